@@ -1,0 +1,135 @@
+use ndarray::{Array2, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+use crate::error::check_size;
+use crate::kernel::Basis;
+use crate::sample::check_features;
+use crate::simd::dot;
+use crate::{Error, Kernel, Result, Surrogate};
+
+/// A fitted score function with the thresholds that turn its scores into groups.
+///
+/// It serialises with serde, and is checked again when read.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(try_from = "Parts", into = "Parts")]
+pub struct Model(Parts);
+
+/// Model files hold this, so its fields are a stored format.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Parts {
+    pub surrogate: Surrogate,
+    pub kernel: Kernel,
+    pub feature_count: usize,
+    pub intercept: f64,
+    /// One per feature for a linear model, and otherwise one per support row.
+    pub coefficients: Vec<f64>,
+    pub support_rows: Vec<Vec<f64>>,
+}
+
+impl Model {
+    pub(crate) fn new(parts: Parts) -> Self {
+        Self(parts)
+    }
+
+    /// The loss, cuts and thresholds.
+    pub fn surrogate(&self) -> &Surrogate {
+        &self.0.surrogate
+    }
+
+    /// The kernel it was fitted with.
+    pub fn kernel(&self) -> Kernel {
+        self.0.kernel
+    }
+
+    /// The number of columns it expects.
+    pub fn feature_count(&self) -> usize {
+        self.0.feature_count
+    }
+
+    /// b.
+    pub fn intercept(&self) -> f64 {
+        self.0.intercept
+    }
+
+    /// w, one per feature, for a linear model.
+    pub fn coefficients(&self) -> Option<&[f64]> {
+        (self.0.kernel == Kernel::Linear).then_some(&self.0.coefficients)
+    }
+
+    /// The training rows that a kernel model keeps, each with its coefficient. None if linear.
+    pub fn support(&self) -> impl ExactSizeIterator<Item = (&[f64], f64)> {
+        self.0.support_rows.iter().map(Vec::as_slice).zip(self.0.coefficients.iter().copied())
+    }
+
+    /// The score of each row. A row's score does not depend on the rows beside it.
+    pub fn scores(&self, features: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+        let Parts { kernel, feature_count, intercept, coefficients, support_rows, .. } = &self.0;
+        check_size("feature columns", *feature_count, features.ncols())?;
+        check_features(features)?;
+        let basis = (*kernel != Kernel::Linear)
+            .then(|| Basis::new(*kernel, *feature_count, support_rows.iter().map(Vec::as_slice)));
+        let scores = score_rows(basis.as_ref(), &[(coefficients, *intercept)], features)?;
+        Ok(scores.into_raw_vec_and_offset().0)
+    }
+
+    /// The group, 0…K, of each row.
+    pub fn groups(&self, features: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
+        let scores = self.scores(features)?;
+        Ok(scores.into_iter().map(|score| self.surrogate().group(score)).collect())
+    }
+}
+
+/// One row of scores per (coefficients, intercept), all sharing each case's kernel values.
+pub(crate) fn score_rows(
+    basis: Option<&Basis>,
+    functions: &[(&Vec<f64>, f64)],
+    features: ArrayView2<'_, f64>,
+) -> Result<Array2<f64>> {
+    let mut scores = Array2::zeros((functions.len(), features.nrows()));
+    let mut kernel_values = vec![0.0; functions.first().map_or(0, |function| function.0.len())];
+    for (index, row) in features.outer_iter().enumerate() {
+        let row = row.as_standard_layout();
+        let mut inputs = row.as_slice().expect("a standard layout is contiguous");
+        if let Some(basis) = basis {
+            basis.evaluate(inputs, &mut kernel_values);
+            inputs = &kernel_values;
+        }
+        for (score, (coefficients, intercept)) in scores.column_mut(index).iter_mut().zip(functions)
+        {
+            *score = dot(coefficients, inputs) + intercept;
+            if !score.is_finite() {
+                let reason = format!("row index {index} is so large that its score overflows");
+                return Err(Error::setting("features", reason));
+            }
+        }
+    }
+    Ok(scores)
+}
+
+impl TryFrom<Parts> for Model {
+    type Error = Error;
+
+    fn try_from(parts: Parts) -> Result<Self> {
+        if parts.kernel.checked()? == Kernel::Linear {
+            check_size("coefficients", parts.feature_count, parts.coefficients.len())?;
+            check_size("support rows in a linear model", 0, parts.support_rows.len())?;
+        } else {
+            check_size("coefficients", parts.support_rows.len(), parts.coefficients.len())?;
+        }
+        for row in &parts.support_rows {
+            check_size("values in a support row", parts.feature_count, row.len())?;
+        }
+        let numbers = parts.support_rows.iter().flatten().chain(&parts.coefficients);
+        if !numbers.chain([&parts.intercept]).all(|number| number.is_finite()) {
+            return Err(Error::setting("model", "it holds a number that is not finite"));
+        }
+        Ok(Self(parts))
+    }
+}
+
+impl From<Model> for Parts {
+    fn from(model: Model) -> Self {
+        model.0
+    }
+}

@@ -1,0 +1,128 @@
+//! The duality gap, computed the same way for every solver.
+//!
+//! For slopes with Σ cᵢuᵢ = 0, the dual objective −Σ cᵢφ*(uᵢ) − ‖Σ cᵢuᵢxᵢ‖² / 2λ is a lower bound
+//! on the optimum, wherever the slopes came from.
+
+use crate::loss::{Piecewise, SmoothLoss, sign};
+use crate::sample::TrainingSet;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Certificate {
+    pub objective: f64,
+    /// Relative to the objective.
+    pub gap: f64,
+}
+
+/// The weighted sums of the loss at the scores and of its conjugate at balanced slopes.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Totals {
+    pub loss: f64,
+    pub conjugate: f64,
+}
+
+/// One row's part in a certificate.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Term {
+    pub positive: bool,
+    pub weight: f64,
+    pub score: f64,
+    pub slope: f64,
+}
+
+impl Certificate {
+    /// `squared_norm` is ‖w‖², and `squared_pull` is ‖Σ cᵢuᵢxᵢ‖² at the balanced slopes.
+    pub fn new(totals: Totals, lambda: f64, squared_norm: f64, squared_pull: f64) -> Self {
+        let objective = totals.loss + lambda * squared_norm / 2.0;
+        let dual = -totals.conjugate - squared_pull / (2.0 * lambda);
+        // Only rounding puts the dual above the primal, and then that excess is the uncertainty.
+        let gap = (objective - dual).abs() / objective;
+        // No loss is negative, so 0 is always a lower bound. `min` also turns NaN into 1.
+        Self { objective, gap: gap.min(1.0) }
+    }
+}
+
+impl Totals {
+    pub fn piecewise(
+        loss: &Piecewise,
+        terms: impl Iterator<Item = Term>,
+        balance: [f64; 2],
+    ) -> Self {
+        terms.fold(Self::default(), |sum, term| {
+            let line = loss.class(term.positive);
+            let slope = term.slope * balance[usize::from(term.positive)];
+            Self {
+                loss: sum.loss + term.weight * line.value(term.score),
+                conjugate: sum.conjugate + term.weight * line.conjugate(slope),
+            }
+        })
+    }
+
+    pub fn smooth(
+        loss: &dyn SmoothLoss,
+        labels: &[bool],
+        weights: &[f64],
+        scores: &[f64],
+        balanced_slopes: &[f64],
+    ) -> Self {
+        let [loss, conjugate] = loss.totals(labels, weights, scores, balanced_slopes);
+        Self { loss, conjugate }
+    }
+}
+
+/// A factor for each class's slopes that makes Σ cᵢuᵢ = 0, given each class's Σ cᵢuᵢ.
+///
+/// The heavier class shrinks toward 0, which keeps every slope in the conjugate's domain.
+pub(super) fn balance([negative, positive]: [f64; 2]) -> [f64; 2] {
+    let (negative, positive) = (negative.abs(), positive.abs());
+    if negative > positive {
+        [positive / negative, 1.0]
+    } else if positive > negative {
+        [1.0, negative / positive]
+    } else {
+        [1.0, 1.0]
+    }
+}
+
+/// Each class's Σ cᵢuᵢ.
+pub(super) fn class_sums(terms: impl Iterator<Item = (bool, f64)>) -> [f64; 2] {
+    terms.fold([0.0; 2], |[negative, positive], (label, pull)| {
+        let share = f64::from(label);
+        [negative + (1.0 - share) * pull, positive + share * pull]
+    })
+}
+
+/// Where a whole interval of intercepts is optimal for these scores, the shift to its midpoint.
+///
+/// That happens when the rows' nearest segments have slopes that cancel.
+pub(super) fn midpoint_shift(loss: &Piecewise, terms: impl Iterator<Item = Term>) -> Option<f64> {
+    let (mut low, mut high, mut sum, mut size) = (f64::NEG_INFINITY, f64::INFINITY, 0.0, 0.0);
+    for term in terms {
+        let line = loss.class(term.positive);
+        let hinge = line.hinge_of(term.slope);
+        let segment =
+            hinge + usize::from(term.slope > line.slopes[hinge].midpoint(line.slopes[hinge + 1]));
+        let (from, to) = line.span(segment);
+        (low, high) = (low.max(from - term.score), high.min(to - term.score));
+        if low > high {
+            return None;
+        }
+        sum += term.weight * line.slopes[segment];
+        size += term.weight * line.slopes[segment].abs();
+    }
+    (sum.abs() <= 1e-11 * size && (high - low).is_finite()).then(|| low.midpoint(high))
+}
+
+/// The same for a smooth loss with a straight part, on which every row can lie if the classes balance.
+pub(super) fn smooth_midpoint_shift(
+    loss: &dyn SmoothLoss,
+    set: &TrainingSet<'_>,
+    scores: &[f64],
+) -> Option<f64> {
+    let edge = loss.straight_below()?;
+    let (mut room, mut imbalance) = ([f64::INFINITY; 2], 0.0);
+    for ((&label, weight), score) in set.labels.iter().zip(&set.weights).zip(scores) {
+        room[usize::from(label)] = room[usize::from(label)].min(edge - sign(label) * score);
+        imbalance += sign(label) * weight;
+    }
+    (imbalance.abs() <= 1e-11 && -room[0] <= room[1]).then(|| room[1].midpoint(-room[0]))
+}

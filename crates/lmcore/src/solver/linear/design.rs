@@ -1,0 +1,118 @@
+//! The features in the coordinates that suit the solvers, and the way back.
+
+use std::borrow::Cow;
+
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
+use faer::linalg::householder::{
+    apply_block_householder_sequence_on_the_left_in_place_scratch as rotate_scratch,
+    apply_block_householder_sequence_on_the_left_in_place_with_conj as rotate,
+};
+use faer::linalg::qr::no_pivoting::factor as qr;
+use faer::{Conj, Mat, MatMut, MatRef, Par};
+
+use crate::sample::TrainingSet;
+use crate::simd::{dot, vectorized};
+
+/// A training set with its columns centred and, if it is wide, rotated into the span of its rows.
+///
+/// Neither changes the problem: the intercept is free, and the penalty ignores rotations.
+pub(crate) struct Design<'a> {
+    pub set: TrainingSet<'a>,
+    /// The weighted mean squared distance of a row from the centre.
+    pub spread: f64,
+    centre: Vec<f64>,
+    rotation: Option<Rotation>,
+}
+
+/// The Q of Xᵀ = QR, as Householder reflections.
+struct Rotation {
+    reflections: Vec<f64>,
+    factors: Mat<f64>,
+    scratch: MemBuffer,
+}
+
+impl<'a> Design<'a> {
+    pub fn new(mut set: TrainingSet<'a>) -> Self {
+        let (mut centre, variances) = moments(&set);
+        let wide = set.columns > set.rows();
+        // Columns that are near enough to centred are used where they lie, which saves a copy.
+        if wide || centre.iter().zip(&variances).any(|(mean, variance)| mean * mean > *variance) {
+            for row in set.features.to_mut().chunks_mut(centre.len()) {
+                row.iter_mut().zip(&centre).for_each(|(value, mean)| *value -= mean);
+            }
+        } else {
+            centre.fill(0.0);
+        }
+        let rotation = wide.then(|| Rotation::reduce(&mut set));
+        Self { set, spread: variances.iter().sum(), centre, rotation }
+    }
+
+    /// The coefficients and intercept for the caller's columns, from a point (w, b) in these.
+    pub fn restore(&mut self, point: &[f64]) -> (Vec<f64>, f64) {
+        let (rank, columns) = (self.set.columns, self.centre.len());
+        let mut coefficients = point[..rank].to_vec();
+        if let Some(Rotation { reflections, factors, scratch }) = &mut self.rotation {
+            coefficients.resize(columns, 0.0);
+            rotate(
+                MatRef::from_column_major_slice(reflections, columns, rank),
+                factors.as_ref(),
+                Conj::No,
+                MatMut::from_column_major_slice_mut(&mut coefficients, columns, 1),
+                Par::Seq,
+                MemStack::new(scratch),
+            );
+        }
+        let intercept = point[rank] - dot(&coefficients, &self.centre);
+        (coefficients, intercept)
+    }
+}
+
+/// Each column's weighted mean and variance, about the first row so that a constant is exact.
+fn moments(set: &TrainingSet<'_>) -> (Vec<f64>, Vec<f64>) {
+    let first = set.row(0);
+    let (mut means, mut variances) = (vec![0.0; set.columns], vec![0.0; set.columns]);
+    vectorized(
+        #[inline(always)]
+        || {
+            for (row, weight) in set.features.chunks(set.columns).zip(&set.weights) {
+                let offsets = row.iter().zip(first).map(|(value, origin)| value - origin);
+                for ((mean, square), offset) in means.iter_mut().zip(&mut variances).zip(offsets) {
+                    *mean += weight * offset;
+                    *square += weight * offset * offset;
+                }
+            }
+        },
+    );
+    for ((mean, variance), origin) in means.iter_mut().zip(&mut variances).zip(first) {
+        *variance = (*variance - *mean * *mean).max(0.0);
+        *mean += origin;
+    }
+    (means, variances)
+}
+
+impl Rotation {
+    /// Replaces the features by Rᵀ, which has as many columns as rows.
+    fn reduce(set: &mut TrainingSet<'_>) -> Self {
+        let (rows, columns) = (set.rows(), set.columns);
+        let mut reflections = std::mem::take(&mut set.features).into_owned();
+        let block = qr::recommended_block_size::<f64>(columns, rows);
+        let mut factors = Mat::zeros(block, rows);
+        let mut scratch = MemBuffer::new(StackReq::any_of(&[
+            qr::qr_in_place_scratch::<f64>(columns, rows, block, Par::Seq, Default::default()),
+            rotate_scratch::<f64>(columns, block, 1),
+        ]));
+        qr::qr_in_place(
+            MatMut::from_column_major_slice_mut(&mut reflections, columns, rows),
+            factors.as_mut(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        );
+        let mut reduced = vec![0.0; rows * rows];
+        for row in 0..rows {
+            reduced[row * rows..][..=row].copy_from_slice(&reflections[row * columns..][..=row]);
+        }
+        (set.features, set.columns) = (Cow::Owned(reduced), rows);
+        Self { reflections, factors, scratch }
+    }
+}

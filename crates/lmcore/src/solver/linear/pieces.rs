@@ -1,0 +1,134 @@
+//! A row's slope as a function of its score, once the proximal term has smoothed the hinges.
+//!
+//! With centre u⁰ and step σ, the slope depends only on the **load** u⁰ + σf. As the load rises
+//! it alternates between flat pieces, where it is one of the loss's slopes, and ramps, where the
+//! row sits on a hinge. A row remembers its piece, so finding the next costs the same for any K.
+
+use crate::loss::Piecewise;
+use crate::sample::TrainingSet;
+
+/// One row's state.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Row {
+    pub score: f64,
+    /// How the score moves along the current direction.
+    pub change: f64,
+    pub centre: f64,
+    pub slope: f64,
+    pub weight: f64,
+    pub index: usize,
+    pub piece: u32,
+    pub positive: bool,
+    pub in_hessian: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Piece {
+    /// The loads that it spans.
+    pub loads: (f64, f64),
+    /// The least and greatest slope; equal on a flat piece.
+    pub slopes: (f64, f64),
+    /// The hinges on either side; equal on a ramp.
+    pub hinges: (f64, f64),
+    /// 1 on a ramp, 0 on a flat piece.
+    pub gain: f64,
+    offset: f64,
+}
+
+impl Piece {
+    #[inline(always)]
+    pub fn holds(&self, load: f64) -> bool {
+        (self.loads.0 <= load) & (load <= self.loads.1)
+    }
+
+    #[inline(always)]
+    pub fn slope(&self, load: f64) -> f64 {
+        let slope = load - self.offset;
+        let slope = if slope > self.slopes.0 { slope } else { self.slopes.0 };
+        if slope < self.slopes.1 { slope } else { self.slopes.1 }
+    }
+
+    #[inline(always)]
+    pub fn is_ramp(&self) -> bool {
+        self.gain > 0.0
+    }
+}
+
+/// Both classes' pieces, the negative class's first.
+pub(super) struct Pieces {
+    table: Vec<Piece>,
+    sigma: f64,
+}
+
+impl Pieces {
+    pub fn new(loss: &Piecewise) -> Self {
+        let mut table = Vec::new();
+        for line in [loss.class(false), loss.class(true)] {
+            for (k, &slope) in line.slopes.iter().enumerate() {
+                table.push(Piece {
+                    slopes: (slope, slope),
+                    hinges: line.span(k),
+                    ..Piece::default()
+                });
+                if let Some(&hinge) = line.hinges.get(k) {
+                    let slopes = (slope, line.slopes[k + 1]);
+                    table.push(Piece {
+                        slopes,
+                        hinges: (hinge, hinge),
+                        gain: 1.0,
+                        ..Piece::default()
+                    });
+                }
+            }
+        }
+        let mut pieces = Self { table, sigma: 1.0 };
+        pieces.set_sigma(1.0);
+        pieces
+    }
+
+    /// Every row with slope 0, on the piece where its loss is 0.
+    pub fn rows_at_rest(&self, set: &TrainingSet<'_>) -> Vec<Row> {
+        let rows =
+            set.labels.iter().zip(&set.weights).enumerate().map(|(index, (&positive, &weight))| {
+                let piece = if positive { self.table.len() as u32 - 1 } else { 0 };
+                Row { weight, index, piece, positive, ..Row::default() }
+            });
+        rows.collect()
+    }
+
+    pub fn sigma(&self) -> f64 {
+        self.sigma
+    }
+
+    pub fn set_sigma(&mut self, sigma: f64) {
+        self.sigma = sigma;
+        for piece in &mut self.table {
+            piece.loads =
+                (piece.slopes.0 + sigma * piece.hinges.0, piece.slopes.1 + sigma * piece.hinges.1);
+            piece.offset = if piece.is_ramp() { sigma * piece.hinges.0 } else { 0.0 };
+        }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, row: &Row) -> &Piece {
+        &self.table[row.piece as usize]
+    }
+
+    #[inline(always)]
+    pub fn load(&self, row: &Row, step: f64) -> f64 {
+        row.centre + self.sigma * (row.score + step * row.change)
+    }
+
+    /// The piece that holds a load, walking from the row's own.
+    #[inline(always)]
+    pub fn find(&self, row: &Row, load: f64) -> (u32, &Piece) {
+        let mut index = row.piece as usize;
+        while load > self.table[index].loads.1 {
+            index += 1;
+        }
+        while load < self.table[index].loads.0 {
+            index -= 1;
+        }
+        (index as u32, &self.table[index])
+    }
+}

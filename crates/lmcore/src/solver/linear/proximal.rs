@@ -1,0 +1,198 @@
+//! The exact linear solver for a piecewise loss: proximal point on the dual, Newton inside.
+//!
+//! Each round adds −Σ cᵢ(uᵢ − uᵢ⁰)² / 2σ to the dual, which smooths the hinges; solves that
+//! [`Subproblem`] roughly; then moves the centres u⁰ to the slopes and raises σ. It stops when the
+//! duality gap, recomputed from all rows, is within the tolerance.
+//!
+//! Reference: Rockafellar (1976), *Augmented Lagrangians and applications of the proximal point
+//! algorithm in convex programming*.
+
+use super::Design;
+use super::pieces::Row;
+use super::pulls::{BLOCK, Pulls};
+use super::rounds::Rounds;
+use super::subproblem::Subproblem;
+use super::warm_start::{Earlier, Trend, ladder};
+use crate::loss::Piecewise;
+use crate::simd::dot;
+use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift};
+use crate::solver::{Limits, PathSolver, Solution};
+use crate::{Result, Status};
+
+/// The gap at which a rung of the [`ladder`] is left.
+const RUNG_TOLERANCE: f64 = 1e-3;
+/// Failed certificates at one λ before the fit counts as stalled.
+const MAX_ATTEMPTS: u32 = 20;
+
+pub(crate) struct Proximal<'a> {
+    design: Design<'a>,
+    loss: &'a Piecewise,
+    limits: &'a Limits,
+    problem: Subproblem,
+    rows: Vec<Row>,
+    pulls: Pulls,
+    spare: Vec<Vec<Row>>,
+    /// The objective of the solution at hand, once there is one.
+    objective: Option<f64>,
+    earlier: Option<Earlier>,
+    iterations: usize,
+}
+
+impl<'a> Proximal<'a> {
+    pub fn new(design: Design<'a>, loss: &'a Piecewise, limits: &'a Limits) -> Self {
+        let problem = Subproblem::new(&design.set, loss);
+        let rows = problem.pieces.rows_at_rest(&design.set);
+        let pulls = Pulls::new(design.set.columns);
+        Self {
+            design,
+            loss,
+            limits,
+            problem,
+            rows,
+            pulls,
+            spare: Vec::new(),
+            objective: None,
+            earlier: None,
+            iterations: 0,
+        }
+    }
+
+    fn solve_to(&mut self, lambda: f64, limits: &Limits) -> Result<(Certificate, Status)> {
+        // The optimum is concave in λ, so it falls no faster than λ does.
+        let mut scale =
+            self.objective.map_or(1.0, |objective| objective * lambda / self.problem.lambda);
+        let max_sigma = self.start(lambda);
+        let mut attempts = 0;
+        loop {
+            let mut rounds = Rounds {
+                set: &self.design.set,
+                loss: self.loss,
+                limits,
+                problem: &mut self.problem,
+                spare: &mut self.spare,
+                iterations: &mut self.iterations,
+                max_sigma,
+                caution: 3f64.powi(attempts as i32),
+            };
+            rounds.run(&mut self.rows, limits.tolerance * scale, f64::INFINITY)?;
+            attempts += 1;
+            let certificate = self.certify();
+            let exhausted = self.iterations >= limits.newton_steps();
+            if let Some(status) = limits.verdict(&certificate, exhausted, attempts == MAX_ATTEMPTS)
+            {
+                self.objective = Some(certificate.objective);
+                return Ok((certificate, status));
+            }
+            scale = certificate.objective / f64::from(attempts);
+            self.problem.settle(&self.design.set, &mut self.rows, 0.0);
+        }
+    }
+
+    /// Sets up the first round at a new λ, and returns the largest σ that rounding allows.
+    fn start(&mut self, lambda: f64) -> f64 {
+        let (problem, rows) = (&mut self.problem, &mut self.rows);
+        let trend = self.earlier.as_mut().map(|earlier| earlier.extrapolate(problem, rows, lambda));
+        if trend.is_none() {
+            self.earlier = self.objective.map(|_| Earlier::new(problem, rows));
+            rows.iter_mut().for_each(|row| row.centre = row.slope);
+        }
+        // Moving every slope by 1 moves the scores by about the inverse of this.
+        let stiffness = (lambda / self.design.spread).min(1e3);
+        let mut sigma = 300.0 * stiffness;
+        let mut slope_scale = self.loss.class(true).slopes[0].abs();
+        if let Some(Trend { movement, largest_slope }) = trend {
+            // Ramps about as wide as the scores will move keep Newton's model true.
+            let rise = largest_slope / (self.loss.class(true).hinges.len() as f64).sqrt();
+            slope_scale = largest_slope.max(stiffness.min(slope_scale));
+            sigma = sigma.max((rise / movement).min(1e3 * slope_scale));
+        }
+        let max_sigma = 1e7 * slope_scale;
+        problem.lambda = lambda;
+        problem.pieces.set_sigma(sigma.min(max_sigma));
+        problem.settle(&self.design.set, rows, 0.0);
+        if trend.is_some() {
+            problem.search(&self.design.set, rows);
+        }
+        max_sigma
+    }
+
+    /// Recomputes every score and the pull from the features, and from them the gap.
+    fn certify(&mut self) -> Certificate {
+        let (set, problem) = (&self.design.set, &mut self.problem);
+        self.pulls.clear();
+        for block in self.rows.chunks_mut(BLOCK) {
+            problem.rescore(set, block);
+            self.pulls.add(set, block[0].index, block.iter().map(|row| row.slope));
+        }
+        problem
+            .pull
+            .iter_mut()
+            .zip(self.pulls.combined([1.0; 2]))
+            .for_each(|(old, new)| *old = new);
+        if let Some(shift) = midpoint_shift(self.loss, self.terms(1.0, 0.0)) {
+            self.transform(1.0, shift);
+        }
+        let certificate = self.certificate(1.0, 0.0);
+        if certificate.gap <= self.limits.tolerance {
+            return certificate;
+        }
+
+        // With separable classes the objective can be so small that rows which miss their hinge
+        // only by rounding spoil it. Stretching the scores a little puts them on the flat side.
+        let (stretch, hinges) = (1.0 + self.limits.tolerance / 4.0, &self.loss.hinges);
+        let shift = (1.0 - stretch) * hinges[0].midpoint(hinges[hinges.len() - 1]);
+        let stretched = self.certificate(stretch, shift);
+        if stretched.gap > self.limits.tolerance {
+            return certificate;
+        }
+        self.transform(stretch, shift);
+        stretched
+    }
+
+    /// The rows, as they would be with each score f replaced by stretch × f + shift.
+    fn terms(&self, stretch: f64, shift: f64) -> impl Iterator<Item = Term> {
+        self.rows.iter().map(move |&Row { positive, weight, score, slope, .. }| Term {
+            positive,
+            weight,
+            score: stretch * score + shift,
+            slope,
+        })
+    }
+
+    fn certificate(&self, stretch: f64, shift: f64) -> Certificate {
+        let w = &self.problem.point[..self.design.set.columns];
+        let totals = Totals::piecewise(self.loss, self.terms(stretch, shift), self.pulls.balance());
+        Certificate::new(
+            totals,
+            self.problem.lambda,
+            stretch * stretch * dot(w, w),
+            self.pulls.squared_norm(),
+        )
+    }
+
+    fn transform(&mut self, stretch: f64, shift: f64) {
+        self.rows.iter_mut().for_each(|row| row.score = stretch * row.score + shift);
+        self.problem.point.iter_mut().for_each(|value| *value *= stretch);
+        self.problem.point[self.design.set.columns] += shift;
+    }
+}
+
+impl PathSolver for Proximal<'_> {
+    fn solve(&mut self, lambda: f64) -> Result<Solution> {
+        self.iterations = 0;
+        let from = self.objective.map_or(self.design.spread, |_| self.problem.lambda);
+        for rung in ladder(from, lambda) {
+            self.solve_to(rung, &Limits { tolerance: RUNG_TOLERANCE, ..self.limits.clone() })?;
+        }
+        let (certificate, status) = self.solve_to(lambda, self.limits)?;
+        let (coefficients, intercept) = self.design.restore(&self.problem.point);
+        Ok(Solution {
+            lambda,
+            coefficients,
+            intercept,
+            certificate,
+            iterations: self.iterations,
+            status,
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! The rounds of the proximal point method at one λ, on ever smaller working sets.
+
+use super::pieces::Row;
+use super::subproblem::{Step, Subproblem};
+use crate::Result;
+use crate::loss::Piecewise;
+use crate::sample::TrainingSet;
+use crate::solver::Limits;
+
+/// σ grows by this factor each round.
+const GROWTH: f64 = 5.0;
+/// A round ends once the gradient's share of the gap is within this factor of the proximal term.
+const ROUGHNESS: f64 = 3.0;
+/// Rounds at the largest σ before giving up.
+const PATIENCE: usize = 20;
+/// Rows within this many last steps of a hinge stay in the working set.
+const MARGIN: f64 = 4.0;
+
+pub(super) struct Rounds<'a> {
+    pub set: &'a TrainingSet<'a>,
+    pub loss: &'a Piecewise,
+    pub limits: &'a Limits,
+    pub problem: &'a mut Subproblem,
+    /// Buffers for the nested working sets.
+    pub spare: &'a mut Vec<Vec<Row>>,
+    pub iterations: &'a mut usize,
+    pub max_sigma: f64,
+    /// Multiplies [`MARGIN`]. It grows whenever freezing rows misleads, so that cannot cycle.
+    pub caution: f64,
+}
+
+impl Rounds<'_> {
+    /// Runs until the gap over `rows` looks to be below `target`, or no progress is left to make.
+    ///
+    /// Once steps are short, it recurses on the rows near a hinge and freezes the rest, whose
+    /// scores then go stale. Returns false if the scores moved further than `allowance`.
+    pub fn run(&mut self, rows: &mut [Row], target: f64, mut allowance: f64) -> Result<bool> {
+        let (mut stepped, mut solved, mut rounds_at_limit) = (false, false, 0);
+        loop {
+            let (hinge_gap, proximal_term) = self.measure(rows);
+            let gradient_gap = self.problem.gradient_gap();
+            let spent =
+                *self.iterations >= self.limits.newton_steps() || rounds_at_limit > PATIENCE;
+            if hinge_gap + gradient_gap <= target || spent {
+                return Ok(true);
+            }
+            self.limits.check_interrupt()?;
+            *self.iterations += 1;
+            let rough =
+                stepped && gradient_gap <= ROUGHNESS * proximal_term && hinge_gap > target / 2.0;
+            let step = if solved || rough {
+                let sigma = self.max_sigma.min(GROWTH * self.problem.pieces.sigma());
+                rounds_at_limit += usize::from(sigma == self.max_sigma);
+                self.problem.recentre(self.set, rows, sigma)
+            } else {
+                self.problem.newton_step(self.set, rows)
+            };
+            let Step { movement, last } = step;
+            (stepped, solved, allowance) = (true, last, allowance - movement);
+            if allowance < 0.0 {
+                return Ok(false);
+            }
+
+            let radius = MARGIN * self.caution * movement;
+            let Some(mut near) = self.working_set(rows, radius) else { continue };
+            let finished = self.run(&mut near, target, allowance.min(0.75 * radius))?;
+            let mut updates = near.iter().peekable();
+            for row in rows.iter_mut() {
+                if let Some(update) = updates.next_if(|update| update.index == row.index) {
+                    *row = *update;
+                }
+            }
+            self.spare.push(near);
+            if finished {
+                return Ok(true);
+            }
+            self.caution *= 1.5;
+            self.problem.rescore(self.set, rows);
+            self.problem.settle(self.set, rows, 0.0);
+            (stepped, solved) = (false, false);
+        }
+    }
+
+    /// The part of the gap due to rows whose slope does not match their score, and the proximal term.
+    fn measure(&self, rows: &[Row]) -> (f64, f64) {
+        let (mut gap, mut squares) = (0.0, 0.0);
+        for row in rows.iter().filter(|row| row.slope != row.centre) {
+            let line = self.loss.class(row.positive);
+            gap += row.weight
+                * (line.value(row.score) + line.conjugate(row.slope) - row.slope * row.score);
+            squares += row.weight * (row.slope - row.centre).powi(2);
+        }
+        (gap, squares / (2.0 * self.problem.pieces.sigma()))
+    }
+
+    /// The rows that are unsettled or within `radius` of a hinge, if they are few enough to pay.
+    fn working_set(&mut self, rows: &[Row], radius: f64) -> Option<Vec<Row>> {
+        // Below this the factorisation costs more than the passes over the rows.
+        if rows.len() < 300 + 4 * self.set.columns || radius == 0.0 {
+            return None;
+        }
+        let is_near = |row: &&Row| {
+            let (low, high) = self.problem.pieces.of(row).hinges;
+            (row.score - radius < low)
+                | (row.score + radius > high)
+                | (row.centre != row.slope)
+                | row.in_hessian
+        };
+        let sample = rows.iter().step_by(rows.len() / 128);
+        if 5 * sample.clone().filter(is_near).count() > 2 * sample.len() {
+            return None;
+        }
+        let mut near = self.spare.pop().unwrap_or_default();
+        near.clear();
+        near.extend(rows.iter().filter(is_near));
+        Some(near)
+    }
+}

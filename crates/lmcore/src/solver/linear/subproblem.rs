@@ -1,0 +1,205 @@
+//! Newton's method on one proximal subproblem, over whichever rows are still in play.
+//!
+//! The gradient in (w, b) is Σ cᵢuᵢ(xᵢ, 1) + (λw, 0), and only rows on a ramp have curvature.
+//! Both are updated from the rows that changed, so rows left out of a call cost nothing.
+
+use super::hessian::Hessian;
+use super::pieces::{Pieces, Row};
+use crate::loss::Piecewise;
+use crate::sample::TrainingSet;
+use crate::simd::{add_rows, add_scaled, dot, dots};
+use crate::solver::line_search::step_length;
+
+pub(super) struct Subproblem {
+    pub lambda: f64,
+    pub pieces: Pieces,
+    /// (w, b).
+    pub point: Vec<f64>,
+    pub direction: Vec<f64>,
+    /// Σ cᵢuᵢ(xᵢ, 1) over all rows.
+    pub pull: Vec<f64>,
+    gradient: Vec<f64>,
+    hessian: Hessian,
+    /// Rows added to or taken from the Hessian since it was last built afresh.
+    hessian_edits: usize,
+    on_ramp: usize,
+    hinge_range: f64,
+    /// Scratch lists: rows whose slope moved, and the positions of rows that changed piece.
+    moved: Vec<(usize, f64)>,
+    positions: Vec<usize>,
+}
+
+/// What a step did.
+pub(super) struct Step {
+    /// The weighted root mean square change of the scores.
+    pub movement: f64,
+    /// More steps on this subproblem would gain nothing.
+    pub last: bool,
+}
+
+impl Step {
+    const NONE: Self = Self { movement: 0.0, last: true };
+}
+
+impl Subproblem {
+    pub fn new(set: &TrainingSet<'_>, loss: &Piecewise) -> Self {
+        let zeros = vec![0.0; set.columns + 1];
+        Self {
+            lambda: 1.0,
+            pieces: Pieces::new(loss),
+            point: zeros.clone(),
+            direction: zeros.clone(),
+            pull: zeros.clone(),
+            gradient: zeros,
+            hessian: Hessian::new(set.columns),
+            hessian_edits: 0,
+            on_ramp: 0,
+            hinge_range: loss.hinges[loss.hinges.len() - 1] - loss.hinges[0],
+            moved: vec![(0, 0.0); set.rows()],
+            positions: vec![0; set.rows()],
+        }
+    }
+
+    pub fn rescore(&self, set: &TrainingSet<'_>, rows: &mut [Row]) {
+        let (w, b) = (&self.point[..set.columns], self.point[set.columns]);
+        dots(w, b, rows.iter_mut().map(|row| (set.row(row.index), &mut row.score)));
+    }
+
+    /// Moves the scores by `step`, and brings slopes and gradient in line with scores and centres.
+    pub fn settle(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], step: f64) {
+        let (mut count, mut imbalance) = (0, 0.0);
+        for row in rows {
+            let load = self.pieces.load(row, step);
+            let (index, piece) = self.pieces.find(row, load);
+            let slope = piece.slope(load);
+            let shift = row.weight * (slope - row.slope);
+            (row.score, row.slope, row.piece) = (row.score + step * row.change, slope, index);
+            // Written always and kept sometimes: a branch here would be mispredicted.
+            self.moved[count] = (row.index, shift);
+            count += usize::from(shift != 0.0);
+            imbalance += shift;
+        }
+        let moved = self.moved[..count].iter().map(|&(index, shift)| (set.row(index), shift));
+        add_rows(&mut self.pull[..set.columns], moved);
+        self.pull[set.columns] += imbalance;
+        self.gradient.copy_from_slice(&self.pull);
+        add_scaled(&mut self.gradient[..set.columns], self.lambda, &self.point);
+    }
+
+    /// The part of the duality gap that is due to the gradient not being 0.
+    pub fn gradient_gap(&self) -> f64 {
+        let (w, b) = self.gradient.split_at(self.gradient.len() - 1);
+        dot(w, w) / (2.0 * self.lambda) + b[0].abs()
+    }
+
+    pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
+        self.update_hessian(set, rows);
+        self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
+        self.follow_hessian(set, rows)
+    }
+
+    /// Starts the next subproblem, centred on the present slopes, and takes its first step.
+    ///
+    /// Recentring pushes most rows off their ramps for a moment, though they belong there. So this
+    /// step is aimed as if the ramps ran on without end, which saves finding those rows again.
+    pub fn recentre(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], sigma: f64) -> Step {
+        self.update_hessian(set, rows);
+        self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
+        let on_ramp = rows.iter().filter(|row| row.in_hessian);
+        let pushes = on_ramp.map(|row| {
+            (set.row(row.index), sigma * row.weight * (self.pieces.of(row).hinges.0 - row.score))
+        });
+        let (w, b) = self.direction.split_at_mut(set.columns);
+        add_rows(w, pushes.inspect(|(_, push)| b[0] += push));
+        rows.iter_mut().for_each(|row| row.centre = row.slope);
+        self.pieces.set_sigma(sigma);
+        self.settle(set, rows, 0.0);
+        Step { last: false, ..self.follow_hessian(set, rows) }
+    }
+
+    /// Turns `direction` from a negative gradient into a Newton direction, and searches along it.
+    fn follow_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
+        // With no row on a ramp the objective is straight in b. Aim past every hinge, and let the
+        // line search stop at the first that matters.
+        let floor = if self.on_ramp == 0 {
+            (self.direction[set.columns].abs() + 1e-12) / self.hinge_range
+        } else {
+            0.0
+        };
+        if !self.hessian.factor(self.pieces.sigma(), self.lambda, floor) {
+            return Step::NONE;
+        }
+        self.hessian.solve(&mut self.direction);
+        let (w, b) = (&self.direction[..set.columns], self.direction[set.columns]);
+        dots(w, b, rows.iter_mut().map(|row| (set.row(row.index), &mut row.change)));
+        self.search(set, rows)
+    }
+
+    fn update_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) {
+        let (mut on_ramp, mut edits) = (0, 0);
+        for (position, row) in rows.iter().enumerate() {
+            let wanted = self.pieces.of(row).is_ramp();
+            on_ramp += usize::from(wanted);
+            self.positions[edits] = position;
+            edits += usize::from(wanted != row.in_hessian);
+        }
+        self.on_ramp = on_ramp;
+        self.hessian_edits += edits;
+        // Building afresh is cheaper than many edits, and clears the rounding that edits leave.
+        if edits > on_ramp || self.hessian_edits > 8 * on_ramp {
+            self.hessian.clear();
+            self.hessian_edits = 0;
+            for row in rows {
+                row.in_hessian = self.pieces.of(row).is_ramp();
+                if row.in_hessian {
+                    self.hessian.add(set.row(row.index), row.weight);
+                }
+            }
+            return;
+        }
+        for &position in &self.positions[..edits] {
+            let row = &mut rows[position];
+            row.in_hessian = !row.in_hessian;
+            self.hessian
+                .add(set.row(row.index), if row.in_hessian { row.weight } else { -row.weight });
+        }
+    }
+
+    /// Moves along `direction`, whose effect on each score is its row's `change`, if that descends.
+    pub fn search(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
+        let initial = dot(&self.gradient, &self.direction);
+        if !(initial < 0.0 && initial.is_finite()) {
+            return Step::NONE;
+        }
+        let (pieces, sigma, w) =
+            (&self.pieces, self.pieces.sigma(), &self.direction[..set.columns]);
+        // Rows that keep their piece all the way add a fixed curvature, and need no second look.
+        let mut steady = self.lambda * dot(w, w);
+        let (mut count, mut squares, mut weight) = (0, 0.0, 0.0);
+        for (position, row) in rows.iter().enumerate() {
+            let (piece, square) = (pieces.of(row), row.weight * row.change * row.change);
+            let stays = piece.holds(pieces.load(row, 1.0));
+            steady += f64::from(stays) * piece.gain * sigma * square;
+            (squares, weight) = (squares + square, weight + row.weight);
+            self.positions[count] = position;
+            count += usize::from(!stays);
+        }
+        let step = step_length(initial, |step| {
+            let (mut derivative, mut curvature) = (initial + step * steady, steady);
+            for &position in &self.positions[..count] {
+                let row = &rows[position];
+                let load = pieces.load(row, step);
+                let (_, piece) = pieces.find(row, load);
+                let bend = piece.gain * sigma * row.weight * row.change * row.change;
+                derivative += row.weight * row.change * (piece.slope(load) - row.slope);
+                curvature += bend;
+            }
+            (derivative, curvature)
+        });
+        add_scaled(&mut self.point, step, &self.direction);
+        self.settle(set, rows, step);
+        // If no row changed piece, the objective was quadratic and Newton's step has minimised it.
+        let last = step == 0.0 || (count == 0 && self.on_ramp > 0);
+        Step { movement: step * (squares / weight).sqrt(), last }
+    }
+}

@@ -1,0 +1,11 @@
+//! Tests of the public interface, against closed forms and an independent QP solver.
+
+mod data;
+mod evaluation;
+mod exact;
+mod kernels;
+mod losses;
+mod oracle;
+mod subgradient;
+mod theory;
+mod tuning;
