@@ -36,7 +36,8 @@ impl SmoothLoss for Dwd {
     /// Every score from −½ to ½ is optimal at p = ½, so all of them estimate ½.
     fn probability(&self, score: f64) -> f64 {
         let other_class = 1.0 / (1.0 + 4.0 * score.abs().max(0.5).powi(2));
-        if score > 0.0 { 1.0 - other_class } else { other_class }
+        // A positive score stays a hair above ½, so that it agrees with its group.
+        if score > 0.0 { (1.0 - other_class).max(0.5f64.next_up()) } else { other_class }
     }
 
     fn straight_below(&self) -> Option<f64> {

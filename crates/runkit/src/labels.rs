@@ -1,0 +1,26 @@
+//! How numbers are worded in tables and figures.
+
+use lmcore::Cuts;
+
+/// Three significant digits, with no trailing zeros.
+pub fn short_number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
+    let plain = rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs());
+    if plain { rounded.to_string() } else { format!("{rounded:e}") }.replace('-', "−")
+}
+
+/// `[0, 0.25]` for the first group, `(0.25, 0.5]` for the next.
+pub fn interval_label(cuts: &Cuts, group: usize) -> String {
+    let (low, high) = cuts.interval(group);
+    // Enough digits to tell the ends apart.
+    let is_close = short_number(low) == short_number(high);
+    let [low, high] =
+        [low, high].map(|end| if is_close { end.to_string() } else { short_number(end) });
+    format!("{}{low}, {high}]", if group == 0 { '[' } else { '(' })
+}
+
+/// λ in full, so that it can be typed back in, and as a power of two if it is one.
+pub fn lambda_label(lambda: f64) -> String {
+    let power = lambda.log2();
+    if power.fract() == 0.0 { format!("{lambda} (2^{power})") } else { format!("{lambda:?}") }
+}

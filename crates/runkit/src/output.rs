@@ -1,0 +1,103 @@
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::Serialize;
+use tempfile::NamedTempFile;
+
+/// Files that are written beside their places first, and moved there together by [`Outputs::commit`].
+#[derive(Debug, Default)]
+pub struct Outputs {
+    staged: Vec<(NamedTempFile, PathBuf)>,
+}
+
+impl Outputs {
+    /// Stages these bytes for `path`.
+    pub fn add(&mut self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.add_with(path.as_ref(), |file| Ok(file.write_all(bytes.as_ref())?))
+    }
+
+    /// Stages whatever `write` writes. Missing folders are made.
+    pub fn add_with(
+        &mut self,
+        path: &Path,
+        write: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        let failed = || format!("{}: cannot write it", path.display());
+        let fill = |file: &File| {
+            let mut buffered = BufWriter::new(file);
+            write(&mut buffered)?;
+            buffered.flush().with_context(failed)
+        };
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            // A device or a pipe must be written to, not replaced.
+            return fill(&File::create(path).with_context(failed)?);
+        }
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let file = temporary_beside(&target).with_context(failed)?;
+        if let Some(found) = existing {
+            file.as_file().set_permissions(found.permissions()).with_context(failed)?;
+        }
+        fill(file.as_file())?;
+        self.staged.push((file, target));
+        Ok(())
+    }
+
+    /// Moves every file into place.
+    pub fn commit(self) -> Result<()> {
+        for (file, path) in self.staged {
+            file.persist(&path).with_context(|| format!("{}: cannot write it", path.display()))?;
+        }
+        Ok(())
+    }
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    // Created like any file, since tempfile's own would be readable by its owner alone.
+    tempfile::Builder::new().make_in(folder, |path| File::create_new(path))
+}
+
+/// Writes one file whole or not at all.
+pub fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut outputs = Outputs::default();
+    outputs.add(path, bytes)?;
+    outputs.commit()
+}
+
+/// Refuses an output path that leads to one of the inputs, or to a folder.
+pub fn refuse_overwrite(output: &Path, inputs: &[&Path]) -> Result<()> {
+    ensure!(!output.is_dir(), "{}: the output is a folder; name a file", output.display());
+    let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
+    for input in inputs {
+        let same = target.is_file() && fs::canonicalize(input).is_ok_and(|input| input == target);
+        ensure!(
+            !same,
+            "{}: the output is the same file as the input {}; choose another path",
+            output.display(),
+            input.display()
+        );
+    }
+    Ok(())
+}
+
+/// A user's text for a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula.
+pub fn csv_text(text: &str) -> Cow<'_, str> {
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number {
+        Cow::Owned(format!("'{text}"))
+    } else {
+        Cow::Borrowed(text)
+    }
+}
+
+/// Rows as CSV, under a header of their field names.
+pub fn to_csv<T: Serialize>(rows: impl IntoIterator<Item = T>) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter().try_for_each(|row| writer.serialize(row))?;
+    Ok(writer.into_inner()?)
+}

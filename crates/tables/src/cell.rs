@@ -1,0 +1,97 @@
+//! What the text of one cell means.
+
+/// Spellings of "missing" in any column.
+const MISSING: &[&str] =
+    &["", "na", "n/a", "#n/a", "#na", "<na>", "n.a.", "nan", "null", "\\n", ".", "?"];
+/// Spellings that mean "missing" among numbers, but can be real categories among words.
+const MISSING_AMONG_NUMBERS: &[&str] = &["-", "--", "–", "—", "none", "nil", "missing"];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cell {
+    Missing,
+    Number(f64, Option<Mark>),
+    Word,
+}
+
+/// The decimal mark in a number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Mark {
+    pub comma: bool,
+    /// As in 1,234 or 12.500, where it might separate thousands instead.
+    pub doubtful: bool,
+}
+
+/// Drops surrounding spaces, also the no-break and zero-width ones that pasted text brings.
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
+/// `text` must be trimmed.
+pub(crate) fn parse(text: &str) -> Cell {
+    if let Ok(value) = text.parse::<f64>() {
+        return if value.is_nan() { Cell::Missing } else { Cell::Number(value, mark(text)) };
+    }
+    if MISSING.iter().any(|spelling| text.eq_ignore_ascii_case(spelling)) {
+        return Cell::Missing;
+    }
+    if text.contains([',', '−']) {
+        let plain = text.replace(',', ".").replace('−', "-");
+        if let Ok(value) = plain.parse() {
+            let mark = mark(&plain).map(|mark| Mark { comma: text.contains(','), ..mark });
+            return Cell::Number(value, mark);
+        }
+    }
+    Cell::Word
+}
+
+fn mark(text: &str) -> Option<Mark> {
+    let digits = text.trim_start_matches(['-', '+']).as_bytes();
+    let at = digits.iter().position(|&byte| byte == b'.')?;
+    let grouped = (1..=3).contains(&at) && digits[0] != b'0' && digits.len() == at + 4;
+    Some(Mark {
+        comma: false,
+        doubtful: grouped && digits[at + 1..].iter().all(u8::is_ascii_digit),
+    })
+}
+
+pub(crate) fn is_missing_among_numbers(word: &str) -> bool {
+    MISSING_AMONG_NUMBERS.iter().any(|spelling| word.eq_ignore_ascii_case(spelling))
+}
+
+/// The 8 of `<8`.
+pub(crate) fn censoring_limit(word: &str) -> Option<f64> {
+    match parse(trim(word.strip_prefix(['<', '>'])?.trim_start_matches('='))) {
+        Cell::Number(limit, _) if limit.abs() <= 1e100 => Some(limit),
+        _ => None,
+    }
+}
+
+/// A number in a dress that is not read, such as `12%`, `$1,200.50`, `(3.5)`, `'7` or `1 234`.
+pub(crate) fn is_dressed_number(word: &str) -> bool {
+    let bare = word.replace(|c: char| c.is_whitespace() || "$€£¥%,.'’()=\"".contains(c), "");
+    let digits = bare.trim_matches(['-', '+', '−']);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The form in which words are compared: letter case and runs of spaces do not count.
+pub(crate) fn fold(word: &str) -> String {
+    Vec::from_iter(trim(word).split_whitespace()).join(" ").to_lowercase()
+}
+
+pub(crate) fn number_text(value: f64) -> String {
+    // Adding 0 turns −0 into 0.
+    (value + 0.0).to_string()
+}
+
+/// The form in which labels and categories are compared.
+pub(crate) fn key(text: &str) -> String {
+    match parse(trim(text)) {
+        Cell::Number(value, _) => number_text(value),
+        _ => fold(text),
+    }
+}
+
+/// Whether two texts name the same label or category: `Yes` and `yes ` do, as do `+1` and `1.0`.
+pub fn same_value(left: &str, right: &str) -> bool {
+    key(left) == key(right)
+}

@@ -1,0 +1,31 @@
+//! Tables as people save them, turned into a feature matrix and labels.
+//!
+//! [`Table::read`] takes delimited text, Parquet, xlsx and LIBSVM files. [`Classes`] reads the
+//! outcome, [`Features`] decides what each other column is, and a [`Preparation`], fitted on
+//! training rows alone, encodes any rows as numbers. What is ambiguous is an [`Error`], and what
+//! is left out is told in `notes()`.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod cell;
+mod column;
+mod encoder;
+mod error;
+mod features;
+mod labels;
+mod limits;
+mod preparation;
+mod read;
+mod statistics;
+mod table;
+
+pub use cell::same_value;
+pub use column::Column;
+pub use encoder::Encoder;
+pub use error::{Error, Result};
+pub use features::Features;
+pub use labels::Classes;
+pub use preparation::Preparation;
+pub use read::ReadOptions;
+pub use table::Table;

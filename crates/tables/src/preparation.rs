@@ -1,0 +1,166 @@
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{counted, listed};
+use crate::features::Kind;
+use crate::limits::check_shape;
+use crate::{Column, Features, Result, statistics};
+
+/// How columns become features: imputation, one-hot encoding and scaling, from training rows alone.
+///
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Preparation {
+    pub(crate) columns: Vec<Encoding>,
+    constant_columns: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Encoding {
+    Numeric {
+        name: String,
+        median: f64,
+        scaling: Scaling,
+    },
+    /// One feature per category. The category "" is the missing cells.
+    Categorical {
+        name: String,
+        categories: Vec<(String, Scaling)>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Scaling {
+    centre: f64,
+    scale: f64,
+}
+
+impl Scaling {
+    fn new((centre, scale): (f64, f64), standardize: bool) -> Self {
+        if standardize { Self { centre, scale } } else { Self { centre: 0.0, scale: 1.0 } }
+    }
+
+    pub(crate) fn apply(self, value: f64) -> f64 {
+        (value - self.centre) / self.scale
+    }
+}
+
+impl Preparation {
+    /// Learns from `rows`, leaving out columns that are constant in them.
+    ///
+    /// `weights` has a value above 0 for each of `rows`.
+    pub fn fit(
+        features: &Features<'_>,
+        rows: &[usize],
+        weights: Option<&[f64]>,
+        standardize: bool,
+    ) -> Result<Self> {
+        let weighted = rows
+            .iter()
+            .enumerate()
+            .map(|(k, &row)| (row, weights.map_or(1.0, |weights| weights[k])));
+        let mut preparation = Self { columns: Vec::new(), constant_columns: Vec::new() };
+        for (column, kind) in &features.columns {
+            let encoding = match kind {
+                Kind::Numeric => numeric(column, weighted.clone(), standardize),
+                Kind::Categorical(ranks) => {
+                    categorical(column, ranks, weighted.clone(), standardize)
+                }
+            };
+            match encoding {
+                Some(encoding) => preparation.columns.push(encoding),
+                None => preparation.constant_columns.push(column.name().into()),
+            }
+        }
+        if preparation.columns.is_empty() {
+            return Err(features.table.error(
+                "every feature is constant in the training rows, so there is nothing to learn from",
+            ));
+        }
+        check_shape(rows.len(), preparation.feature_count()).map_err(|problem| {
+            features.table.error(format!("with its categories encoded, {problem}"))
+        })?;
+        Ok(preparation)
+    }
+
+    /// The columns that it reads.
+    pub fn column_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.columns.iter().map(
+            |(Encoding::Numeric { name, .. } | Encoding::Categorical { name, .. })| name.as_str(),
+        )
+    }
+
+    /// A sentence on the columns that were left out as constant, if any were.
+    pub fn note(&self) -> Option<String> {
+        let names = &self.constant_columns;
+        (!names.is_empty()).then(|| {
+            format!("dropped {}: {}", counted(names.len(), "constant column"), listed(names.iter()))
+        })
+    }
+
+    /// The number of features that it makes.
+    pub fn feature_count(&self) -> usize {
+        self.feature_names().count()
+    }
+
+    /// `age`, `colour = red`, and so on.
+    pub fn feature_names(&self) -> impl Iterator<Item = String> {
+        self.columns.iter().flat_map(|encoding| match encoding {
+            Encoding::Numeric { name, .. } => vec![name.clone()],
+            Encoding::Categorical { name, categories } => {
+                let label = |category: &str| {
+                    format!("{name} = {}", if category.is_empty() { "(missing)" } else { category })
+                };
+                categories.iter().map(|(category, _)| label(category)).collect()
+            }
+        })
+    }
+
+    /// Whether every scale is above 0, as in any preparation that [`Preparation::fit`] made.
+    pub fn is_intact(&self) -> bool {
+        self.columns.iter().all(|encoding| match encoding {
+            Encoding::Numeric { scaling, .. } => scaling.scale > 0.0,
+            Encoding::Categorical { categories, .. } => {
+                categories.iter().all(|entry| entry.1.scale > 0.0)
+            }
+        })
+    }
+}
+
+fn numeric(
+    column: &Column,
+    rows: impl Iterator<Item = (usize, f64)>,
+    standardize: bool,
+) -> Option<Encoding> {
+    let mut cells = Vec::from_iter(rows.map(|(row, weight)| (column.numbers[row], weight)));
+    let median =
+        statistics::median(cells.iter().copied().filter(|cell| !cell.0.is_nan()).collect())?;
+    cells.iter_mut().filter(|cell| cell.0.is_nan()).for_each(|cell| cell.0 = median);
+    let scaling = Scaling::new(statistics::spread(&cells)?, standardize);
+    Some(Encoding::Numeric { name: column.name().into(), median, scaling })
+}
+
+fn categorical(
+    column: &Column,
+    ranks: &[usize],
+    rows: impl Iterator<Item = (usize, f64)>,
+    standardize: bool,
+) -> Option<Encoding> {
+    let mut tallies = BTreeMap::new();
+    rows.for_each(|(row, weight)| tallies.entry(ranks[row]).or_insert((row, 0.0)).1 += weight);
+    let total: f64 = tallies.values().map(|tally| tally.1).sum();
+    let categories = tallies.values().map(|&(row, weight)| {
+        let spread = statistics::spread(&[
+            (1.0, weight),
+            (0.0, (total - weight).max(f64::EPSILON * total)),
+        ])?;
+        Some((column.key(row), Scaling::new(spread, standardize)))
+    });
+    let categories =
+        categories.collect::<Option<Vec<_>>>().filter(|categories| categories.len() > 1)?;
+    Some(Encoding::Categorical { name: column.name().into(), categories })
+}

@@ -1,0 +1,60 @@
+//! LIBSVM's sparse text: `label index:value …`. The columns are `label`, `1`, `2`, and so on.
+
+use std::collections::BTreeMap;
+use std::io::BufRead;
+
+use super::unreadable;
+use crate::error::quoted;
+use crate::limits::check_shape;
+use crate::{Column, Error, Result, Table};
+
+fn tokens(line: &str) -> impl Iterator<Item = &str> {
+    line.split('#').next().unwrap_or_default().split_whitespace()
+}
+
+fn entry(token: &str) -> Option<(usize, f64)> {
+    let (index, value) = token.split_once(':')?;
+    Some((index.parse().ok()?, value.parse().ok()?))
+}
+
+pub(super) fn recognises(head: &str) -> bool {
+    let mut rows = head.lines().map(|line| Vec::from_iter(tokens(line).take(2)));
+    let first = rows
+        .find(|row| row.len() == 2 || row.first().is_some_and(|only| only.parse::<f64>().is_err()));
+    first.is_some_and(|row| entry(row[row.len() - 1]).is_some())
+}
+
+pub(super) fn read(name: &str, text: impl BufRead) -> Result<Table> {
+    let mut label = Column::empty("label".into(), false);
+    let (mut features, mut lines) = (BTreeMap::<usize, Vec<f64>>::new(), Vec::new());
+    for (line, content) in (1..).zip(text.lines()) {
+        let content = content.map_err(|cause| unreadable(name, cause))?;
+        let refuse = |problem: String| Error::at(format!("{name}, line {line}"), problem);
+        let (mut tokens, row) = (tokens(&content).peekable(), lines.len());
+        if tokens.peek().is_none() {
+            continue;
+        }
+        label.push(tokens.next_if(|token| !token.contains(':')).unwrap_or_default());
+        for token in tokens {
+            let (index, value) = entry(token).ok_or_else(|| {
+                refuse(format!("{} is not index:value; correct it", quoted(token)))
+            })?;
+            check_shape(row + 1, features.len() + 1).map_err(refuse)?;
+            let values = features.entry(index).or_default();
+            if values.len() > row {
+                return Err(refuse(format!("the index {index} appears twice; remove one")));
+            }
+            values.resize(row, 0.0);
+            values.push(value);
+        }
+        lines.push(line);
+    }
+    check_shape(lines.len(), features.len()).map_err(|problem| Error::at(name, problem))?;
+    let features = features.into_iter().map(|(index, mut values)| {
+        values.resize(lines.len(), 0.0);
+        Column::from_numbers(index.to_string(), values)
+    });
+    let mut table = Table::new(name, [label].into_iter().chain(features).collect())?;
+    (table.lines, table.line_noun, table.sparse) = (lines, "line", true);
+    Ok(table)
+}
