@@ -1,0 +1,93 @@
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use lmcore::{Cuts, Lambdas};
+use runkit::{Fraction, LambdaGrid, check_range};
+use serde::Deserialize;
+
+use crate::adnimerge::{self, AdnimergeConfig};
+use crate::synthetic::SyntheticConfig;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Config {
+    pub title: String,
+    pub seed: u64,
+    pub replications: usize,
+    pub folds: usize,
+    cuts: Vec<Fraction>,
+    /// From the negative end to the positive one. The first and the last are trained on.
+    pub diagnoses: Vec<String>,
+    lambda: LambdaGrid,
+    pub data: Data,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Data {
+    Table(TableConfig),
+    Adnimerge(AdnimergeConfig),
+    Synthetic(SyntheticConfig),
+}
+
+/// A table with one row per subject.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TableConfig {
+    pub file: Option<PathBuf>,
+    /// Shown when there is no file: how to get one.
+    pub access: Option<String>,
+    pub sheet: Option<String>,
+    /// The column of diagnoses.
+    pub group: String,
+    /// Names that the id column may have. Without one, subjects are numbered by row.
+    #[serde(default)]
+    pub id: Vec<String>,
+    #[serde(default)]
+    pub drop: Vec<String>,
+    #[serde(default)]
+    pub categorical: Vec<String>,
+    /// For a diagnosis, further values of the group column that stand for it.
+    #[serde(default)]
+    pub labels: BTreeMap<String, Vec<String>>,
+    /// Keeps only rows with this value in this column.
+    #[serde(default)]
+    pub only: BTreeMap<String, String>,
+}
+
+impl Config {
+    pub fn checked(&self) -> Result<(Cuts, Lambdas)> {
+        check_range("replications", self.replications, 1..=10_000)?;
+        check_range("folds", self.folds, 2..=100)?;
+        ensure!((2..=20).contains(&self.diagnoses.len()), "key `diagnoses`: give from 2 to 20");
+        let mut values = Vec::from_iter(&self.diagnoses);
+        match &self.data {
+            Data::Table(table) => {
+                for (diagnosis, labels) in &table.labels {
+                    ensure!(
+                        self.diagnoses.contains(diagnosis),
+                        "key `data.table.labels`: {diagnosis:?} is not among the `diagnoses`"
+                    );
+                    values.extend(
+                        labels.iter().filter(|label| !tables::same_value(label, diagnosis)),
+                    );
+                }
+            }
+            Data::Adnimerge(settings) => {
+                ensure!(
+                    self.diagnoses == adnimerge::DIAGNOSES,
+                    "key `diagnoses`: ADNIMERGE gives {:?}",
+                    adnimerge::DIAGNOSES
+                );
+                settings.check()?;
+            }
+            Data::Synthetic(settings) => settings.check(self.diagnoses.len())?,
+        }
+        for (index, value) in values.iter().enumerate() {
+            let repeated = values[..index].iter().any(|other| tables::same_value(value, other));
+            ensure!(!repeated, "key `diagnoses`: {value:?} is there twice, counting `labels`");
+        }
+        Ok((Fraction::cuts(&self.cuts).context("key `cuts`")?, self.lambda.lambdas()?))
+    }
+}

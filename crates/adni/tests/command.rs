@@ -1,0 +1,220 @@
+//! Drives the real binary in a scratch folder. Every ADNI-like row here is invented.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use assert_cmd::Command;
+use tempfile::TempDir;
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+fn shipped(name: &str) -> String {
+    std::fs::read_to_string(root().join(format!("configs/{name}.toml"))).unwrap()
+}
+
+struct Run {
+    folder: TempDir,
+    code: i32,
+    text: String,
+}
+
+impl Run {
+    /// The first of `files`, if any, is given as `--data`.
+    fn new(config: &str, files: &[(&str, &str)], flags: &[&str]) -> Self {
+        let folder = TempDir::new().unwrap();
+        for (name, text) in files.iter().chain([&("trial.toml", config)]) {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        let data = files.first().into_iter().flat_map(|file| ["--data", file.0]);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_adni"));
+        let output = command
+            .current_dir(&folder)
+            .args(["trial.toml", "--replications", "3"])
+            .args(data)
+            .args(flags)
+            .output()
+            .unwrap();
+        Self {
+            folder,
+            code: output.status.code().unwrap(),
+            text: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        }
+    }
+
+    fn file(&self, name: &str) -> String {
+        std::fs::read_to_string(self.folder.path().join("results/trial").join(name))
+            .unwrap_or_else(|_| panic!("{}", self.text))
+    }
+
+    fn summary(&self) -> serde_json::Value {
+        serde_json::from_str(&self.file("summary.json")).unwrap()
+    }
+
+    fn kept(&self) -> Vec<u64> {
+        self.summary()["steps"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|step| step["kept"].as_u64().unwrap())
+            .collect()
+    }
+
+    /// One column of `subjects.csv`, by id.
+    fn subjects(&self, column: usize) -> BTreeMap<String, String> {
+        self.file("subjects.csv")
+            .lines()
+            .skip(1)
+            .map(|line| Vec::from_iter(line.split(',')))
+            .map(|row| (row[0].into(), row[column].into()))
+            .collect()
+    }
+
+    #[track_caller]
+    fn assert_refused(&self, expected: &str) {
+        assert!(self.code == 2 && self.text.contains(expected), "{}", self.text);
+    }
+}
+
+const DIAGNOSIS: usize = 1;
+const SCORE: usize = 2;
+
+/// Twelve controls and twelve patients, then one subject for each rule.
+fn adnimerge() -> String {
+    let mut text = String::from(
+        "RID,VISCODE,VISCODE2,DX.bl,DX,Years.bl,Hippocampus,Hippocampus.bl,ICV,ICV.bl,ABETA\n",
+    );
+    for rid in 1..=24 {
+        let (baseline, visit, volume) =
+            if rid <= 12 { ("CN", "NL", 7_000) } else { ("AD", "Dementia", 5_900) };
+        text += &format!(
+            "{rid},bl,,{baseline},{visit},0,{},,1500000,,{}\n",
+            volume + 130 * (rid % 12),
+            600 + 40 * (rid * 7 % 24)
+        );
+    }
+    text + "101,bl,,LMCI,MCI,0,6600,,1500000,,>1700\n101,m36,,LMCI,MCI to Dementia,3.04,1,,1,,\n\
+        102,v03,bl,EMCI,MCI,0,3300,,750000,,1700\n102,v21,m36,EMCI,MCI,3,1,,1,,\n102,v31,m48,EMCI,Dementia,4,1,,1,,\n\
+        103,bl,,LMCI,MCI,0,6600,,1500000,,\n103,m24,,LMCI,MCI,2,1,,1,,\n103,m36,,LMCI, ,3,1,,1,,\n\
+        104,bl,,LMCI,MCI,0,6600,,1500000,,\n104,m24,,LMCI,MCI,2,1,,1,,\n104,m48,,LMCI,Dementia,4,1,,1,,\n\
+        105,sc,,SMC,,0,6600,,1500000,,\n105,4_bl,,SMC,CN,0,-4,,-4,,1700\n\
+        106,f,,CN,CN,0,6600,,1500000,,\n\
+        107,bl,,NA,,0,6600,,1500000,,\n\
+        108,bl,,AD,Dementia,0,-1,,1500000,,900\n\
+        109,bl,,LMCI,MCI,0,,6600,,1500000,1700\n109,init,,LMCI,Dementia,1.5,1,,1,,\n"
+}
+
+fn adnimerge_config() -> String {
+    let config = shipped("adnimerge")
+        .replace("\"Ventricles\", ", "")
+        .replace(", \"WholeBrain\", \"Entorhinal\", \"Fusiform\", \"MidTemp\"", "");
+    config.replace("numeric = []", "numeric = [\"ABETA\"]")
+}
+
+#[test]
+fn adnimerge_gives_diagnoses_from_the_follow_up_and_volumes_per_icv() {
+    let run = Run::new(&adnimerge_config(), &[("merge.csv", &adnimerge())], &[]);
+    assert_eq!(run.kept(), [33, 32, 31, 29, 28]);
+    let (diagnoses, scores, ids) =
+        (run.subjects(DIAGNOSIS), run.subjects(SCORE), ["101", "102", "105", "109"]);
+    assert_eq!(ids.map(|id| &diagnoses[id]), ["pMCI", "sMCI", "NC", "pMCI"]);
+    // The four have the same share of ICV and the same ABETA, each written in another way.
+    assert!(ids.iter().all(|&id| scores[id] == scores["101"]) && scores["1"] != scores["101"]);
+
+    let longer =
+        Run::new(&adnimerge_config().replace("= 36", "= 48"), &[("merge.csv", &adnimerge())], &[])
+            .subjects(DIAGNOSIS);
+    assert_eq!(["102", "104"].map(|id| &longer[id]), ["pMCI", "pMCI"]);
+    Run::new(
+        &adnimerge_config(),
+        &[("merge.csv", &adnimerge().replace("to Dementia", "to Demntia"))],
+        &[],
+    )
+    .assert_refused("Demntia");
+}
+
+#[test]
+fn a_freesurfer_table_is_joined_by_its_latest_accepted_baseline_run() {
+    let mut scans = String::from(
+        "RID,VISCODE,RUNDATE,OVERALLQC,ST10CV_UCSFFSX_1,ST29SV_UCSFFSX_1,ST24TA_UCSFFSX_1\n",
+    );
+    scans.extend(
+        (1..=22).map(|rid| format!("{rid},sc,2012-01-01,Pass,1500000,{},2\n", 4_000 - 50 * rid)),
+    );
+    scans += "23,sc,2012-01-01,Fail,1500000,3000,2\n24,m12,2012-01-01,Pass,1500000,3000,2\n\
+        101,scmri,2012-01-01,,1500000,3000,2\n\
+        102,sc,2013-02-01,Pass,750000,1500,3\n102,sc,2012-11-30,Pass,1500000,9000,2\n\
+        109,sc,2012-01-01,Pass,1500000,3000,2\n109,sc,2014-01-01,Fail,1500000,3000,2\n";
+    let config = adnimerge_config()
+        + "[data.adnimerge.freesurfer]\nfile = 'scans.csv'\nmeasures = ['SV']\nquality = ['Pass', 'unrated']\n";
+    let run = Run::new(&config, &[("merge.csv", &adnimerge()), ("scans.csv", &scans)], &[]);
+    assert_eq!(run.kept()[4..], [26, 24, 24]);
+    assert_eq!(run.summary()["feature_count"], 3);
+    assert_eq!(run.subjects(SCORE)["102"], run.subjects(SCORE)["101"]);
+}
+
+#[test]
+fn synthetic_outputs_say_so_and_do_not_depend_on_the_threads() {
+    let config = shipped("adni-synthetic").replace("Synthetic stand-in", "A stand-in");
+    let [one, two] = ["1", "2"].map(|threads| Run::new(&config, &[], &["--threads", threads]));
+    for file in ["subjects.csv", "replications.csv", "summary.json"] {
+        assert!(one.file(file) == two.file(file) && one.file(file).contains("synthetic"));
+    }
+    assert!(one.text.starts_with("Synthetic") && one.text.contains("no evidence"));
+    assert_eq!(one.subjects(SCORE).len(), 804);
+    assert_eq!(one.summary()["in_expected_order"], true);
+    assert_eq!(
+        Run::new(&config.replace("0.7, 1.5", "1.5, 0.7"), &[], &[]).summary()["in_expected_order"],
+        false
+    );
+}
+
+#[test]
+fn the_nested_loss_finds_no_signal_in_noise_and_some_in_the_real_data() {
+    let advantage = |run: Run| {
+        run.summary()["base_rate_loss"].as_f64().unwrap()
+            - run.summary()["nested_piecewise"]["mean"].as_f64().unwrap()
+    };
+    assert!(
+        advantage(Run::new(
+            &shipped("adni-synthetic").replace("0.7, 1.5, 2.2", "0, 0, 0"),
+            &[],
+            &[]
+        )) < 0.02
+    );
+    let data = std::fs::read_to_string(root().join("data/alzheimer-csf.csv")).unwrap();
+    assert!(advantage(Run::new(&shipped("alzheimer-csf"), &[("csf.csv", &data)], &[])) > 0.08);
+}
+
+#[test]
+fn the_intermediate_groups_do_not_touch_the_fit() {
+    let ends = String::from_iter(
+        (0..20).map(|k| format!("s{k},{},{}\n", if k < 10 { "cn" } else { "AD" }, k + k * 5 % 7)),
+    );
+    let scores = |extra: &str| {
+        Run::new(&shipped("adni"), &[("table.csv", &format!("ID,Group,x\n{ends}{extra}"))], &[])
+            .subjects(SCORE)
+    };
+    let mut all = scores("=1+1,sMCI,1e6\n");
+    assert!(all.remove("'=1+1").is_some());
+    assert_eq!(all, scores(""));
+}
+
+#[test]
+fn bad_input_says_what_to_do() {
+    let without_data = Run::new(&shipped("adni"), &[], &[]);
+    ["--data", "adni.loni.usc.edu", "alzheimer-csf.toml", "adni-synthetic.toml"]
+        .iter()
+        .for_each(|text| without_data.assert_refused(text));
+    for (table, expected) in [
+        ("id,group,x\na,NC,1\na,AD,2\n", "one row per subject"),
+        ("id,group,x\na,NC,1\nb,sMCI,2\n", "no subject has the diagnosis \"AD\""),
+        ("id,group,x\na,NC,1\nb,AD,2\n", "too few cases for the folds"),
+    ] {
+        Run::new(&shipped("adni"), &[("table.csv", table)], &[]).assert_refused(expected);
+    }
+    Run::new(&shipped("adni").replace("folds", "fold"), &[], &[]).assert_refused("fold");
+    Run::new(&shipped("adni-synthetic").replace("225, ", ""), &[], &[])
+        .assert_refused("data.synthetic.subjects");
+}
