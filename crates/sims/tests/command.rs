@@ -171,7 +171,9 @@ fn claims_are_reproduced_contradicted_or_inconclusive() {
 #[test]
 fn on_rings_the_kernel_nears_the_bayes_loss_and_the_line_does_not() {
     let run = Run::new(
-        &shipped("kernel").replace("[100, 200, 400, 800, 1_600, 3_200]", "800").replace("1_600", "50"),
+        &shipped("kernel")
+            .replace("[100, 200, 400, 800, 1_600, 3_200]", "800")
+            .replace("1_600", "50"),
         &["--replications", "2"],
     );
     let (median, bayes) =
