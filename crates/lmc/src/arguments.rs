@@ -1,0 +1,203 @@
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use lmcore::Loss;
+use runkit::Fraction;
+
+/// Sorts the rows of a table into risk groups, such as under 25%, 25–50%, 50–75% and over 75%.
+#[derive(Parser)]
+#[command(
+    name = "lmc",
+    version,
+    after_help = "Examples:
+  lmc fit patients.csv --label outcome --positive relapse --id patient -o model.json
+  lmc predict model.json new-patients.csv -o groups.csv
+  lmc evaluate model.json follow-up.csv --report report.html
+  lmc compare patients.csv --label outcome --positive relapse
+
+Tables may be CSV, TSV, xlsx, Parquet or LIBSVM text."
+)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The number of threads, which changes no result [default: all cores]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<usize>,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Tunes and fits a model, and saves it
+    #[command(after_help = "Examples:
+  lmc fit data/alzheimer-csf.csv --label Class --positive Impaired -o model.json
+  lmc fit loans.xlsx --label default --cuts 0.05,0.2 --id loan --drop notes -o model.json
+  lmc fit visits.csv --label sick --subject patient --reject 0.2 --kernel rbf -o model.json")]
+    Fit(FitArguments),
+    /// Writes each row's score and risk group as CSV
+    #[command(after_help = "Example:\n  lmc predict model.json new-patients.csv -o groups.csv")]
+    Predict(PredictArguments),
+    /// Checks a model's groups against known outcomes
+    #[command(after_help = "Examples:
+  lmc evaluate model.json follow-up.csv --report report.html
+  lmc evaluate model.json follow-up.csv --json")]
+    Evaluate(EvaluateArguments),
+    /// Compares losses and kernels by nested cross-validation on the same folds
+    #[command(after_help = "By default: piecewise and logistic, each linear and RBF.
+
+Examples:
+  lmc compare data/alzheimer-csf.csv --label Class --positive Impaired
+  lmc compare loans.csv --label default --loss piecewise,logistic,dwd --kernel linear")]
+    Compare(Training),
+    /// Fits every λ on all rows, and writes one CSV row for each
+    #[command(
+        after_help = "Example:\n  lmc path data/alzheimer-csf.csv --label Class --positive Impaired"
+    )]
+    Path(Training),
+}
+
+#[derive(Args)]
+pub(crate) struct FitArguments {
+    #[command(flatten)]
+    pub training: Training,
+    /// Where to save the model
+    #[arg(short, long, value_name = "MODEL.json")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub(crate) struct PredictArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// The column to copy to the output [default: the model's]
+    #[arg(long, value_name = "COL")]
+    pub id: Option<String>,
+    /// Where to write the CSV [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct EvaluateArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Prints JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    /// Also writes one self-contained page with the tables and plots
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// The column of row weights [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub weights: Option<String>,
+    /// Resamples whole subjects in the bootstrap [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub subject: Option<String>,
+    /// The seed of the bootstrap
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
+pub(crate) struct Source {
+    /// The table: CSV, TSV, xlsx, Parquet or LIBSVM text
+    pub data: PathBuf,
+    /// The sheet to read, if a workbook has several
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum KernelName {
+    Linear,
+    Rbf,
+    #[value(alias = "poly")]
+    Polynomial,
+}
+
+#[derive(Args)]
+pub(crate) struct Training {
+    #[command(flatten)]
+    pub source: Source,
+
+    /// The column of outcomes, with two values. A LIBSVM file's is called `label`
+    #[arg(long, value_name = "COL", default_value = "label", help_heading = "Columns")]
+    pub label: String,
+    /// The outcome whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = "Columns")]
+    pub positive: Option<String>,
+    /// A column that names the rows: no feature, and copied by `predict`
+    #[arg(long, value_name = "COL", help_heading = "Columns")]
+    pub id: Option<String>,
+    /// Columns to leave out
+    #[arg(long, value_name = "COL", num_args = 1.., help_heading = "Columns")]
+    pub drop: Vec<String>,
+    /// Columns to treat as categories, though they hold numbers or very many values
+    #[arg(long, value_name = "COL", num_args = 1.., help_heading = "Columns")]
+    pub categorical: Vec<String>,
+    /// A column of row weights: 2 counts as a repeated row, 0 as an absent one
+    #[arg(long, value_name = "COL", help_heading = "Columns")]
+    pub weights: Option<String>,
+    /// A column by which one subject's rows stay in one fold
+    #[arg(long, value_name = "COL", help_heading = "Columns")]
+    pub subject: Option<String>,
+    /// Uses the features at their own scale
+    #[arg(long, help_heading = "Columns")]
+    pub no_standardize: bool,
+
+    /// The probabilities that divide the groups; fractions such as 1/3 will do
+    #[arg(
+        long,
+        value_name = "P,…",
+        value_delimiter = ',',
+        default_value = "0.25,0.5,0.75",
+        help_heading = "Model"
+    )]
+    pub cuts: Vec<Fraction>,
+    /// Another way to say --cuts COST,1−COST: the middle group declines to decide
+    #[arg(long, value_name = "COST", conflicts_with = "cuts", help_heading = "Model")]
+    pub reject: Option<Fraction>,
+    /// piecewise, logistic, exponential, squared_hinge or dwd [default: piecewise]
+    #[arg(long, value_delimiter = ',', help_heading = "Model")]
+    pub loss: Vec<Loss>,
+    /// The shape of the boundaries [default: linear]
+    #[arg(long, value_delimiter = ',', ignore_case = true, help_heading = "Model")]
+    pub kernel: Vec<KernelName>,
+    /// The kernel's γ, or several to tune over [default: around 1 / the features' total variance]
+    #[arg(
+        long,
+        value_name = "X,…",
+        value_delimiter = ',',
+        allow_negative_numbers = true,
+        help_heading = "Model"
+    )]
+    pub gamma: Vec<Fraction>,
+    /// The polynomial kernel's degree [default: 3]
+    #[arg(long, value_name = "N", help_heading = "Model")]
+    pub degree: Option<u32>,
+
+    /// The penalties to tune over; one value means no tuning [default: 2^-15 to 2^10]
+    #[arg(
+        long,
+        value_name = "X,…",
+        value_delimiter = ',',
+        allow_negative_numbers = true,
+        help_heading = "Tuning"
+    )]
+    pub lambda: Vec<Fraction>,
+    /// The folds of the stratified cross-validation
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(2..=1_000), help_heading = "Tuning")]
+    pub folds: u32,
+    /// The seed of the folds
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Tuning")]
+    pub seed: u64,
+    /// The relative duality gap at which a fit is certified
+    #[arg(long, value_name = "GAP", default_value = "1e-6", help_heading = "Tuning")]
+    pub tolerance: f64,
+    /// The megabytes of kernel values that each thread keeps
+    #[arg(long, value_name = "MB", default_value_t = 256, help_heading = "Tuning")]
+    pub cache: usize,
+}

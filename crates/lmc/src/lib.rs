@@ -1,0 +1,34 @@
+//! The `lmc` command: risk groups from your own table.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod assessment;
+mod bootstrap;
+mod commands;
+mod input;
+mod model_file;
+mod report;
+mod search;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+use crate::arguments::{Arguments, Command};
+
+/// Runs the `lmc` command on these words, the first of which is the program's name.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
+    let arguments = Arguments::parse_from(words);
+    runkit::use_threads(arguments.threads)?;
+    match arguments.command {
+        Command::Fit(arguments) => commands::fit(&arguments),
+        Command::Predict(arguments) => commands::predict(&arguments),
+        Command::Evaluate(arguments) => commands::evaluate(&arguments),
+        Command::Compare(arguments) => commands::compare(&arguments),
+        Command::Path(arguments) => commands::path(&arguments),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}

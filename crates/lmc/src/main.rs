@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    runkit::exit_code(lmc::run(std::env::args_os()))
+}

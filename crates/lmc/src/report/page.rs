@@ -1,0 +1,126 @@
+//! The report: one HTML file with no scripts and nothing to fetch.
+
+use anyhow::Result;
+use runkit::TextTable;
+use study::Case;
+
+use super::{plots, tables};
+use crate::assessment::Assessment;
+use crate::model_file::ModelFile;
+
+pub(crate) struct Page<'a> {
+    pub file: &'a ModelFile,
+    pub data_name: &'a str,
+    pub assessment: &'a Assessment,
+    pub scores: &'a [f64],
+    pub cases: &'a [Case],
+    pub caveats: &'a [String],
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn section(heading: &str, note: &str, body: &str) -> String {
+    format!("<section>\n<h2>{heading}</h2>\n{body}\n<p class=\"note\">{note}</p>\n</section>\n")
+}
+
+fn html_table(table: &TextTable, is_flagged: impl Fn(usize) -> bool) -> String {
+    let mut html = String::from("<div class=\"scroll\"><table>\n");
+    for (index, row) in table.rows().iter().enumerate() {
+        html += if index > 0 && is_flagged(index - 1) { "<tr class=\"flagged\">" } else { "<tr>" };
+        let tag = if index == 0 { "th" } else { "td" };
+        for (column, cell) in row.iter().enumerate() {
+            let class = if table.is_numeric(column) { " class=\"number\"" } else { "" };
+            html += &format!("<{tag}{class}>{}</{tag}>", escape(cell));
+        }
+        html += "</tr>\n";
+    }
+    html + "</table></div>"
+}
+
+impl Page<'_> {
+    pub fn to_html(&self) -> Result<String> {
+        let (file, assessment) = (self.file, self.assessment);
+        let title =
+            escape(&format!("Risk groups for {} = {}", file.labels.column, file.labels.positive));
+        let summary = escape(&format!(
+            "Checked on {}: {}",
+            self.data_name,
+            tables::headline(file, assessment)
+        ));
+        let caveats = String::from_iter(
+            self.caveats
+                .iter()
+                .map(|caveat| format!("<p class=\"caveat\">{}.</p>\n", escape(caveat))),
+        );
+        let model = escape(&tables::model_lines(file).join(" "));
+        Ok(format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p>{summary}</p>\n{caveats}{}\
+             <div class=\"plots\">\n{}</div>\n<h2>The model</h2>\n<p>{model}</p>\n</body>\n</html>\n",
+            include_str!("page.css"),
+            self.tables(),
+            self.plots()?,
+        ))
+    }
+
+    fn tables(&self) -> String {
+        let assessment = self.assessment;
+        [
+            section(
+                "The groups",
+                "Each group promises a range of risk. It is flagged if the 95% Wilson interval of its observed rate lies wholly outside that range.",
+                &html_table(&tables::groups(assessment), |group| assessment.groups[group].flagged),
+            ),
+            section(
+                "Overall",
+                "The theoretical loss charges for each cut that a case is on the wrong side of; lower is better, and its interval is a bootstrap's. AUC is the chance that a case with the outcome outscores one without.",
+                &html_table(&tables::overall(assessment), |_| false),
+            ),
+            section(
+                "Acting on every group above a cut",
+                "Net benefit is the true alarms per case, less the false ones weighted by the cut's odds. The groups help where it beats both acting on all, and 0 for acting on no one.",
+                &html_table(&tables::cuts(assessment), |_| false),
+            ),
+        ]
+        .concat()
+    }
+
+    fn plots(&self) -> Result<String> {
+        let (file, not_linear) = (self.file, self.file.model.coefficients().is_none());
+        let no_coefficients = if not_linear {
+            "A kernel model has no coefficient per feature."
+        } else {
+            "Every coefficient is 0."
+        };
+        let plots = [
+            (
+                "Observed against promised",
+                Ok(plots::rates(self.assessment)),
+                "A group keeps its promise if its interval reaches the grey range.",
+            ),
+            (
+                "Scores by outcome",
+                Ok(plots::densities(file, self.scores, self.cases)),
+                "The thresholds divide the scores into the groups. Each row counts once.",
+            ),
+            (
+                "Tuning",
+                plots::tuning(file).ok_or("Nothing was tuned, so there is no curve."),
+                "Cross-validated on the training rows. A larger λ gives a simpler model.",
+            ),
+            (
+                "Largest coefficients",
+                plots::coefficients(file).ok_or(no_coefficients),
+                "They describe the score. They are not odds ratios, nor causes.",
+            ),
+        ];
+        let sections = plots.into_iter().map(|(heading, figure, note)| match figure {
+            Ok(figure) => Ok(section(heading, note, &figure.to_svg()?)),
+            Err(reason) => Ok(section(heading, reason, "")),
+        });
+        sections.collect()
+    }
+}

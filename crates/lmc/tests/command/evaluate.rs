@@ -1,0 +1,64 @@
+use serde_json::Value;
+
+use crate::scratch::*;
+
+#[test]
+fn every_number_matches_a_count_by_hand() {
+    let scratch =
+        Scratch::fitted(&table("a,y", 300, |_, a, _, y| format!("{a},{y}")), "--reject 0.25");
+    // Far below, in the middle and far above: 2 of 40, 5 of 10 and 20 of 50 are events.
+    let block = |a: i32, events: usize, count: usize| {
+        format!("{a},1\n").repeat(events) + &format!("{a},0\n").repeat(count - events)
+    };
+    scratch.write(
+        "test.csv",
+        &format!("a,y\n{}{}{}", block(-9, 2, 40), block(0, 5, 10), block(9, 20, 50)),
+    );
+    let json: Value =
+        serde_json::from_str(&scratch.ok("evaluate model.json test.csv --json").out).unwrap();
+    for (pointer, expected) in [
+        ("/theoretical_loss/value", (2.0 + 0.25 * 10.0 + 30.0) / 100.0),
+        ("/base_rate_loss/value", 0.25),
+        ("/auc", (2.0 * 19.0 + 5.0 * 40.5 + 20.0 * 58.0) / (27.0 * 73.0)),
+        ("/groups/0/count", 40.0),
+        ("/groups/1/rate_interval/0", 0.236593),
+        ("/groups/2/rate", 0.4),
+        ("/by_cut/0/sensitivity", 25.0 / 27.0),
+        ("/by_cut/0/specificity", 38.0 / 73.0),
+        ("/by_cut/0/net_benefit", (25.0 - 35.0 / 3.0) / 100.0),
+        ("/by_cut/1/net_benefit_of_all", (27.0 - 73.0 * 3.0) / 100.0),
+        ("/reject_option/coverage", 0.9),
+        ("/reject_option/error_among_decided", 32.0 / 90.0),
+    ] {
+        assert_close(
+            &[json.pointer(pointer).and_then(Value::as_f64).expect(pointer)],
+            &[expected],
+            1e-6,
+        );
+    }
+    assert_eq!(
+        [0, 1, 2].map(|group| json["groups"][group]["flagged"] == true),
+        [false, false, true]
+    );
+    assert_eq!(json["on_training_rows"], false);
+    assert!(scratch.ok("evaluate model.json data.csv").err.contains("was trained on"));
+}
+
+#[test]
+fn the_report_is_self_contained_and_keeps_text_as_text() {
+    let data = table("<script>a</script>,b,y", 80, |_, a, b, y| {
+        format!("{a},{b},{}", ["<i>&", "<img>"][usize::from(y)])
+    });
+    for (flags, plots) in [("", 4), ("--kernel rbf", 3), ("--lambda 1", 3)] {
+        let scratch = Scratch::fitted(&data, &format!("--positive <img> {flags}"));
+        scratch.ok("evaluate model.json data.csv --report report.html");
+        let html = scratch.read("report.html");
+        assert_eq!([html.matches("<svg").count(), html.matches("<table").count()], [plots, 3]);
+        assert!(
+            html.contains("&lt;img&gt;")
+                && ["<script", "<img", "<i>", "<link", "src=", "url("]
+                    .iter()
+                    .all(|markup| !html.contains(markup))
+        );
+    }
+}

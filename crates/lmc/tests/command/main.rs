@@ -1,0 +1,8 @@
+//! Drives the real binary in a scratch folder.
+
+mod evaluate;
+mod pitfalls;
+mod refusals;
+mod scratch;
+mod stored;
+mod workflow;
