@@ -1,0 +1,142 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use lmcore::{Cuts, Kernel, Lambdas, Sample, Surrogate, Trainer};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use crate::model::Model;
+use crate::value_error;
+
+/// The fields of `lmc._inputs.Settings`.
+#[derive(FromPyObject)]
+pub(crate) struct Settings {
+    cuts: Vec<f64>,
+    loss: String,
+    kernel: String,
+    degree: u32,
+    coef0: f64,
+    tol: f64,
+    max_iter: Option<usize>,
+    cache_size: usize,
+}
+
+impl Settings {
+    fn trainer(&self, gamma: f64, interrupt: &Arc<AtomicBool>) -> lmcore::Result<Trainer> {
+        let kernel = match self.kernel.as_str() {
+            "linear" => Kernel::Linear,
+            "rbf" => Kernel::Rbf { gamma },
+            "poly" | "polynomial" => {
+                Kernel::Polynomial { gamma, degree: self.degree, offset: self.coef0 }
+            }
+            other => {
+                return Err(lmcore::Error::Setting {
+                    name: "kernel",
+                    reason: format!("{other:?} is not one of linear, rbf, poly"),
+                });
+            }
+        };
+        let trainer =
+            Trainer::new(Surrogate::new(self.loss.parse()?, Cuts::new(self.cuts.clone())?))
+                .with_kernel(kernel)?
+                .with_tolerance(self.tol)?
+                .with_cache_megabytes(self.cache_size)
+                .with_interrupt(interrupt.clone());
+        self.max_iter.into_iter().try_fold(trainer, Trainer::with_max_iterations)
+    }
+}
+
+/// Features, labels and weights.
+#[derive(FromPyObject)]
+pub(crate) struct Arrays<'py>(
+    PyReadonlyArray2<'py, f64>,
+    PyReadonlyArray1<'py, bool>,
+    PyReadonlyArray1<'py, f64>,
+);
+
+impl Arrays<'_> {
+    fn sample(&self) -> PyResult<Sample<'_>> {
+        let sample = Sample::new(self.0.as_array(), self.1.as_array().to_vec());
+        sample
+            .and_then(|sample| sample.with_weights(self.2.as_array().to_vec()))
+            .map_err(value_error)
+    }
+}
+
+/// Runs `work` on another thread without the GIL, while this one watches for Ctrl-C.
+fn interruptibly<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&Arc<AtomicBool>) -> lmcore::Result<T> + Send,
+) -> PyResult<T> {
+    let (interrupt, done, watcher) =
+        (Arc::new(AtomicBool::new(false)), AtomicBool::new(false), thread::current());
+    thread::scope(|scope| {
+        let worker = scope.spawn(|| {
+            let outcome = work(&interrupt);
+            done.store(true, Ordering::Release);
+            watcher.unpark();
+            outcome
+        });
+        let mut signal = Ok(());
+        while signal.is_ok() && !done.load(Ordering::Acquire) && !worker.is_finished() {
+            py.detach(|| thread::park_timeout(Duration::from_millis(50)));
+            signal = py.check_signals();
+        }
+        interrupt.store(signal.is_err(), Ordering::Relaxed);
+        let outcome = py.detach(|| worker.join());
+        signal?;
+        outcome
+            .map_err(|_| PyRuntimeError::new_err("the solver failed; please report this"))?
+            .map_err(value_error)
+    })
+}
+
+/// The model, its status, objective, gap and iterations.
+#[pyfunction]
+pub(crate) fn fit(
+    py: Python<'_>,
+    arrays: Arrays<'_>,
+    settings: Settings,
+    gamma: f64,
+    alpha: f64,
+) -> PyResult<(Model, String, f64, f64, usize)> {
+    let sample = arrays.sample()?;
+    let fit =
+        interruptibly(py, |interrupt| settings.trainer(gamma, interrupt)?.fit(&sample, alpha))?;
+    Ok((Model(fit.model), fit.status.to_string(), fit.objective, fit.gap, fit.iterations))
+}
+
+/// γ, λ, the held-out loss, and the number of uncertified fits.
+type Trial = (f64, f64, f64, usize);
+
+/// Every trial, and the best one.
+#[pyfunction]
+pub(crate) fn cross_validate(
+    py: Python<'_>,
+    arrays: Arrays<'_>,
+    settings: Settings,
+    gammas: Vec<f64>,
+    alphas: Option<Vec<f64>>,
+    splits: Vec<(Vec<usize>, Vec<usize>)>,
+    threads: usize,
+) -> PyResult<(Vec<Trial>, Trial)> {
+    let sample = arrays.sample()?;
+    // A pool of its own, since rayon's global one would not survive a fork.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(value_error)?;
+    let tuning = interruptibly(py, |interrupt| {
+        let lambdas = alphas.map_or_else(|| Ok(Lambdas::default()), Lambdas::new)?;
+        let candidates = gammas
+            .iter()
+            .map(|&gamma| settings.trainer(gamma, interrupt))
+            .collect::<Result<Vec<_>, _>>()?;
+        let split = |k: usize| Ok((sample.select(&splits[k].0)?, sample.select(&splits[k].1)?));
+        pool.install(|| lmcore::cross_validate(&candidates, &lambdas, splits.len(), split))
+    })?;
+    let flat = |trial: &lmcore::Trial| {
+        (gammas[trial.candidate], trial.lambda, trial.loss, trial.uncertified)
+    };
+    Ok((tuning.trials.iter().map(flat).collect(), flat(&tuning.best)))
+}
