@@ -80,5 +80,5 @@ fn peak_bytes() -> Option<u64> {
 }
 
 fn describe(fit: &Fit) -> Value {
-    json!({ "status": fit.status, "gap": fit.gap, "iterations": fit.iterations, "model": fit.model })
+    json!({ "status": fit.status, "model": fit.model })
 }

@@ -1,5 +1,6 @@
 //! `--against`: our medians beside someone else's.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Result, bail};
@@ -16,7 +17,8 @@ const LIMIT: f64 = 4.0;
 pub(crate) struct Reference {
     source: String,
     medians: Vec<Median>,
-    unmatched: usize,
+    /// The setting, dimension and method of each row that this run has no cell for.
+    unmatched: Vec<[String; 3]>,
 }
 
 struct Median {
@@ -60,7 +62,7 @@ impl Reference {
             plan.cells()
                 .flat_map(|cell| plan.methods.iter().map(move |method| (cell, &method.name))),
         );
-        let mut medians = Vec::<Median>::new();
+        let (mut medians, mut unmatched) = (Vec::<Median>::new(), Vec::new());
         for row in 0..table.row_count() {
             if let Some(column) = [setting, dimension, method, median]
                 .into_iter()
@@ -85,6 +87,10 @@ impl Reference {
             // A spreadsheet may have turned the setting 1.1 into 1,1; but 1.10 may be its own.
             let Some(summary) = matching(&|a, b| a == b).or_else(|| matching(&tables::same_value))
             else {
+                unmatched.push(
+                    [setting, dimension, method]
+                        .map(|column| column.text(row).unwrap_or_default().into()),
+                );
                 continue;
             };
             if medians.iter().any(|median| median.summary == summary) {
@@ -102,11 +108,7 @@ impl Reference {
                 .into());
         }
         medians.sort_by_key(|median| median.summary);
-        Ok(Self {
-            source: table.source().into(),
-            unmatched: table.row_count() - medians.len(),
-            medians,
-        })
+        Ok(Self { source: table.source().into(), unmatched, medians })
     }
 
     pub fn compare(&self, summaries: &[Summary<'_>]) -> Comparison {
@@ -152,10 +154,17 @@ impl Reference {
         if self.medians.iter().any(|median| median.standard_error.is_none()) {
             text += "Where the file gives no standard error, it is taken to equal ours.\n";
         }
-        if self.unmatched > 0 {
+        if !self.unmatched.is_empty() {
+            let [settings, dimensions, methods] = [0, 1, 2].map(|k| {
+                Vec::from_iter(
+                    BTreeSet::from_iter(self.unmatched.iter().map(|row| &row[k]))
+                        .into_iter()
+                        .take(10),
+                )
+            });
             text += &format!(
-                "{} of its rows match no cell of this run, and are left out.\n",
-                self.unmatched
+                "{} of its rows match no cell of this run, and are left out:\n  settings {settings:?}, dimensions {dimensions:?}, methods {methods:?}\n",
+                self.unmatched.len()
             );
         }
         Comparison { text, disagrees: disagreements > 0 }

@@ -1,5 +1,7 @@
 //! What the text of one cell means.
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Spellings of "missing" in any column.
 const MISSING: &[&str] =
     &["", "na", "n/a", "#n/a", "#na", "<na>", "n.a.", "nan", "null", "\\n", ".", "?"];
@@ -73,9 +75,25 @@ pub(crate) fn is_dressed_number(word: &str) -> bool {
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// The form in which words are compared: letter case and runs of spaces do not count.
+/// The form in which words are compared. Letter case, runs of spaces, curly quotes and the way an
+/// accent is encoded do not count. Model files hold categories in this form.
 pub(crate) fn fold(word: &str) -> String {
-    Vec::from_iter(trim(word).split_whitespace()).join(" ").to_lowercase()
+    let lower = Vec::from_iter(trim(word).split_whitespace()).join(" ").to_lowercase();
+    if lower.is_ascii() {
+        return lower;
+    }
+    let straighten = |c: char| match c {
+        '‘' | '’' => '\'',
+        '“' | '”' => '"',
+        '–' | '—' => '-',
+        other => other,
+    };
+    lower.nfc().map(straighten).collect()
+}
+
+/// The form in which headers are compared: R turns `Subject ID` into `Subject.ID`.
+pub(crate) fn fold_name(name: &str) -> String {
+    fold(name).replace([' ', '.'], "_")
 }
 
 pub(crate) fn number_text(value: f64) -> String {

@@ -71,6 +71,8 @@ impl<'t> Features<'t> {
             notes.insert(0, "no column is left to use as a feature".into());
             return Err(table.error(notes.join("; ")));
         }
+        // By name, so that the order of the table's columns changes nothing.
+        columns.sort_by_cached_key(|(column, _)| (cell::fold_name(column.name()), column.name()));
         Ok(Self { table, columns, notes })
     }
 
@@ -109,7 +111,7 @@ fn looks_like_id(distinct: usize, filled: usize) -> bool {
 }
 
 fn is_numbered_id(name: &str, values: &[f64]) -> bool {
-    let name = cell::fold(name);
-    let last_word = name.rsplit([' ', '_', '.', '-']).next().unwrap_or_default();
+    let name = cell::fold_name(name);
+    let last_word = name.rsplit(['_', '-']).next().unwrap_or_default();
     matches!(last_word, "id" | "rid") && values.iter().all(|value| value.fract() == 0.0)
 }

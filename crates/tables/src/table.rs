@@ -37,7 +37,7 @@ impl Table {
                     format!("column {name} does not have {rows} rows like the first"),
                 ));
             }
-            let namesakes = by_folded_name.entry(cell::fold(&column.name)).or_default();
+            let namesakes = by_folded_name.entry(cell::fold_name(&column.name)).or_default();
             if namesakes.iter().any(|&other| columns[other].name == column.name) {
                 return Err(Error::at(
                     source,
@@ -77,9 +77,10 @@ impl Table {
         &self.notes
     }
 
-    /// The column of this name. Letter case counts only between columns that differ in nothing else.
+    /// The column of this name. Letter case, and space against `_` or `.`, count only between
+    /// columns that differ in nothing else.
     pub fn find(&self, name: &str) -> Option<&Column> {
-        match &self.by_folded_name.get(&cell::fold(name))?[..] {
+        match &self.by_folded_name.get(&cell::fold_name(name))?[..] {
             [only] => Some(&self.columns[*only]),
             several => several.iter().map(|&k| &self.columns[k]).find(|column| column.name == name),
         }

@@ -62,6 +62,7 @@ fn text_as_people_save_it_gives_the_clean_result() {
         format!("sep=;\n{}", CLEAN.replace(',', ";")),
         CLEAN.replace(',', " , "),
         CLEAN.to_uppercase(),
+        CLEAN.replacen('ö', "o\u{308}", 1),
         CLEAN.replacen("yes", "Yes", 1).replacen("Köln", "KÖLN", 1),
         format!("Clinic export\n\n{CLEAN}"),
         format!("Clinic export,,,\n{CLEAN}"),
@@ -191,7 +192,7 @@ fn a_preparation_sees_only_its_training_rows_and_survives_storage() {
     let stored: Preparation =
         serde_json::from_str(&serde_json::to_string(&fitted).unwrap()).unwrap();
     let encoder = stored.encoder(&table).unwrap();
-    assert_eq!(encoder.encode(&[2, 3]), array![[998., -1., -1.], [0., 1., -1.]]);
+    assert_eq!(encoder.encode(&[2, 3]), array![[-1., -1., 998.], [1., -1., 0.]]);
     let notes = encoder.notes(&[2, 3]).join("\n");
     assert!(
         notes.contains("unseen category in 1 row") && notes.contains("1 missing cell"),
@@ -199,7 +200,7 @@ fn a_preparation_sees_only_its_training_rows_and_survives_storage() {
     );
     assert_eq!(
         stored.encoder(&read("C,X\nB,2\n").unwrap()).unwrap().encode(&[0]),
-        array![[0., -1., 1.]]
+        array![[-1., 1., 0.]]
     );
     assert!(
         stored.encoder(&read("c\nb\n").unwrap()).unwrap_err().to_string().contains("needs: \"x\"")

@@ -63,7 +63,7 @@ impl Visits {
 
     /// The column `name_bl`, or `name.bl` as R saves it.
     pub fn baseline_twin(&self, name: &str) -> Option<&Column> {
-        self.table.find(&format!("{name}_bl")).or_else(|| self.table.find(&format!("{name}.bl")))
+        self.table.find(&format!("{name}_bl"))
     }
 }
 

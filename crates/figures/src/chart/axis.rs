@@ -40,20 +40,21 @@ impl Axis {
         (scale(value) - scale(self.range.0)) / (scale(self.range.1) - scale(self.range.0))
     }
 
-    pub(super) fn ticks(&self) -> Vec<(f64, String)> {
+    /// `most` bounds the ticks that a linear axis chooses for itself.
+    pub(super) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
         let mut ticks = match &self.ticks {
             Some(ticks) => ticks.clone(),
-            None if self.logarithmic => self.log_ticks(),
-            None => linear_ticks(self.range),
+            None if self.logarithmic => self.log_ticks(most),
+            None => linear_ticks(self.range, most),
         };
         ticks.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&self.position(tick.0)));
         ticks
     }
 
-    fn log_ticks(&self) -> Vec<(f64, String)> {
+    fn log_ticks(&self, most: usize) -> Vec<(f64, String)> {
         let (low, high) = (self.range.0.log10(), self.range.1.log10());
         let multiples: &[f64] = match high - low {
-            ..0.7 => return linear_ticks(self.range),
+            ..0.7 => return linear_ticks(self.range, most),
             ..1.7 => &[1.0, 2.0, 5.0],
             ..3.0 => &[1.0, 3.0],
             _ => &[1.0],
@@ -82,10 +83,10 @@ fn padded(values: impl Iterator<Item = f64>, share: f64) -> (f64, f64) {
     (low - room, high + room)
 }
 
-fn linear_ticks((low, high): (f64, f64)) -> Vec<(f64, String)> {
+fn linear_ticks((low, high): (f64, f64), most: usize) -> Vec<(f64, String)> {
     // Widened a hair, so that a tick exactly on an end is not lost to rounding.
     let slack = 1e-9 * (high - low);
-    let values = RangedCoordf64::from(low - slack..high + slack).key_points(7);
+    let values = RangedCoordf64::from(low - slack..high + slack).key_points(most);
     let step = if values.len() > 1 { values[1] - values[0] } else { high - low };
     let decimals = (-(step * 1.001).log10().floor()).max(0.0) as usize;
     let label = |value: f64| match value {

@@ -29,17 +29,20 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
     size * text.chars().map(|c| f64::from(advance(c))).sum::<f64>() / f64::from(FACE.units_per_em())
 }
 
-/// The text, cut short with an ellipsis if it is wider than `room`.
+/// The text, with its middle left out if it is wider than `room`: long names differ at their ends.
 pub(super) fn fitted(text: &str, size: f64, room: f64) -> String {
     if text_width(text, size) <= room {
         return text.into();
     }
-    let mut used = text_width("…", size);
-    let fits = |c: &char| {
-        used += text_width(c.encode_utf8(&mut [0; 4]), size);
-        used <= room
+    let half = |characters: &mut dyn Iterator<Item = char>| {
+        let mut used = text_width("…", size) / 2.0;
+        Vec::from_iter(characters.take_while(|c| {
+            used += text_width(c.encode_utf8(&mut [0; 4]), size);
+            used <= room / 2.0
+        }))
     };
-    text.chars().take_while(fits).chain(['…']).collect()
+    let (start, end) = (half(&mut text.chars()), half(&mut text.chars().rev()));
+    start.iter().chain(&['…']).chain(end.iter().rev()).collect()
 }
 
 pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);

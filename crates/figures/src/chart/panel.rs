@@ -6,9 +6,10 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Canvas, fitted, text_width};
 use super::plot::{Form, Mark};
 use super::theme::{GREY, LABEL_TEXT, TICK_TEXT};
-use super::{Pen, Plot, Point, clip};
+use super::{Axis, Pen, Plot, Point, clip};
 
 const TICK: f64 = 4.0;
+const MOST_TICKS: usize = 7;
 const MAX_TICK_LABEL: f64 = 190.0;
 pub(super) const BOTTOM: f64 = 44.0;
 const RIGHT: f64 = 18.0;
@@ -27,13 +28,15 @@ pub(super) fn top_margin(plot: &Plot) -> f64 {
     heading + if plot.flags.is_empty() { 0.0 } else { 14.0 }
 }
 
+fn widest_label(axis: &Axis) -> f64 {
+    axis.ticks(MOST_TICKS).iter().map(|tick| text_width(&tick.1, TICK_TEXT)).fold(0.0, f64::max)
+}
+
 impl Panel {
     /// Fits a plot across `width` from `corner`, the top left of the space for its frame.
     pub fn new(plot: &Plot, corner: Point, width: f64, height: f64) -> Self {
-        let widest =
-            plot.y.ticks().iter().map(|tick| text_width(&tick.1, TICK_TEXT)).fold(0.0, f64::max);
-        let margin =
-            widest.clamp(22.0, MAX_TICK_LABEL) + if plot.y.label.is_empty() { 14.0 } else { 36.0 };
+        let margin = widest_label(&plot.y).clamp(22.0, MAX_TICK_LABEL)
+            + if plot.y.label.is_empty() { 14.0 } else { 36.0 };
         let (mut plot, size) = (plot.clone(), (width - margin - RIGHT, height));
         if plot.equal_scales {
             let length = |range: Point| range.1 - range.0;
@@ -105,13 +108,15 @@ impl Panel {
             pen,
         )?;
         let bottom = self.top + self.size.1;
-        for (value, _) in x.ticks() {
+        let room = widest_label(x) + 6.0;
+        let x_ticks = x.ticks(((self.size.0 / room) as usize).clamp(3, MOST_TICKS));
+        for &(value, _) in &x_ticks {
             let at = self.pixel((x.position(value), 0.0));
             canvas.line(&[at, (at.0, bottom + TICK)], pen)?;
         }
-        self.draw_spaced_labels(canvas, &x.ticks(), bottom + 13.0)?;
+        self.draw_spaced_labels(canvas, &x_ticks, bottom + 13.0)?;
         self.draw_spaced_labels(canvas, flags, self.top - 9.0)?;
-        for (value, label) in y.ticks() {
+        for (value, label) in y.ticks(MOST_TICKS) {
             let at = self.pixel((0.0, y.position(value)));
             canvas.line(&[at, (at.0 - TICK, at.1)], pen)?;
             canvas.text(

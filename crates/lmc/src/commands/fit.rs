@@ -1,6 +1,6 @@
 use anyhow::Result;
 use lmcore::{Trial, Tuning};
-use runkit::{TextTable, lambda_label, short_number, warn};
+use runkit::{TextTable, lambda_label, warn};
 use study::{Search, Study};
 
 use crate::arguments::FitArguments;
@@ -122,9 +122,9 @@ fn coefficients(file: &ModelFile) -> String {
     if largest.is_empty() {
         return String::new();
     }
+    // The largest gets three significant digits.
+    let decimals = (2.0 - largest[0].1.abs().log10().floor()).clamp(0.0, 20.0) as usize;
     let mut table = TextTable::new(["feature", "coefficient"]);
-    largest
-        .into_iter()
-        .for_each(|(name, value)| table.push([name, short_number(value).replace('−', "-")]));
+    largest.into_iter().for_each(|(name, value)| table.push([name, format!("{value:.decimals$}")]));
     format!("\nLargest coefficients, {}\n{table}", tables::coefficient_unit(file))
 }

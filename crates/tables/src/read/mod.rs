@@ -28,7 +28,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     fn is_verbatim(&self, name: &str) -> bool {
-        self.verbatim.iter().any(|wanted| cell::fold(wanted) == cell::fold(name))
+        self.verbatim.iter().any(|wanted| cell::fold_name(wanted) == cell::fold_name(name))
     }
 }
 
