@@ -1,0 +1,63 @@
+"""Runs our solver through the `timed_path` example, which times the solver alone."""
+
+import json
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .problems import LAMBDAS, Case, Function, Task, gamma
+
+ROOT = Path(__file__).parents[2]
+BINARY = ROOT / "target/release/examples/timed_path"
+# Every job, ours or a peer's, is repeated until this long has passed, and the fastest run counts.
+MIN_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_bytes: int | None
+    functions: list[Function]
+    uncertified: int
+
+
+def run(
+    case: Case,
+    task: Task,
+    folds: int | None = None,
+    threads: int = 1,
+) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        data, job = Path(folder, "data.bin"), Path(folder, "job.json")
+        np.column_stack([case.y, case.x]).astype("<f8").tofile(data)
+        settings = {
+            "data": str(data),
+            "rows": case.x.shape[0],
+            "columns": case.x.shape[1],
+            "loss": task.loss,
+            "cuts": task.cuts.tolist(),
+            "kernel": {"name": "rbf", "gamma": gamma(case)} if task.rbf else {"name": "linear"},
+            "lambdas": LAMBDAS,
+            "folds": folds,
+            "min_seconds": MIN_SECONDS,
+        }
+        job.write_text(json.dumps(settings))
+        environment = {**os.environ, "RAYON_NUM_THREADS": str(threads)}
+        result = json.loads(subprocess.check_output([BINARY, job], env=environment))
+    fits = result["fits"]
+    return Run(
+        result["seconds"],
+        result["peak_bytes"],
+        [_function(fit["model"]) for fit in fits],
+        sum(fit["status"] != "converged" for fit in fits),
+    )
+
+
+def _function(model: dict[str, Any]) -> Function:
+    support = np.array(model["support_rows"]) if model["support_rows"] else None
+    return Function(np.array(model["coefficients"]), model["intercept"], support)
