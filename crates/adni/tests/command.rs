@@ -146,9 +146,8 @@ fn a_freesurfer_table_is_joined_by_its_latest_accepted_baseline_run() {
         101,scmri,2012-01-01,,1500000,3000,2\n\
         102,sc,2013-02-01,Pass,750000,1500,3\n102,sc,2012-11-30,Pass,1500000,9000,2\n\
         109,sc,2012-01-01,Pass,1500000,3000,2\n109,sc,2014-01-01,Fail,1500000,3000,2\n";
-    let config = adnimerge_config()
-        + "[data.adnimerge.freesurfer]\nfile = 'scans.csv'\nmeasures = ['SV']\nquality = ['Pass', 'unrated']\n";
-    let run = Run::new(&config, &[("merge.csv", &adnimerge()), ("scans.csv", &scans)], &[]);
+    let config = include_str!("format-1/adnimerge.toml");
+    let run = Run::new(config, &[("merge.csv", &adnimerge()), ("scans.csv", &scans)], &[]);
     assert_eq!(run.kept()[4..], [26, 24, 24]);
     assert_eq!(run.summary()["feature_count"], 3);
     assert_eq!(run.subjects(SCORE)["102"], run.subjects(SCORE)["101"]);
@@ -217,4 +216,15 @@ fn bad_input_says_what_to_do() {
     Run::new(&shipped("adni").replace("folds", "fold"), &[], &[]).assert_refused("fold");
     Run::new(&shipped("adni-synthetic").replace("225, ", ""), &[], &[])
         .assert_refused("data.synthetic.subjects");
+}
+
+#[test]
+fn configs_of_format_1_still_run() {
+    let table = [("table.csv", include_str!("format-1/table.csv"))];
+    let run = Run::new(include_str!("format-1/table.toml"), &table, &[]);
+    let diagnoses = run.subjects(DIAGNOSIS);
+    assert_eq!(diagnoses.len(), 14);
+    assert_eq!(["s0", "s6", "s8"].map(|id| &diagnoses[id]), ["Well", "Unsure", "Ill"]);
+    let run = Run::new(include_str!("format-1/synthetic.toml"), &[], &[]);
+    assert_eq!(run.subjects(SCORE).len(), 22);
 }

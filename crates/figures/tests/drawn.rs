@@ -286,3 +286,12 @@ fn own_results_are_drawn_with_their_text_as_text_and_missing_ones_name_their_com
     let error = String::from_utf8(run(&config, folder.path(), folder.path()).stderr).unwrap();
     assert!(error.contains("figures.a") && error.contains("must rise"), "{error}");
 }
+
+#[test]
+fn a_config_and_results_of_format_1_are_still_drawn() {
+    let (stored, out) = (root().join("crates/figures/tests/format-1"), TempDir::new().unwrap());
+    let output = run(&stored.join("figures.toml"), &stored, out.path());
+    assert!(output.status.success(), "{output:?}");
+    assert_eq!(std::fs::read_dir(&out).unwrap().count(), 2 * 10);
+    assert!(std::fs::read_to_string(out.path().join("cohort.svg")).unwrap().contains("Unsure"));
+}

@@ -198,3 +198,15 @@ fn more_cuts_approach_logistic_regression() {
         .numbers("summary.csv", "score_distance");
     assert!(distances.is_sorted_by(|a, b| a > b) && distances[5] < 0.02, "{distances:?}");
 }
+
+#[test]
+fn a_config_of_format_1_still_runs_and_its_summary_can_be_compared_with() {
+    let stored =
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../figures/tests/format-1/simulation/summary.csv");
+    let run = Run::new(include_str!("format-1/config.toml"), &["--against", stored]);
+    assert_eq!(run.code, 0, "{}", run.text);
+    let header = |text: &str| text.lines().next().unwrap().to_string();
+    let stored_header = header(&std::fs::read_to_string(stored).unwrap());
+    assert!(header(&run.file("summary.csv")).starts_with(&stored_header));
+    assert_eq!(run.numbers("summary.csv", "median").len(), 20);
+}
