@@ -1,5 +1,6 @@
-//! Solvers for a linear score. None forms a matrix of rows by rows for a tall table.
+//! Solvers for a linear score. None forms a matrix larger than columns by columns.
 
+mod curvature;
 mod design;
 mod hessian;
 mod newton;
@@ -7,6 +8,7 @@ mod pieces;
 mod proximal;
 mod pulls;
 mod rounds;
+mod row_system;
 mod subproblem;
 mod warm_start;
 

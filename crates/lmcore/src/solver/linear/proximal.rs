@@ -23,6 +23,8 @@ use crate::{Result, Status};
 const RUNG_TOLERANCE: f64 = 1e-3;
 /// Failed certificates at one λ before the fit counts as stalled.
 const MAX_ATTEMPTS: u32 = 20;
+/// The scores' movement that an extrapolation leaves to do, as a share of that at the last λ.
+const LEFT_OVER: f64 = 0.4;
 
 pub(crate) struct Proximal<'a> {
     design: Design<'a>,
@@ -40,7 +42,7 @@ pub(crate) struct Proximal<'a> {
 
 impl<'a> Proximal<'a> {
     pub fn new(design: Design<'a>, loss: &'a Piecewise, limits: &'a Limits) -> Self {
-        let problem = Subproblem::new(&design.set, loss);
+        let problem = Subproblem::new(&design, loss);
         let rows = problem.pieces.rows_at_rest(&design.set);
         let pulls = Pulls::new(design.set.columns);
         Self {
@@ -61,7 +63,7 @@ impl<'a> Proximal<'a> {
         // The optimum is concave in λ, so it falls no faster than λ does.
         let mut scale =
             self.objective.map_or(1.0, |objective| objective * lambda / self.problem.lambda);
-        let max_sigma = self.start(lambda);
+        let (max_sigma, mut expected) = self.start(lambda);
         let mut attempts = 0;
         loop {
             let mut rounds = Rounds {
@@ -74,8 +76,8 @@ impl<'a> Proximal<'a> {
                 max_sigma,
                 caution: 3f64.powi(attempts as i32),
             };
-            rounds.run(&mut self.rows, limits.tolerance * scale, f64::INFINITY)?;
-            attempts += 1;
+            rounds.solve(&mut self.rows, limits.tolerance * scale, expected)?;
+            (attempts, expected) = (attempts + 1, 0.0);
             let certificate = self.certify();
             let exhausted = self.iterations >= limits.newton_steps();
             if let Some(status) = limits.verdict(&certificate, exhausted, attempts == MAX_ATTEMPTS)
@@ -88,8 +90,9 @@ impl<'a> Proximal<'a> {
         }
     }
 
-    /// Sets up the first round at a new λ, and returns the largest σ that rounding allows.
-    fn start(&mut self, lambda: f64) -> f64 {
+    /// Sets up the first round at a new λ, and returns the largest σ that rounding allows and how
+    /// far the scores are still expected to move.
+    fn start(&mut self, lambda: f64) -> (f64, f64) {
         let (problem, rows) = (&mut self.problem, &mut self.rows);
         let trend = self.earlier.as_mut().map(|earlier| earlier.extrapolate(problem, rows, lambda));
         if trend.is_none() {
@@ -113,7 +116,7 @@ impl<'a> Proximal<'a> {
         if trend.is_some() {
             problem.search(&self.design.set, rows);
         }
-        max_sigma
+        (max_sigma, trend.map_or(0.0, |trend| LEFT_OVER * trend.movement))
     }
 
     /// Recomputes every score and the pull from the features, and from them the gap.

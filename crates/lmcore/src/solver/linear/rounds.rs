@@ -32,9 +32,16 @@ pub(super) struct Rounds<'a> {
 impl Rounds<'_> {
     /// Runs until the gap over `rows` looks to be below `target`, or no progress is left to make.
     ///
-    /// Once steps are short, it recurses on the rows near a hinge and freezes the rest, whose
-    /// scores then go stale. Returns false if the scores moved further than `allowance`.
-    pub fn run(&mut self, rows: &mut [Row], target: f64, mut allowance: f64) -> Result<bool> {
+    /// `expected` is a guess at how far the scores will move, or 0 if there is none.
+    pub fn solve(&mut self, rows: &mut [Row], target: f64, expected: f64) -> Result<()> {
+        if self.narrow(rows, target, expected, f64::INFINITY)? != Some(true) {
+            self.run(rows, target, f64::INFINITY)?;
+        }
+        Ok(())
+    }
+
+    /// Takes steps on `rows`. Returns false if the scores moved further than `allowance`.
+    fn run(&mut self, rows: &mut [Row], target: f64, mut allowance: f64) -> Result<bool> {
         let (mut stepped, mut solved, mut rounds_at_limit) = (false, false, 0);
         loop {
             let (hinge_gap, proximal_term) = self.measure(rows);
@@ -60,25 +67,40 @@ impl Rounds<'_> {
             if allowance < 0.0 {
                 return Ok(false);
             }
+            match self.narrow(rows, target, movement, allowance)? {
+                Some(true) => return Ok(true),
+                Some(false) => (stepped, solved) = (false, false),
+                None => {}
+            }
+        }
+    }
 
-            let radius = MARGIN * self.caution * movement;
-            let Some(mut near) = self.working_set(rows, radius) else { continue };
-            let finished = self.run(&mut near, target, allowance.min(0.75 * radius))?;
-            let mut updates = near.iter().peekable();
-            for row in rows.iter_mut() {
-                if let Some(update) = updates.next_if(|update| update.index == row.index) {
-                    *row = *update;
-                }
+    /// Runs on the rows near a hinge, if they are few, and tells whether that reached the target.
+    ///
+    /// The rest are frozen, and their scores go stale unless the working set proves too small.
+    fn narrow(
+        &mut self,
+        rows: &mut [Row],
+        target: f64,
+        movement: f64,
+        allowance: f64,
+    ) -> Result<Option<bool>> {
+        let radius = MARGIN * self.caution * movement;
+        let Some(mut near) = self.working_set(rows, radius) else { return Ok(None) };
+        let finished = self.run(&mut near, target, allowance.min(0.75 * radius))?;
+        let mut updates = near.iter().peekable();
+        for row in rows.iter_mut() {
+            if let Some(update) = updates.next_if(|update| update.index == row.index) {
+                *row = *update;
             }
-            self.spare.push(near);
-            if finished {
-                return Ok(true);
-            }
+        }
+        self.spare.push(near);
+        if !finished {
             self.caution *= 1.5;
             self.problem.rescore(self.set, rows);
             self.problem.settle(self.set, rows, 0.0);
-            (stepped, solved) = (false, false);
         }
+        Ok(Some(finished))
     }
 
     /// The part of the gap due to rows whose slope does not match their score, and the proximal term.

@@ -3,7 +3,8 @@
 //! The gradient in (w, b) is Σ cᵢuᵢ(xᵢ, 1) + (λw, 0), and only rows on a ramp have curvature.
 //! Both are updated from the rows that changed, so rows left out of a call cost nothing.
 
-use super::hessian::Hessian;
+use super::Design;
+use super::curvature::Curvature;
 use super::pieces::{Pieces, Row};
 use crate::loss::Piecewise;
 use crate::sample::TrainingSet;
@@ -19,11 +20,7 @@ pub(super) struct Subproblem {
     /// Σ cᵢuᵢ(xᵢ, 1) over all rows.
     pub pull: Vec<f64>,
     gradient: Vec<f64>,
-    hessian: Hessian,
-    /// Rows added to or taken from the Hessian since it was last built afresh.
-    hessian_edits: usize,
-    on_ramp: usize,
-    hinge_range: f64,
+    curvature: Curvature,
     /// Scratch lists: rows whose slope moved, and the positions of rows that changed piece.
     moved: Vec<(usize, f64)>,
     positions: Vec<usize>,
@@ -42,7 +39,8 @@ impl Step {
 }
 
 impl Subproblem {
-    pub fn new(set: &TrainingSet<'_>, loss: &Piecewise) -> Self {
+    pub fn new(design: &Design<'_>, loss: &Piecewise) -> Self {
+        let set = &design.set;
         let zeros = vec![0.0; set.columns + 1];
         Self {
             lambda: 1.0,
@@ -51,10 +49,7 @@ impl Subproblem {
             direction: zeros.clone(),
             pull: zeros.clone(),
             gradient: zeros,
-            hessian: Hessian::new(set.columns),
-            hessian_edits: 0,
-            on_ramp: 0,
-            hinge_range: loss.hinges[loss.hinges.len() - 1] - loss.hinges[0],
+            curvature: Curvature::new(design, loss),
             moved: vec![(0, 0.0); set.rows()],
             positions: vec![0; set.rows()],
         }
@@ -93,7 +88,7 @@ impl Subproblem {
     }
 
     pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
-        self.update_hessian(set, rows);
+        self.curvature.update(set, &self.pieces, rows, self.pieces.sigma() / self.lambda);
         self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
         self.follow_hessian(set, rows)
     }
@@ -103,7 +98,7 @@ impl Subproblem {
     /// Recentring pushes most rows off their ramps for a moment, though they belong there. So this
     /// step is aimed as if the ramps ran on without end, which saves finding those rows again.
     pub fn recentre(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], sigma: f64) -> Step {
-        self.update_hessian(set, rows);
+        self.curvature.update(set, &self.pieces, rows, sigma / self.lambda);
         self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
         let on_ramp = rows.iter().filter(|row| row.in_hessian);
         let pushes = on_ramp.map(|row| {
@@ -119,50 +114,12 @@ impl Subproblem {
 
     /// Turns `direction` from a negative gradient into a Newton direction, and searches along it.
     fn follow_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
-        // With no row on a ramp the objective is straight in b. Aim past every hinge, and let the
-        // line search stop at the first that matters.
-        let floor = if self.on_ramp == 0 {
-            (self.direction[set.columns].abs() + 1e-12) / self.hinge_range
-        } else {
-            0.0
-        };
-        if !self.hessian.factor(self.pieces.sigma(), self.lambda, floor) {
+        if !self.curvature.solve(set, self.pieces.sigma(), self.lambda, &mut self.direction) {
             return Step::NONE;
         }
-        self.hessian.solve(&mut self.direction);
         let (w, b) = (&self.direction[..set.columns], self.direction[set.columns]);
         dots(w, b, rows.iter_mut().map(|row| (set.row(row.index), &mut row.change)));
         self.search(set, rows)
-    }
-
-    fn update_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) {
-        let (mut on_ramp, mut edits) = (0, 0);
-        for (position, row) in rows.iter().enumerate() {
-            let wanted = self.pieces.of(row).is_ramp();
-            on_ramp += usize::from(wanted);
-            self.positions[edits] = position;
-            edits += usize::from(wanted != row.in_hessian);
-        }
-        self.on_ramp = on_ramp;
-        self.hessian_edits += edits;
-        // Building afresh is cheaper than many edits, and clears the rounding that edits leave.
-        if edits > on_ramp || self.hessian_edits > 8 * on_ramp {
-            self.hessian.clear();
-            self.hessian_edits = 0;
-            for row in rows {
-                row.in_hessian = self.pieces.of(row).is_ramp();
-                if row.in_hessian {
-                    self.hessian.add(set.row(row.index), row.weight);
-                }
-            }
-            return;
-        }
-        for &position in &self.positions[..edits] {
-            let row = &mut rows[position];
-            row.in_hessian = !row.in_hessian;
-            self.hessian
-                .add(set.row(row.index), if row.in_hessian { row.weight } else { -row.weight });
-        }
     }
 
     /// Moves along `direction`, whose effect on each score is its row's `change`, if that descends.
@@ -199,7 +156,7 @@ impl Subproblem {
         add_scaled(&mut self.point, step, &self.direction);
         self.settle(set, rows, step);
         // If no row changed piece, the objective was quadratic and Newton's step has minimised it.
-        let last = step == 0.0 || (count == 0 && self.on_ramp > 0);
+        let last = step == 0.0 || (count == 0 && !self.curvature.is_empty());
         Step { movement: step * (squares / weight).sqrt(), last }
     }
 }

@@ -1,0 +1,102 @@
+//! A subproblem's Newton system, which only the rows on a ramp enter.
+//!
+//! It is solved in the space of those rows or of the columns, whichever is smaller.
+
+use super::Design;
+use super::hessian::Hessian;
+use super::pieces::{Pieces, Row};
+use super::row_system::RowSystem;
+use crate::loss::Piecewise;
+use crate::sample::TrainingSet;
+
+/// Past this condition number, the subtraction that ends a [`RowSystem`] loses too many digits.
+const MAX_CONDITION: f64 = 1e10;
+
+pub(super) struct Curvature {
+    by_columns: Hessian,
+    by_rows: RowSystem,
+    in_row_space: bool,
+    /// Rows added to or taken from `by_columns` since it was last built afresh.
+    edits: usize,
+    on_ramp: usize,
+    spread: f64,
+    hinge_range: f64,
+    /// Scratch: the positions of the rows that enter or leave.
+    changed: Vec<usize>,
+}
+
+impl Curvature {
+    pub fn new(design: &Design<'_>, loss: &Piecewise) -> Self {
+        Self {
+            by_columns: Hessian::new(design.set.columns),
+            by_rows: RowSystem::new(design.set.columns),
+            in_row_space: false,
+            edits: 0,
+            on_ramp: 0,
+            spread: design.spread,
+            hinge_range: loss.hinges[loss.hinges.len() - 1] - loss.hinges[0],
+            changed: vec![0; design.set.rows()],
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.on_ramp == 0
+    }
+
+    /// Takes in the rows that are now on a ramp, and marks them. `ratio` is the coming σ / λ.
+    pub fn update(&mut self, set: &TrainingSet<'_>, pieces: &Pieces, rows: &mut [Row], ratio: f64) {
+        let (mut on_ramp, mut count) = (0, 0);
+        for (position, row) in rows.iter().enumerate() {
+            let wanted = pieces.of(row).is_ramp();
+            on_ramp += usize::from(wanted);
+            self.changed[count] = position;
+            count += usize::from(wanted != row.in_hessian);
+        }
+        let changed = &self.changed[..count];
+        changed.iter().for_each(|&position| rows[position].in_hessian ^= true);
+        let members = rows.iter().filter(|row| row.in_hessian);
+
+        let was_in_row_space = self.in_row_space;
+        let condition = ratio * self.spread * on_ramp as f64 / set.rows() as f64;
+        self.in_row_space = on_ramp <= self.by_rows.capacity() && condition < MAX_CONDITION;
+        (self.on_ramp, self.edits) = (on_ramp, self.edits + count);
+        if self.in_row_space {
+            self.by_rows.set_rows(set, members.map(|row| row.index));
+        } else if was_in_row_space || count > on_ramp || self.edits > 8 * on_ramp {
+            // Building afresh is cheaper than many edits, and clears the rounding that edits leave.
+            self.by_columns.clear();
+            self.edits = 0;
+            members.for_each(|row| self.by_columns.add(set.row(row.index), row.weight));
+        } else {
+            for row in changed.iter().map(|&position| &rows[position]) {
+                let factor = if row.in_hessian { row.weight } else { -row.weight };
+                self.by_columns.add(set.row(row.index), factor);
+            }
+        }
+    }
+
+    /// Turns a negative gradient into Newton's direction. Returns false if the system is singular.
+    pub fn solve(
+        &mut self,
+        set: &TrainingSet<'_>,
+        sigma: f64,
+        lambda: f64,
+        vector: &mut [f64],
+    ) -> bool {
+        // With no row on a ramp the objective is straight in b. Aim past every hinge, and let the
+        // line search stop at the first that matters.
+        let floor = if self.is_empty() {
+            (vector[set.columns].abs() + 1e-12) / self.hinge_range
+        } else {
+            0.0
+        };
+        if self.in_row_space {
+            return self.by_rows.solve(set, [sigma, lambda, floor], vector);
+        }
+        let factored = self.by_columns.factor(sigma, lambda, floor);
+        if factored {
+            self.by_columns.solve(vector);
+        }
+        factored
+    }
+}
