@@ -1,5 +1,6 @@
 import _thread
 import pickle
+import signal
 import threading
 from pathlib import Path
 
@@ -113,6 +114,15 @@ def test_bad_settings_raise_value_error_and_leave_no_model(data, settings, messa
         model.predict(data[0])
 
 
+@pytest.fixture
+def ctrl_c_handler():
+    # A process started in the background inherits an ignored SIGINT, and Python then leaves it so.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_handler")
 def test_ctrl_c_ends_a_fit():
     # The timer's thread can run only because the fit lets go of the GIL. The fit would take hours.
     rng = np.random.default_rng(0)
