@@ -21,8 +21,6 @@ pub(super) struct Curvature {
     on_ramp: usize,
     spread: f64,
     hinge_range: f64,
-    /// Scratch: the positions of the rows that enter or leave.
-    changed: Vec<usize>,
 }
 
 impl Curvature {
@@ -35,7 +33,6 @@ impl Curvature {
             on_ramp: 0,
             spread: design.spread,
             hinge_range: loss.hinges[loss.hinges.len() - 1] - loss.hinges[0],
-            changed: vec![0; design.set.rows()],
         }
     }
 
@@ -43,16 +40,24 @@ impl Curvature {
         self.on_ramp == 0
     }
 
-    /// Takes in the rows that are now on a ramp, and marks them. `ratio` is the coming σ / λ.
-    pub fn update(&mut self, set: &TrainingSet<'_>, pieces: &Pieces, rows: &mut [Row], ratio: f64) {
+    /// Takes in the rows that are now on a ramp, and marks them. `ratio` is the coming σ / λ,
+    /// and `scratch` has a place for each row.
+    pub fn update(
+        &mut self,
+        set: &TrainingSet<'_>,
+        pieces: &Pieces,
+        rows: &mut [Row],
+        ratio: f64,
+        scratch: &mut [usize],
+    ) {
         let (mut on_ramp, mut count) = (0, 0);
         for (position, row) in rows.iter().enumerate() {
             let wanted = pieces.of(row).is_ramp();
             on_ramp += usize::from(wanted);
-            self.changed[count] = position;
+            scratch[count] = position;
             count += usize::from(wanted != row.in_hessian);
         }
-        let changed = &self.changed[..count];
+        let changed = &scratch[..count];
         changed.iter().for_each(|&position| rows[position].in_hessian ^= true);
         let members = rows.iter().filter(|row| row.in_hessian);
 
@@ -91,7 +96,7 @@ impl Curvature {
             0.0
         };
         if self.in_row_space {
-            return self.by_rows.solve(set, [sigma, lambda, floor], vector);
+            return self.by_rows.solve(set, sigma, lambda, floor, vector);
         }
         let factored = self.by_columns.factor(sigma, lambda, floor);
         if factored {

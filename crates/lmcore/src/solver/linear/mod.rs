@@ -1,4 +1,4 @@
-//! Solvers for a linear score. None forms a matrix larger than columns by columns.
+//! Solvers for a linear score. None forms a matrix of rows by rows for a tall table.
 
 mod curvature;
 mod design;

@@ -29,12 +29,23 @@ pub(super) struct Rounds<'a> {
     pub caution: f64,
 }
 
+/// What came of trying a working set.
+#[derive(PartialEq)]
+enum Narrowing {
+    /// Too many rows are near a hinge for one to pay.
+    Skipped,
+    /// Nothing is left to do. The frozen rows' scores are stale.
+    Finished,
+    /// The scores moved too far for it, and every row has been rescored.
+    Outgrown,
+}
+
 impl Rounds<'_> {
     /// Runs until the gap over `rows` looks to be below `target`, or no progress is left to make.
     ///
     /// `expected` is a guess at how far the scores will move, or 0 if there is none.
     pub fn solve(&mut self, rows: &mut [Row], target: f64, expected: f64) -> Result<()> {
-        if self.narrow(rows, target, expected, f64::INFINITY)? != Some(true) {
+        if self.narrow(rows, target, expected, f64::INFINITY)? != Narrowing::Finished {
             self.run(rows, target, f64::INFINITY)?;
         }
         Ok(())
@@ -68,25 +79,23 @@ impl Rounds<'_> {
                 return Ok(false);
             }
             match self.narrow(rows, target, movement, allowance)? {
-                Some(true) => return Ok(true),
-                Some(false) => (stepped, solved) = (false, false),
-                None => {}
+                Narrowing::Finished => return Ok(true),
+                Narrowing::Outgrown => (stepped, solved) = (false, false),
+                Narrowing::Skipped => {}
             }
         }
     }
 
-    /// Runs on the rows near a hinge, if they are few, and tells whether that reached the target.
-    ///
-    /// The rest are frozen, and their scores go stale unless the working set proves too small.
+    /// Runs on the rows near a hinge, if they are few, and freezes the rest.
     fn narrow(
         &mut self,
         rows: &mut [Row],
         target: f64,
         movement: f64,
         allowance: f64,
-    ) -> Result<Option<bool>> {
+    ) -> Result<Narrowing> {
         let radius = MARGIN * self.caution * movement;
-        let Some(mut near) = self.working_set(rows, radius) else { return Ok(None) };
+        let Some(mut near) = self.working_set(rows, radius) else { return Ok(Narrowing::Skipped) };
         let finished = self.run(&mut near, target, allowance.min(0.75 * radius))?;
         let mut updates = near.iter().peekable();
         for row in rows.iter_mut() {
@@ -95,12 +104,13 @@ impl Rounds<'_> {
             }
         }
         self.spare.push(near);
-        if !finished {
-            self.caution *= 1.5;
-            self.problem.rescore(self.set, rows);
-            self.problem.settle(self.set, rows, 0.0);
+        if finished {
+            return Ok(Narrowing::Finished);
         }
-        Ok(Some(finished))
+        self.caution *= 1.5;
+        self.problem.rescore(self.set, rows);
+        self.problem.settle(self.set, rows, 0.0);
+        Ok(Narrowing::Outgrown)
     }
 
     /// The part of the gap due to rows whose slope does not match their score, and the proximal term.

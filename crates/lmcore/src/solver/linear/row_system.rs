@@ -67,7 +67,9 @@ impl RowSystem {
     pub fn solve(
         &mut self,
         set: &TrainingSet<'_>,
-        [sigma, lambda, floor]: [f64; 3],
+        sigma: f64,
+        lambda: f64,
+        floor: f64,
         vector: &mut [f64],
     ) -> bool {
         let (Products { rows, values }, size) = (&self.present, self.present.rows.len());

@@ -88,8 +88,7 @@ impl Subproblem {
     }
 
     pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
-        self.curvature.update(set, &self.pieces, rows, self.pieces.sigma() / self.lambda);
-        self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
+        self.begin_step(set, rows, self.pieces.sigma());
         self.follow_hessian(set, rows)
     }
 
@@ -98,8 +97,7 @@ impl Subproblem {
     /// Recentring pushes most rows off their ramps for a moment, though they belong there. So this
     /// step is aimed as if the ramps ran on without end, which saves finding those rows again.
     pub fn recentre(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], sigma: f64) -> Step {
-        self.curvature.update(set, &self.pieces, rows, sigma / self.lambda);
-        self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
+        self.begin_step(set, rows, sigma);
         let on_ramp = rows.iter().filter(|row| row.in_hessian);
         let pushes = on_ramp.map(|row| {
             (set.row(row.index), sigma * row.weight * (self.pieces.of(row).hinges.0 - row.score))
@@ -110,6 +108,12 @@ impl Subproblem {
         self.pieces.set_sigma(sigma);
         self.settle(set, rows, 0.0);
         Step { last: false, ..self.follow_hessian(set, rows) }
+    }
+
+    /// Updates the curvature for a step at `sigma`, and sets `direction` to the negative gradient.
+    fn begin_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], sigma: f64) {
+        self.curvature.update(set, &self.pieces, rows, sigma / self.lambda, &mut self.positions);
+        self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
     }
 
     /// Turns `direction` from a negative gradient into a Newton direction, and searches along it.
