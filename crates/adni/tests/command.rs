@@ -228,3 +228,32 @@ fn configs_of_format_1_still_run() {
     let run = Run::new(include_str!("format-1/synthetic.toml"), &[], &[]);
     assert_eq!(run.subjects(SCORE).len(), 22);
 }
+
+#[test]
+fn the_flags_columns_and_keys_of_the_first_release_remain() {
+    let flags = ["--out", "results/trial", "--seed", "2", "--threads", "1"];
+    let run = Run::new(include_str!("format-1/synthetic.toml"), &[], &flags);
+    let subjects = "id,diagnosis,score,group,pc1,pc2,stability,data";
+    assert!(run.file("subjects.csv").starts_with(subjects));
+    let replications = "replication,lambda,piecewise_loss,logistic_loss,data";
+    assert!(run.file("replications.csv").starts_with(replications));
+    let stored = include_str!("../../figures/tests/format-1/cohort/summary.json");
+    assert_has_keys(&run.summary(), &serde_json::from_str(stored).unwrap());
+
+    // The two keys that no stored config uses.
+    let table = [("table.csv", include_str!("format-1/table.csv"))];
+    let run =
+        Run::new(&format!("{}sheet = \"a\"", include_str!("format-1/table.toml")), &table, &[]);
+    assert!(run.text.contains("not a workbook"), "{}", run.text);
+    let config = format!("{}suffix = \"_A\"", include_str!("format-1/adnimerge.toml"));
+    assert!(Run::new(&config, &[], &[]).text.contains("needs its table"));
+}
+
+fn assert_has_keys(found: &serde_json::Value, released: &serde_json::Value) {
+    for (key, value) in released.as_object().into_iter().flatten() {
+        assert_has_keys(found.get(key).expect(key), value);
+    }
+    if let Some(first) = released.get(0) {
+        assert_has_keys(&found[0], first);
+    }
+}

@@ -210,3 +210,25 @@ fn a_config_of_format_1_still_runs_and_its_summary_can_be_compared_with() {
     assert!(header(&run.file("summary.csv")).starts_with(&stored_header));
     assert_eq!(run.numbers("summary.csv", "median").len(), 20);
 }
+
+#[test]
+fn the_flags_and_columns_of_the_first_release_remain() {
+    let config = include_str!("format-1/config.toml")
+        .replace("powers_of_two = [-4, -2]", "values = [0.25, \"1/8\"]");
+    let flags = ["--out", "results/trial", "--seed", "2", "--replications", "2", "--threads", "1"];
+    let run = Run::new(&config, &flags);
+    let risks = "excess_risk,excess_surrogate_risk,risk_bound,score_distance";
+    let fits = "setting,dimension,replication,method,lambda,test_loss,training_rows,status,gap";
+    let medians = "setting,dimension,method,median,standard_error,bayes,training_rows,cut_count";
+    for (file, start) in [
+        ("boundaries.csv", "kind,line,x1,x2"),
+        ("claims.csv", "claim,method,part,difference,low,high,verdict"),
+        ("replications.csv", &format!("{fits},{risks}")),
+        ("sample.csv", "setting,x1,x2,label,probability"),
+        ("summary.csv", &format!("{medians},replications,{risks}")),
+        ("sample-fits.json", "["),
+    ] {
+        assert!(run.file(file).starts_with(start), "{file}");
+    }
+    assert!(run.file("resolved.toml").contains("seed = 2"));
+}

@@ -3,6 +3,7 @@
 mod evaluate;
 mod pitfalls;
 mod refusals;
+mod released;
 mod scratch;
 mod stored;
 mod workflow;

@@ -6,6 +6,7 @@ mod exact;
 mod kernels;
 mod losses;
 mod oracle;
+mod released;
 mod subgradient;
 mod theory;
 mod tuning;
