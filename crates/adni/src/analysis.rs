@@ -98,7 +98,8 @@ pub(crate) fn run(
         stability: stability.collect(),
         components: components.project(everyone.view()),
         explained_variance: components.explained,
-        base_rate_loss: cuts.bayes_risk(runkit::mean(&study.each(|case| f64::from(case.positive)))),
+        base_rate_loss: cuts
+            .bayes_risk(readout::mean(&study.each(|case| f64::from(case.positive)))),
         surrogate,
         scores,
         repeats,

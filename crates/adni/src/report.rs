@@ -1,6 +1,6 @@
 //! What `adni` prints.
 
-use runkit::{TextTable, interval_label, lambda_label};
+use readout::{TextTable, interval_label, lambda_label};
 
 use crate::summary::{STABLE, Spread, Summary};
 
@@ -23,7 +23,7 @@ pub(crate) fn text(summary: &Summary) -> String {
 
 fn groups(summary: &Summary) -> String {
     let intervals =
-        (0..summary.cuts.group_count()).map(|group| interval_label(&summary.cuts, group));
+        (0..summary.cuts.group_count()).map(|group| interval_label(summary.cuts.interval(group)));
     let headings = ["diagnosis".into()]
         .into_iter()
         .chain(intervals)

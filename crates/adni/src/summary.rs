@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use lmcore::{Cuts, auc};
-use runkit::{interval_95, mean, median};
+use readout::{interval_95, mean, median};
 use serde::Serialize;
 
 use crate::analysis::Analysis;

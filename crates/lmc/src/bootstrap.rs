@@ -51,7 +51,7 @@ impl Estimate {
                 drawn as f64
             }))
         });
-        let (low, high) = runkit::interval_95(&Vec::from_iter(draws));
+        let (low, high) = readout::interval_95(&Vec::from_iter(draws));
         Self { value: ratio(&mut units.iter().map(|unit| unit.count)), low, high }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use runkit::TextTable;
+use readout::TextTable;
 use tables::{ReadOptions, Table};
 
 use crate::config::Plan;

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use anyhow::Result;
-use runkit::{csv_text, interval_95};
+use readout::interval_95;
+use runkit::csv_text;
 
 use crate::config::{Claim, Plan};
 use crate::replication::CellResults;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use lmcore::{Error, GroupTable, Surrogate};
 use rayon::prelude::*;
-use runkit::mean;
+use readout::mean;
 use serde::Serialize;
 
 use crate::config::{Cell, Measure, Plan};

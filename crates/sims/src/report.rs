@@ -1,6 +1,6 @@
 //! What `sims` prints.
 
-use runkit::TextTable;
+use readout::TextTable;
 
 use crate::claims::{Judgement, MIN_REPLICATIONS};
 use crate::config::{Measure, Plan};

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rand::RngExt;
-use runkit::{median, standard_deviation};
+use readout::{median, standard_deviation};
 use serde::Serialize;
 
 use crate::config::Plan;

@@ -1,6 +1,6 @@
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
-use runkit::short_number;
+use readout::short_number;
 
 #[derive(Debug, Clone)]
 pub struct Axis {

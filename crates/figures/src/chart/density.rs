@@ -1,8 +1,8 @@
 use std::f64::consts::TAU;
 
 use lmcore::Cuts;
-use runkit::short_number;
-use runkit::{quantile, standard_deviation};
+use readout::short_number;
+use readout::{quantile, standard_deviation};
 
 use super::theme::{INK, ordered};
 use super::{Axis, Pen, Plot, Point};

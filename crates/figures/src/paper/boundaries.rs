@@ -6,7 +6,7 @@ use plotters::style::RGBColor;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use runkit::short_number;
+use readout::short_number;
 
 use super::{class_name, task_title};
 use crate::chart::theme::{INK, blend, class};

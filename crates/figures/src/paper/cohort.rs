@@ -1,7 +1,7 @@
 //! Figure 8: the training groups' first two components by risk group, and scores by diagnosis.
 
 use anyhow::Result;
-use runkit::interval_label;
+use readout::interval_label;
 
 use super::LARGE_PANEL;
 use crate::chart::theme::ordered;
@@ -27,7 +27,7 @@ pub(super) fn figure(results: &Results) -> Result<Figure> {
     let mut components =
         Plot::new(format!("{} and {}, by risk group", ends[0], ends[1]), x, y).lettered(0);
     for group in 0..cuts.group_count() {
-        let name = interval_label(&cuts, group);
+        let name = interval_label(cuts.interval(group));
         let members = training.iter().filter(|subject| subject.group == group);
         components.points(
             &name,

@@ -1,7 +1,7 @@
 //! Figures 2 and 3: the theoretical loss, over the predicted interval and over the margin.
 
 use lmcore::{Cuts, Loss, Surrogate, soft_loss};
-use runkit::short_number;
+use readout::short_number;
 
 use super::{PANEL, class_name, task_title};
 use crate::chart::theme::class;

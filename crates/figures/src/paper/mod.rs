@@ -13,7 +13,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use lmcore::Cuts;
-use runkit::short_number;
+use readout::short_number;
 
 use crate::chart::{Axis, Figure};
 use crate::config::{Entry, Task};

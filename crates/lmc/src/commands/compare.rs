@@ -1,6 +1,6 @@
 use anyhow::Result;
 use lmcore::{Folds, Loss, auc};
-use runkit::TextTable;
+use readout::TextTable;
 use study::Case;
 
 use crate::arguments::{KernelName, Training};

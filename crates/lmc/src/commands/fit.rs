@@ -1,6 +1,7 @@
 use anyhow::Result;
 use lmcore::{Trial, Tuning};
-use runkit::{TextTable, lambda_label, warn};
+use readout::{TextTable, lambda_label};
+use runkit::warn;
 use study::{Search, Study};
 
 use crate::arguments::FitArguments;

@@ -16,7 +16,7 @@ fn warn_if_uncertified(fit: &Fit) {
     if fit.status != Status::Converged {
         runkit::warn(format!(
             "the fit at λ = {} is not certified: it stopped ({}) at a gap of {:.1e}; try standardised features or a looser --tolerance",
-            runkit::lambda_label(fit.lambda),
+            readout::lambda_label(fit.lambda),
             fit.status,
             fit.gap
         ));

@@ -1,7 +1,7 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
 use anyhow::Result;
-use runkit::TextTable;
+use readout::TextTable;
 use study::Case;
 
 use super::{plots, tables};

@@ -1,7 +1,7 @@
 use figures::chart::theme::{BLUE, GREY, INK, PALE, RED, ordered};
 use figures::chart::{Axis, Figure, Marker, Pen, Plot, score_densities};
 use lmcore::Loss;
-use runkit::short_number;
+use readout::short_number;
 use study::Case;
 
 use super::tables::coefficient_unit;

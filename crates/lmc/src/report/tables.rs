@@ -1,5 +1,5 @@
 use lmcore::{Kernel, Status};
-use runkit::{TextTable, interval_label, lambda_label, short_number};
+use readout::{TextTable, interval_label, lambda_label, short_number};
 
 use crate::assessment::Assessment;
 use crate::bootstrap::Estimate;
@@ -95,7 +95,7 @@ pub(crate) fn groups(assessment: &Assessment) -> TextTable {
     for row in &assessment.groups {
         table.push([
             row.group.to_string(),
-            interval_label(&assessment.cuts, row.group),
+            interval_label(assessment.cuts.interval(row.group)),
             count(row.count),
             count(row.events),
             optional(row.rate),

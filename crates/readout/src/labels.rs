@@ -1,7 +1,5 @@
 //! How numbers are worded in tables and figures.
 
-use lmcore::Cuts;
-
 /// Three significant digits, with no trailing zeros.
 pub fn short_number(value: f64) -> String {
     let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
@@ -10,13 +8,13 @@ pub fn short_number(value: f64) -> String {
 }
 
 /// `[0, 0.25]` for the first group, `(0.25, 0.5]` for the next.
-pub fn interval_label(cuts: &Cuts, group: usize) -> String {
-    let (low, high) = cuts.interval(group);
+pub fn interval_label((low, high): (f64, f64)) -> String {
+    let opening = if low == 0.0 { '[' } else { '(' };
     // Enough digits to tell the ends apart.
     let is_close = short_number(low) == short_number(high);
     let [low, high] =
         [low, high].map(|end| if is_close { end.to_string() } else { short_number(end) });
-    format!("{}{low}, {high}]", if group == 0 { '[' } else { '(' })
+    format!("{opening}{low}, {high}]")
 }
 
 /// λ in full, so that it can be typed back in, and as a power of two if it is one.

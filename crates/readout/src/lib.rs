@@ -1,0 +1,14 @@
+//! Numbers for people: summaries of lists, labels, and aligned tables. It prints nothing.
+//!
+//! It serves this workspace, and is no interface for other programs.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod labels;
+mod summaries;
+mod text_table;
+
+pub use labels::{interval_label, lambda_label, short_number};
+pub use summaries::{interval_95, mean, median, quantile, standard_deviation};
+pub use text_table::TextTable;
