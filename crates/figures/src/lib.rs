@@ -2,9 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-// Shared with the report of `lmc`; no interface for other programs.
-#[doc(hidden)]
-pub mod chart;
 mod config;
 mod paper;
 mod results;
@@ -44,7 +41,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
     let draw = |(name, entry): (&String, &Entry)| {
         let Some(figure) = paper::figure(entry, &arguments.results)? else { return Ok(None) };
         let svg = figure.to_svg()?;
-        let png = chart::to_png(&svg)?;
+        let png = charts::to_png(&svg)?;
         anyhow::Ok(Some([(format!("{name}.svg"), svg.into_bytes()), (format!("{name}.png"), png)]))
     };
     let drawn: Vec<_> = config.figures.par_iter().map(draw).collect();

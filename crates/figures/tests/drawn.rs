@@ -254,8 +254,8 @@ fn the_cohort_figure_marks_the_thresholds_and_says_synthetic() {
 fn a_png_has_its_text_with_no_system_font() {
     let text = svg("figure2-interval-loss");
     let png = std::fs::read(DRAWN.join("figure2-interval-loss.png")).unwrap();
-    assert_eq!(png, figures::chart::to_png(&text).unwrap());
-    assert_ne!(png, figures::chart::to_png(&text.replace("Predicted interval", "")).unwrap());
+    assert_eq!(png, charts::to_png(&text).unwrap());
+    assert_ne!(png, charts::to_png(&text.replace("Predicted interval", "")).unwrap());
 }
 
 #[test]

@@ -1,16 +1,15 @@
 //! Figure 1: the Bayes boundaries of each task, over one sample from two Gaussian classes.
 
 use anyhow::Result;
+use charts::theme::{INK, RGBColor, blend, class};
+use charts::{Axis, Figure, Pen, Plot, Point};
 use lmcore::{Cuts, Loss, Surrogate};
-use plotters::style::RGBColor;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use readout::short_number;
 
 use super::{class_name, task_title};
-use crate::chart::theme::{INK, blend, class};
-use crate::chart::{Axis, Figure, Pen, Plot, Point};
 use crate::config::Task;
 
 /// The classes are equally likely unit Gaussians at ± this, so the log-odds at x are 2 × MEAN·x.

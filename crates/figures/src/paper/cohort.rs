@@ -1,11 +1,11 @@
 //! Figure 8: the training groups' first two components by risk group, and scores by diagnosis.
 
 use anyhow::Result;
+use charts::theme::ordered;
+use charts::{Axis, Figure, Plot, score_densities};
 use readout::interval_label;
 
 use super::LARGE_PANEL;
-use crate::chart::theme::ordered;
-use crate::chart::{Axis, Figure, Plot, score_densities};
 use crate::results::{CohortSummary, Results, Subject};
 
 pub(super) fn figure(results: &Results) -> Result<Figure> {
@@ -43,7 +43,7 @@ pub(super) fn figure(results: &Results) -> Result<Figure> {
         (format!("{diagnosis} (n = {})", scores.len()), scores)
     });
     let densities =
-        score_densities("Scores by diagnosis", &Vec::from_iter(sets), &cuts, &thresholds)
+        score_densities("Scores by diagnosis", &Vec::from_iter(sets), cuts.values(), &thresholds)
             .lettered(1);
     Ok(Figure::new(LARGE_PANEL.0 + 30.0, LARGE_PANEL.1)
         .with_heading(title)

@@ -1,14 +1,14 @@
 //! The curved boundaries of a kernel fit, and its loss beside the linear fit's.
 
 use anyhow::{Context, Result};
+use charts::theme::{BLUE, INK};
+use charts::{Figure, Pen, Plot, Point};
 use contour::ContourBuilder;
 use lmcore::Model;
 use ndarray::Array2;
 
 use super::LARGE_PANEL;
 use super::simulation::{Scene, loss_plot};
-use crate::chart::theme::{BLUE, INK};
-use crate::chart::{Figure, Pen, Plot, Point};
 use crate::results::{Results, Summary};
 
 const GRID: usize = 160;

@@ -1,11 +1,11 @@
 //! Figures 2 and 3: the theoretical loss, over the predicted interval and over the margin.
 
+use charts::theme::class;
+use charts::{Axis, Figure, Pen, Plot, Point};
 use lmcore::{Cuts, Loss, Surrogate, soft_loss};
 use readout::short_number;
 
 use super::{PANEL, class_name, task_title};
-use crate::chart::theme::class;
-use crate::chart::{Axis, Figure, Pen, Plot, Point};
 use crate::config::Task;
 
 /// The negative class is dashed, so that the positive one shows through where they coincide.

@@ -12,10 +12,10 @@ mod surrogates;
 use std::path::Path;
 
 use anyhow::Result;
+use charts::{Axis, Figure};
 use lmcore::Cuts;
 use readout::short_number;
 
-use crate::chart::{Axis, Figure};
 use crate::config::{Entry, Task};
 use crate::results::Results;
 

@@ -1,10 +1,10 @@
 //! Excess risk, excess surrogate risk and Theorem 4's bound against the training size, log-log.
 
 use anyhow::{Result, ensure};
+use charts::theme::series;
+use charts::{Axis, Figure, Plot};
 
 use super::{PANEL, count_axis};
-use crate::chart::theme::series;
-use crate::chart::{Axis, Figure, Plot};
 use crate::results::{Results, Summary, grouped};
 
 const NAMES: [&str; 3] = ["Excess risk ΔR", "Excess surrogate risk ΔQ", "Theorem 4's bound on ΔR"];

@@ -1,10 +1,10 @@
 //! Figures 6 and 7: a sample with its Bayes boundaries, and each setting's median losses.
 
 use anyhow::Result;
+use charts::theme::{GREY, INK, class, series};
+use charts::{Axis, Figure, Marker, Pen, Plot, Point};
 
 use super::{class_name, count_axis};
-use crate::chart::theme::{GREY, INK, class, series};
-use crate::chart::{Axis, Figure, Marker, Pen, Plot, Point};
 use crate::results::{Results, SamplePoint, Summary, Vertex, grouped};
 
 const SETTINGS_PER_ROW: usize = 3;

@@ -1,13 +1,13 @@
 //! From hard to soft: piecewise fits with more and more cuts, beside a smooth loss's fit.
 
 use anyhow::{Context, Result};
+use charts::theme::{BLUE, INK, ordered};
+use charts::{Axis, Figure, Pen, Plot, Point};
 use lmcore::{Loss, Model};
 use ndarray::Array2;
 
 use super::count_axis;
 use super::simulation::Scene;
-use crate::chart::theme::{BLUE, INK, ordered};
-use crate::chart::{Axis, Figure, Pen, Plot, Point};
 use crate::results::{Results, Summary, grouped};
 
 pub(super) fn figure(results: &Results) -> Result<Figure> {

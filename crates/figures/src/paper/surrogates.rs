@@ -1,12 +1,12 @@
 //! Figures 4 and 5: piecewise linear surrogates, and how the logistic loss gives them.
 
 use anyhow::Result;
+use charts::theme::{BLUE, GREY, INK, RED};
+use charts::{Axis, Figure, Marker, Pen, Plot};
 use lmcore::{Cuts, Loss, Surrogate};
 
 use super::losses::{margin, margin_axis, margin_steps, subscript};
 use super::{LARGE_PANEL, PANEL, class_name, cuts_title};
-use crate::chart::theme::{BLUE, GREY, INK, RED};
-use crate::chart::{Axis, Figure, Marker, Pen, Plot};
 use crate::config::PiecewiseLoss;
 
 /// Draws one class's surrogate with its hinges circled, and flags its thresholds.

@@ -1,5 +1,5 @@
-use figures::chart::theme::{BLUE, GREY, INK, PALE, RED, ordered};
-use figures::chart::{Axis, Figure, Marker, Pen, Plot, score_densities};
+use charts::theme::{BLUE, GREY, INK, PALE, RED, ordered};
+use charts::{Axis, Figure, Marker, Pen, Plot, score_densities};
 use lmcore::Loss;
 use readout::short_number;
 use study::Case;
@@ -49,7 +49,10 @@ pub(super) fn densities(file: &ModelFile, scores: &[f64], cases: &[Case]) -> Fig
             )
         });
     let surrogate = file.model.surrogate();
-    alone(score_densities("", &sets, surrogate.cuts(), surrogate.thresholds()), HEIGHT - 14.0)
+    alone(
+        score_densities("", &sets, surrogate.cuts().values(), surrogate.thresholds()),
+        HEIGHT - 14.0,
+    )
 }
 
 pub(super) fn tuning(file: &ModelFile) -> Option<Figure> {

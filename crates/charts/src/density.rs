@@ -1,8 +1,6 @@
 use std::f64::consts::TAU;
 
-use lmcore::Cuts;
-use readout::short_number;
-use readout::{quantile, standard_deviation};
+use readout::{quantile, short_number, standard_deviation};
 
 use super::theme::{INK, ordered};
 use super::{Axis, Pen, Plot, Point};
@@ -13,7 +11,7 @@ const GRID: usize = 300;
 pub fn score_densities(
     title: &str,
     sets: &[(String, Vec<f64>)],
-    cuts: &Cuts,
+    cuts: &[f64],
     thresholds: &[f64],
 ) -> Plot {
     let filled = sets.iter().enumerate().filter(|(_, set)| !set.1.is_empty());
@@ -40,7 +38,7 @@ pub fn score_densities(
             curve,
         );
     }
-    for (&cut, &threshold) in cuts.values().iter().zip(thresholds) {
+    for (&cut, &threshold) in cuts.iter().zip(thresholds) {
         plot.vertical("Threshold, with its cut above", Pen::new(INK).width(0.9), threshold);
         plot.flag(threshold, short_number(cut));
     }

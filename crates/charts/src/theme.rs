@@ -1,6 +1,6 @@
 //! Colours from Okabe and Ito's palette for colour-blind readers, each paired with a shape or a dash.
 
-use plotters::style::RGBColor;
+pub use plotters::style::RGBColor;
 
 use super::{Marker, Pen};
 
