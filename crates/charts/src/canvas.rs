@@ -2,7 +2,6 @@
 
 use std::sync::LazyLock;
 
-use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
@@ -10,6 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::theme::{FONT_FAMILY, INK};
 use super::{Marker, Pen, Point};
+use crate::Result;
 
 /// Plotters has whole-number coordinates only, so it draws this much larger and the SVG scales down.
 const OVERSAMPLING: f64 = 10.0;

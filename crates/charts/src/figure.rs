@@ -1,4 +1,3 @@
-use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
 use super::Plot;
@@ -6,6 +5,7 @@ use super::canvas::{Canvas, fitted};
 use super::legend::Legend;
 use super::panel::{BOTTOM, Panel, top_margin};
 use super::theme::LABEL_TEXT;
+use crate::Result;
 
 /// Plots in a grid of equal cells. Each block of plots in a row has one legend beneath it.
 #[derive(Debug, Clone)]

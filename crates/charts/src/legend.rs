@@ -1,11 +1,11 @@
 //! A legend in rows beneath its plots, where it cannot cover data.
 
-use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, fitted, text_width};
 use super::plot::{Form, Mark};
 use super::{Pen, Plot, Point};
+use crate::Result;
 
 const TEXT: f64 = 12.0;
 const LINE_HEIGHT: f64 = 19.0;

@@ -8,6 +8,7 @@ mod axis;
 mod canvas;
 mod clip;
 mod density;
+mod error;
 mod figure;
 mod legend;
 mod panel;
@@ -18,6 +19,7 @@ pub mod theme;
 
 pub use axis::Axis;
 pub use density::score_densities;
+pub use error::{Error, Result};
 pub use figure::Figure;
 pub use plot::{Marker, Pen, Plot, Point};
 #[cfg(feature = "png")]

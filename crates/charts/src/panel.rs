@@ -1,12 +1,12 @@
 //! Drawing one plot into its place in a figure.
 
-use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, fitted, text_width};
 use super::plot::{Form, Mark};
 use super::theme::{GREY, LABEL_TEXT, TICK_TEXT};
 use super::{Axis, Pen, Plot, Point, clip};
+use crate::Result;
 
 const TICK: f64 = 4.0;
 const MOST_TICKS: usize = 7;

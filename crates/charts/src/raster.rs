@@ -1,6 +1,7 @@
-use anyhow::{Context, Result};
 use resvg::tiny_skia;
 use resvg::usvg::{self, Font, FontData, FontKey, FontResolver};
+
+use crate::{Error, Result};
 
 /// Sets all text in DejaVu Sans: key 0 is regular, and 1 is bold.
 struct EmbeddedFont;
@@ -25,10 +26,11 @@ impl FontResolver for EmbeddedFont {
 /// The SVG as a PNG at twice its size, set in the embedded font. Plotters' own bitmaps are jagged.
 pub fn to_png(svg: &str) -> Result<Vec<u8>> {
     let resolvers = usvg::Resolvers { font: &EmbeddedFont, ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers)?;
+    let tree =
+        usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(Error::new)?;
     let size = tree.size().to_int_size();
     let mut pixmap = tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
-        .context("the figure is too large")?;
+        .ok_or_else(|| Error::new("it is too large"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(2.0, 2.0), &mut pixmap.as_mut());
-    Ok(pixmap.encode_png()?)
+    pixmap.encode_png().map_err(Error::new)
 }
