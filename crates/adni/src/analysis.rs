@@ -6,7 +6,7 @@ use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use study::{Case, Search, Study};
+use riskmodel::study::{Case, Search, Study};
 
 use crate::cohort::Cohort;
 use crate::config::Config;

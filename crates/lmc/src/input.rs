@@ -1,8 +1,7 @@
 //! From a file and column names to labelled cases.
 
 use anyhow::Result;
-use ndarray::ArrayView2;
-use study::{Case, Study};
+use riskmodel::study::{Case, Study};
 use tables::{Classes, Features, ReadOptions, Table};
 
 use crate::arguments::{Source, Training};
@@ -162,12 +161,4 @@ impl TrainingData<'_> {
             self.cases.len() - positives,
         )
     }
-}
-
-/// A sum of hashes of the rows, so the same in any order. It tells a model its own training rows.
-pub(crate) fn fingerprint(features: ArrayView2<'_, f64>) -> u64 {
-    let mix = |hash: u64, value: &f64| {
-        (hash.rotate_left(29) ^ value.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    features.outer_iter().fold(0, |sum: u64, row| sum.wrapping_add(row.iter().fold(1, mix)))
 }

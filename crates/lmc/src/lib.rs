@@ -3,12 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
-mod assessment;
-mod bootstrap;
 mod commands;
 mod input;
-mod model_file;
-mod report;
 mod search;
 
 use std::ffi::OsString;

@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use lmcore::{Cuts, Kernel, Lambdas, Loss, Sample, Surrogate, Trainer};
+use riskmodel::study::Search;
 use runkit::Fraction;
-use study::Search;
 
 use crate::arguments::{KernelName, Training};
 

@@ -1,14 +1,14 @@
 use anyhow::Result;
 use lmcore::{Folds, Loss, auc};
 use readout::TextTable;
-use study::Case;
+use riskmodel::study::Case;
 
 use crate::arguments::{KernelName, Training};
-use crate::assessment::{Assessment, losses};
-use crate::bootstrap::Estimate;
 use crate::input::Prepared;
-use crate::report::tables::{estimate, optional, percent};
 use crate::search::Choices;
+use riskmodel::assessment::{Assessment, losses};
+use riskmodel::bootstrap::Estimate;
+use riskmodel::report::tables::{estimate, optional, percent};
 
 struct Contender {
     loss: Loss,

@@ -2,10 +2,10 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 
 use crate::arguments::EvaluateArguments;
-use crate::assessment::Assessment;
 use crate::input::{self, warn_of};
-use crate::model_file::ModelFile;
-use crate::report::{Page, tables};
+use riskmodel::assessment::Assessment;
+use riskmodel::model_file::ModelFile;
+use riskmodel::report::{Page, tables};
 
 #[derive(Serialize)]
 struct Json<'a> {

@@ -1,15 +1,16 @@
 use anyhow::Result;
 use lmcore::{Trial, Tuning};
 use readout::{TextTable, lambda_label};
+use riskmodel::study::{Search, Study};
 use runkit::warn;
-use study::{Search, Study};
 
 use crate::arguments::FitArguments;
-use crate::assessment::Assessment;
-use crate::input::{Prepared, fingerprint};
-use crate::model_file::{CurvePoint, ModelFile, Roles, TrainingRecord, TuningRecord};
-use crate::report::tables;
+use crate::input::Prepared;
 use crate::search::Choices;
+use riskmodel::assessment::Assessment;
+use riskmodel::model_file::fingerprint;
+use riskmodel::model_file::{CurvePoint, ModelFile, Roles, TrainingRecord, TuningRecord};
+use riskmodel::report::tables;
 
 const SHOWN_COEFFICIENTS: usize = 10;
 

@@ -7,7 +7,7 @@ use tables::Column;
 
 use crate::arguments::PredictArguments;
 use crate::input::{self, warn_of};
-use crate::model_file::ModelFile;
+use riskmodel::model_file::ModelFile;
 
 pub(crate) fn predict(arguments: &PredictArguments) -> Result<()> {
     if let Some(output) = &arguments.output {

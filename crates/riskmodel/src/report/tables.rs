@@ -7,15 +7,15 @@ use crate::model_file::ModelFile;
 
 const ABSENT: &str = "–";
 
-pub(crate) fn estimate(Estimate { value, low, high }: Estimate) -> String {
+pub fn estimate(Estimate { value, low, high }: Estimate) -> String {
     format!("{value:.4} [{low:.4}, {high:.4}]")
 }
 
-pub(crate) fn optional(value: Option<f64>) -> String {
+pub fn optional(value: Option<f64>) -> String {
     value.map_or(ABSENT.into(), |value| format!("{value:.3}"))
 }
 
-pub(crate) fn percent(share: Option<f64>) -> String {
+pub fn percent(share: Option<f64>) -> String {
     share.map_or(ABSENT.into(), |share| format!("{:.1}%", 100.0 * share))
 }
 
@@ -24,7 +24,7 @@ fn count(value: f64) -> String {
     if value.fract() == 0.0 { value.to_string() } else { format!("{value:.2}") }
 }
 
-pub(crate) fn headline(file: &ModelFile, assessment: &Assessment) -> String {
+pub fn headline(file: &ModelFile, assessment: &Assessment) -> String {
     let (labels, rate) = (&file.labels, percent(Some(assessment.base_rate)));
     format!(
         "{} rows, of which {rate} have the positive label, {} = {:?}.",
@@ -34,7 +34,7 @@ pub(crate) fn headline(file: &ModelFile, assessment: &Assessment) -> String {
     )
 }
 
-pub(crate) fn model_lines(file: &ModelFile) -> [String; 3] {
+pub fn model_lines(file: &ModelFile) -> [String; 3] {
     let (model, training) = (&file.model, &file.training);
     let support = model.support().len();
     let kernel = match model.kernel() {
@@ -65,11 +65,11 @@ pub(crate) fn model_lines(file: &ModelFile) -> [String; 3] {
     ]
 }
 
-pub(crate) fn coefficient_unit(file: &ModelFile) -> &'static str {
+pub fn coefficient_unit(file: &ModelFile) -> &'static str {
     if file.training.standardized { "per standard deviation" } else { "per unit" }
 }
 
-pub(crate) fn overall(assessment: &Assessment) -> TextTable {
+pub fn overall(assessment: &Assessment) -> TextTable {
     let mut table = TextTable::new(["measure", "value", "95% interval"]);
     for (name, loss) in [
         ("theoretical loss", assessment.theoretical_loss),
@@ -89,7 +89,7 @@ pub(crate) fn overall(assessment: &Assessment) -> TextTable {
     table
 }
 
-pub(crate) fn groups(assessment: &Assessment) -> TextTable {
+pub fn groups(assessment: &Assessment) -> TextTable {
     let mut table =
         TextTable::new(["group", "promised", "count", "events", "observed", "95% interval", ""]);
     for row in &assessment.groups {
@@ -106,7 +106,7 @@ pub(crate) fn groups(assessment: &Assessment) -> TextTable {
     table
 }
 
-pub(crate) fn cuts(assessment: &Assessment) -> TextTable {
+pub fn cuts(assessment: &Assessment) -> TextTable {
     let mut table =
         TextTable::new(["cut", "sensitivity", "specificity", "net benefit", "… of acting on all"]);
     for row in &assessment.by_cut {

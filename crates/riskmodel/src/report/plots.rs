@@ -1,8 +1,8 @@
+use crate::study::Case;
 use charts::theme::{BLUE, GREY, INK, PALE, RED, ordered};
 use charts::{Axis, Figure, Marker, Pen, Plot, score_densities};
 use lmcore::Loss;
 use readout::short_number;
-use study::Case;
 
 use super::tables::coefficient_unit;
 use crate::assessment::Assessment;

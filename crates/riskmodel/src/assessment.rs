@@ -1,14 +1,14 @@
 //! How well scores sort labelled cases. `evaluate --json` prints these fields by name.
 
+use crate::study::Case;
 use anyhow::Result;
 use lmcore::{Cuts, GroupCount, GroupTable, Surrogate, auc};
 use serde::Serialize;
-use study::Case;
 
 use crate::bootstrap::Estimate;
 
 #[derive(Debug, Serialize)]
-pub(crate) struct Assessment {
+pub struct Assessment {
     pub rows: usize,
     pub cuts: Cuts,
     pub base_rate: f64,
@@ -22,7 +22,7 @@ pub(crate) struct Assessment {
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct GroupRow {
+pub struct GroupRow {
     pub group: usize,
     pub p_low: f64,
     pub p_high: f64,
@@ -37,7 +37,7 @@ pub(crate) struct GroupRow {
 
 /// The decision "act on every group above this cut".
 #[derive(Debug, Serialize)]
-pub(crate) struct CutRow {
+pub struct CutRow {
     pub cut: f64,
     pub sensitivity: Option<f64>,
     pub specificity: Option<f64>,
@@ -47,7 +47,7 @@ pub(crate) struct CutRow {
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct RejectOption {
+pub struct RejectOption {
     pub cost: f64,
     pub coverage: f64,
     pub error_among_decided: Option<f64>,
@@ -58,7 +58,7 @@ fn share(part: f64, whole: f64) -> Option<f64> {
 }
 
 /// Each case's theoretical loss.
-pub(crate) fn losses(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> Vec<f64> {
+pub fn losses(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> Vec<f64> {
     scores
         .iter()
         .zip(cases)

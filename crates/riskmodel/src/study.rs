@@ -1,9 +1,4 @@
 //! Tuning and fitting on a table's rows, with features prepared inside each fold.
-//!
-//! It serves `adni` and `lmc`, and is no interface for other programs.
-
-#![forbid(unsafe_code)]
-#![warn(missing_docs)]
 
 use anyhow::{Context, Result};
 use lmcore::{Folds, Lambdas, Sample, Trainer, Tuning, cross_validate};

@@ -1,14 +1,14 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
+use crate::study::Case;
 use anyhow::Result;
 use readout::TextTable;
-use study::Case;
 
 use super::{plots, tables};
 use crate::assessment::Assessment;
 use crate::model_file::ModelFile;
 
-pub(crate) struct Page<'a> {
+pub struct Page<'a> {
     pub file: &'a ModelFile,
     pub data_name: &'a str,
     pub assessment: &'a Assessment,

@@ -2,6 +2,6 @@
 
 mod page;
 mod plots;
-pub(crate) mod tables;
+pub mod tables;
 
-pub(crate) use page::Page;
+pub use page::Page;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use lmcore::{Model, Status};
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tables::{Classes, Encoder, Preparation};
@@ -14,7 +15,7 @@ const CHUNK: usize = 4_096;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct ModelFile {
+pub struct ModelFile {
     format: u64,
     pub labels: Classes,
     pub roles: Roles,
@@ -26,7 +27,7 @@ pub(crate) struct ModelFile {
 /// The columns that were neither label nor feature.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Roles {
+pub struct Roles {
     pub id: Option<String>,
     pub weights: Option<String>,
     pub subject: Option<String>,
@@ -35,7 +36,7 @@ pub(crate) struct Roles {
 /// How the model came about. Prediction needs none of it.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct TrainingRecord {
+pub struct TrainingRecord {
     pub rows: usize,
     /// Of the training rows' features, in hexadecimal.
     pub fingerprint: String,
@@ -50,7 +51,7 @@ pub(crate) struct TrainingRecord {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct TuningRecord {
+pub struct TuningRecord {
     pub folds: usize,
     pub seed: u64,
     /// The theoretical loss of the chosen λ's out-of-fold groups.
@@ -60,7 +61,7 @@ pub(crate) struct TuningRecord {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct CurvePoint {
+pub struct CurvePoint {
     pub gamma: Option<f64>,
     pub lambda: f64,
     /// None where it overflowed.
@@ -129,9 +130,7 @@ impl ModelFile {
 
     /// Whether these rows are the very ones that it was trained on.
     pub fn was_trained_on(&self, encoder: &Encoder<'_>, rows: &[usize]) -> bool {
-        let hashes = rows
-            .par_chunks(CHUNK)
-            .map(|rows| crate::input::fingerprint(encoder.encode(rows).view()));
+        let hashes = rows.par_chunks(CHUNK).map(|rows| fingerprint(encoder.encode(rows).view()));
         rows.len() == self.training.rows
             && format!("{:x}", hashes.reduce(|| 0, u64::wrapping_add)) == self.training.fingerprint
     }
@@ -146,4 +145,12 @@ impl ModelFile {
         pairs.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         pairs.into_iter().take(count).filter(|pair| pair.1 != 0.0).collect()
     }
+}
+
+/// A sum of hashes of the rows, so the same in any order. It tells a model its own training rows.
+pub fn fingerprint(features: ArrayView2<'_, f64>) -> u64 {
+    let mix = |hash: u64, value: &f64| {
+        (hash.rotate_left(29) ^ value.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
+    features.outer_iter().fold(0, |sum: u64, row| sum.wrapping_add(row.iter().fold(1, mix)))
 }

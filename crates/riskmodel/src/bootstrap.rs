@@ -1,16 +1,16 @@
 use std::collections::BTreeMap;
 
+use crate::study::Case;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
 use serde::Serialize;
-use study::Case;
 
 const RESAMPLES: usize = 2_000;
 
 /// A weighted mean with its 95% percentile bootstrap interval.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Estimate {
+pub struct Estimate {
     pub value: f64,
     pub low: f64,
     pub high: f64,
