@@ -6,7 +6,7 @@ use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use riskmodel::study::{Case, Search, Study};
+use riskmodel::internal::{Case, Search, Study};
 
 use crate::cohort::Cohort;
 use crate::config::Config;
@@ -50,7 +50,8 @@ pub(crate) fn run(
         subject: None,
     });
     let study = Study::new(&cohort.table, &features, cases.collect(), true);
-    let (preparation, sample) = study.prepare()?;
+    let preparation = study.preparation()?;
+    let sample = study.sample(preparation)?;
     let rows = Vec::from_iter(cohort.subjects.iter().map(|subject| subject.row));
     let encoder = preparation.encoder(&cohort.table)?;
     let notes =
@@ -108,12 +109,12 @@ pub(crate) fn run(
 
 fn repeat(study: &Study<'_>, searches: &[Search; 2], seed: u64) -> Result<Repeat> {
     let folds = study.folds(searches[0].folds, seed)?;
-    let best = study.tune(&searches[0], &folds, &|| ())?.best;
+    let best = searches[0].tune(study, &folds, &|| ())?.best;
     let mut repeat =
         Repeat { lambda: best.lambda, nested_losses: [0.0; 2], uncertified: best.uncertified };
     for (loss, search) in repeat.nested_losses.iter_mut().zip(searches) {
-        let (nested, surrogate) =
-            (study.nested_scores(search, &folds, seed, &|| ())?, search.candidates[0].surrogate());
+        let nested = search.nested_scores(study, &folds, seed)?;
+        let surrogate = search.candidates[0].surrogate();
         let groups = Vec::from_iter(nested.scores.iter().map(|&score| surrogate.group(score)));
         *loss =
             GroupTable::new(surrogate.cuts(), &groups, &study.each(|case| case.positive), None)?

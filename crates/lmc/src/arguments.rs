@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use lmcore::Loss;
+use riskmodel::Loss;
 use runkit::Fraction;
 
 /// Sorts the rows of a table into risk groups, such as under 25%, 25–50%, 50–75% and over 75%.

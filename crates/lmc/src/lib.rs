@@ -4,8 +4,8 @@
 
 mod arguments;
 mod commands;
-mod input;
-mod search;
+mod console;
+mod options;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

@@ -1,33 +1,50 @@
 //! How well scores sort labelled cases. `evaluate --json` prints these fields by name.
 
-use crate::study::Case;
-use anyhow::Result;
 use lmcore::{Cuts, GroupCount, GroupTable, Surrogate, auc};
 use serde::Serialize;
 
-use crate::bootstrap::Estimate;
+use crate::cases::Case;
+use crate::{Estimate, Result};
 
-#[derive(Debug, Serialize)]
+/// How well a model's groups sort labelled cases. Counts are sums of weights.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Assessment {
+    /// The rows with a label and a weight above 0.
     pub rows: usize,
+    /// The probabilities that divide the groups.
     pub cuts: Cuts,
+    /// The share of cases with the positive label.
     pub base_rate: f64,
+    /// The mean charge for the cuts that a case is on the wrong side of.
     pub theoretical_loss: Estimate,
-    /// With everyone in the group of these cases' base rate.
+    /// The same with everyone in the group of these cases' base rate.
     pub base_rate_loss: Estimate,
+    /// None if a class is absent.
     pub auc: Option<f64>,
+    /// From the lowest risk up.
     pub groups: Vec<GroupRow>,
+    /// From the lowest cut up.
     pub by_cut: Vec<CutRow>,
+    /// For the cuts d and 1 − d.
     pub reject_option: Option<RejectOption>,
 }
 
-#[derive(Debug, Serialize)]
+/// What happened to the cases in one group.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct GroupRow {
+    /// From 0 to the number of cuts.
     pub group: usize,
+    /// It promises a risk above this,
     pub p_low: f64,
+    /// and up to this.
     pub p_high: f64,
+    /// All cases.
     pub count: f64,
+    /// Positive cases.
     pub events: f64,
+    /// Their share, unless the group is empty.
     pub rate: Option<f64>,
     /// Wilson's 95% interval.
     pub rate_interval: Option<(f64, f64)>,
@@ -36,20 +53,30 @@ pub struct GroupRow {
 }
 
 /// The decision "act on every group above this cut".
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct CutRow {
+    /// A probability.
     pub cut: f64,
+    /// The share of positive cases that are acted on.
     pub sensitivity: Option<f64>,
+    /// The share of negative cases that are not.
     pub specificity: Option<f64>,
+    /// True alarms per case, less the false ones weighted by the cut's odds.
     pub net_benefit: f64,
     /// Of acting on everyone; acting on no one has 0.
     pub net_benefit_of_all: f64,
 }
 
-#[derive(Debug, Serialize)]
+/// The middle of three groups, read as declining to decide.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct RejectOption {
+    /// Of declining, against 1 for an error.
     pub cost: f64,
+    /// The share of cases that are decided.
     pub coverage: f64,
+    /// None if no case is.
     pub error_among_decided: Option<f64>,
 }
 
@@ -58,7 +85,7 @@ fn share(part: f64, whole: f64) -> Option<f64> {
 }
 
 /// Each case's theoretical loss.
-pub fn losses(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> Vec<f64> {
+pub(crate) fn losses(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> Vec<f64> {
     scores
         .iter()
         .zip(cases)
@@ -67,13 +94,19 @@ pub fn losses(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> Vec<f64>
 }
 
 impl Assessment {
-    pub fn new(surrogate: &Surrogate, scores: &[f64], cases: &[Case], seed: u64) -> Result<Self> {
+    pub(crate) fn new(
+        surrogate: &Surrogate,
+        scores: &[f64],
+        cases: &[Case],
+        seed: u64,
+    ) -> Result<Self> {
         let (labels, weights): (Vec<_>, Vec<_>) =
             cases.iter().map(|case| (case.positive, case.weight)).unzip();
-        let (cuts, groups) =
-            (surrogate.cuts(), Vec::from_iter(scores.iter().map(|&score| surrogate.group(score))));
+        let cuts = surrogate.cuts();
+        let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
         let table = GroupTable::new(cuts, &groups, &labels, Some(&weights))?;
-        let (counts, total) = (table.groups(), table.total());
+        let counts = table.groups();
+        let total = table.total();
         let base_rate = total.events / total.count;
         let base_losses = Vec::from_iter(
             labels.iter().map(|&label| cuts.theoretical_loss(label, cuts.bayes_group(base_rate))),

@@ -1,18 +1,23 @@
 use std::collections::BTreeMap;
 
-use crate::study::Case;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
 use serde::Serialize;
 
+use crate::cases::Case;
+
 const RESAMPLES: usize = 2_000;
 
 /// A weighted mean with its 95% percentile bootstrap interval.
 #[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
 pub struct Estimate {
+    /// On the cases as they are.
     pub value: f64,
+    /// The interval's lower end.
     pub low: f64,
+    /// Its upper end.
     pub high: f64,
 }
 
@@ -25,7 +30,7 @@ struct Unit {
 
 impl Estimate {
     /// Resamples subjects if the cases have them, and otherwise cases, with weights as repeats.
-    pub fn of_mean(values: &[f64], cases: &[Case], seed: u64) -> Self {
+    pub(crate) fn of_mean(values: &[f64], cases: &[Case], seed: u64) -> Self {
         let units = units(values, cases);
         let total: f64 = units.iter().map(|unit| unit.count).sum();
         let ratio = |counts: &mut dyn Iterator<Item = f64>| {

@@ -1,9 +1,78 @@
-//! From a table to a tuned, assessed and stored model of risk groups.
+//! From a table to risk groups: a tuned, assessed and stored model, and its report.
+//!
+//! ```
+//! use riskmodel::{Monitor, Options, Table};
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//!
+//! let mut options = Options::new("Class");
+//! options.positive = Some("Impaired".into());
+//! let table = Table::read("data/alzheimer-csf.csv", &options.read_options())?;
+//! let monitor = Monitor::default().on_warning(|warning| eprintln!("warning: {warning}"));
+//! let fitted = riskmodel::fit(&table, &options, &monitor)?;
+//! println!("{fitted}"); // what was used, the out-of-fold groups, and what drives the score
+//! for case in fitted.model.predict(&table, &monitor)? {
+//!     println!("group {}: a risk of {} to {}", case.group, case.p_low, case.p_high);
+//! #   assert!(case.group <= 3 && case.p_low < case.p_high);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Make a table in memory | [`Table::new`], from [`Column`]s |
+//! | Exchange a model with the `lmc` command | [`RiskModel::save`], [`RiskModel::load`] |
+//! | Check it on other rows, and make its report | [`RiskModel::evaluate`], [`Evaluation::to_html`] |
+//! | Choose among models | [`compare`] |
+//! | Follow the solver over the penalties | [`path`] |
+//! | Get warnings, show progress or cancel | [`Monitor`] |
+//!
+//! Nothing here prints. Work runs on rayon's current thread pool, and neither its size nor the
+//! order of rows and columns changes a result. The features `parquet` and `xlsx` add those formats
+//! to [`Table::read`].
 
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
-pub mod assessment;
-pub mod bootstrap;
-pub mod model_file;
-pub mod report;
-pub mod study;
+mod assessment;
+mod bootstrap;
+mod cases;
+mod compare;
+mod error;
+mod evaluate;
+mod fit;
+mod kinds;
+mod model;
+mod model_file;
+mod monitor;
+mod options;
+mod path;
+mod predict;
+mod report;
+mod study;
+mod training;
+
+pub use lmcore::{Cuts, Lambdas, Loss};
+pub use tables::{Column, ReadOptions, Table};
+
+pub use self::assessment::{Assessment, CutRow, GroupRow, RejectOption};
+pub use self::bootstrap::Estimate;
+pub use self::compare::{Comparison, Contender, Difference, Lineup, compare};
+pub use self::error::{Error, Result};
+pub use self::evaluate::{Evaluation, EvaluationOptions};
+pub use self::fit::{Fitted, fit};
+pub use self::kinds::linear::default_gammas;
+pub use self::model::RiskModel;
+pub use self::monitor::{Monitor, Progress, Warning};
+pub use self::options::{KernelKind, Options};
+pub use self::path::{PathPoint, path};
+pub use self::predict::Prediction;
+
+/// The steps of a fit, from which `adni` builds the paper's own protocol.
+///
+/// It serves this workspace, and is no interface for other programs.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cases::Case;
+    pub use crate::kinds::linear::Search;
+    pub use crate::study::Study;
+}

@@ -1,48 +1,24 @@
-//! Tuning and fitting on a table's rows, with features prepared inside each fold.
+//! Cases to learn from, and their division into folds. Whatever is learnt sees one side only.
 
-use anyhow::{Context, Result};
-use lmcore::{Folds, Lambdas, Sample, Trainer, Tuning, cross_validate};
+use std::sync::OnceLock;
+
+use lmcore::{Folds, Sample, Status};
 use rayon::prelude::*;
 use tables::{Features, Preparation, Table};
 
-/// One labelled row of a table.
-#[derive(Debug, Clone, Copy)]
-pub struct Case {
-    /// Its place in the table.
-    pub row: usize,
-    /// Its label.
-    pub positive: bool,
-    /// Above 0.
-    pub weight: f64,
-    /// Cases that share one stay in one fold.
-    pub subject: Option<usize>,
-}
+use crate::Result;
+use crate::cases::Case;
+use crate::error::Placed;
+use crate::kinds::{Learner, Tick};
 
 /// Cases to learn from, and the columns that describe them.
 #[derive(Debug, Clone)]
 pub struct Study<'t> {
-    table: &'t Table,
+    pub(crate) table: &'t Table,
     features: &'t Features<'t>,
     standardize: bool,
     cases: Vec<Case>,
-}
-
-/// What is tuned over, and how.
-#[derive(Debug, Clone)]
-pub struct Search {
-    /// One loss, with one or more kernels.
-    pub candidates: Vec<Trainer>,
-    /// The penalties.
-    pub lambdas: Lambdas,
-    /// The number of folds.
-    pub folds: usize,
-}
-
-impl Search {
-    /// Whether there is more than one thing to choose from.
-    pub fn has_choice(&self) -> bool {
-        self.candidates.len() * self.lambdas.values().len() > 1
-    }
+    preparation: OnceLock<Preparation>,
 }
 
 /// Each case's score from a model that was tuned and fitted without its fold.
@@ -70,7 +46,7 @@ impl<'t> Study<'t> {
             };
             features.compare_rows(a.row, b.row).then_with(rest)
         });
-        Self { table, features, standardize, cases }
+        Self { table, features, standardize, cases, preparation: OnceLock::new() }
     }
 
     /// The cases, sorted.
@@ -83,6 +59,10 @@ impl<'t> Study<'t> {
         self.cases.iter().map(field).collect()
     }
 
+    pub(crate) fn rows(&self) -> Vec<usize> {
+        self.each(|case| case.row)
+    }
+
     /// Stratified folds of the cases.
     pub fn folds(&self, count: usize, seed: u64) -> Result<Folds> {
         let labels = self.each(|case| case.positive);
@@ -90,70 +70,61 @@ impl<'t> Study<'t> {
             Some(subjects) => Folds::by_subject(&labels, &subjects, count, seed),
             None => Folds::stratified(&labels, count, seed),
         };
-        folds.with_context(|| format!("{}: too few cases for the folds", self.table.source()))
+        folds.at(format_args!("{}: too few cases for the folds", self.table.source()))
     }
 
-    fn split(&self, folds: &Folds, fold: usize) -> [Self; 2] {
+    /// The cases outside a fold, and those in it.
+    pub(crate) fn split(&self, folds: &Folds, fold: usize) -> [Self; 2] {
         let (training, held_out) = folds.split(fold);
         [training, held_out].map(|members| Self {
             cases: members.iter().map(|&k| self.cases[k]).collect(),
+            preparation: OnceLock::new(),
             ..*self
         })
     }
 
-    /// Learns the preparation from these cases, and applies it to them.
-    pub fn prepare(&self) -> Result<(Preparation, Sample<'static>)> {
-        let (rows, weights) = (self.each(|case| case.row), self.each(|case| case.weight));
-        let preparation = Preparation::fit(self.features, &rows, Some(&weights), self.standardize)?;
-        let sample = self.sample(&preparation)?;
-        Ok((preparation, sample))
+    /// How columns become features, learnt from these cases.
+    pub fn preparation(&self) -> Result<&Preparation> {
+        if let Some(preparation) = self.preparation.get() {
+            return Ok(preparation);
+        }
+        let weights = self.each(|case| case.weight);
+        let learnt =
+            Preparation::fit(self.features, &self.rows(), Some(&weights), self.standardize)?;
+        Ok(self.preparation.get_or_init(|| learnt))
     }
 
-    fn sample(&self, preparation: &Preparation) -> Result<Sample<'static>> {
-        let features = preparation.encoder(self.table)?.encode(&self.each(|case| case.row));
-        let sample = Sample::new(features, self.each(|case| case.positive))
-            .with_context(|| self.table.source().to_string())?;
+    /// These cases as the solver sees them.
+    pub fn sample(&self, preparation: &Preparation) -> Result<Sample<'static>> {
+        let features = preparation.encoder(self.table)?.encode(&self.rows());
+        let labels = self.each(|case| case.positive);
+        let sample = Sample::new(features, labels).at(self.table.source())?;
         Ok(sample.with_weights(self.each(|case| case.weight))?)
     }
 
-    /// Cross-validates on these folds. `tick` is called as each candidate's path on a fold begins.
-    pub fn tune(&self, search: &Search, folds: &Folds, tick: &(dyn Fn() + Sync)) -> Result<Tuning> {
-        cross_validate(&search.candidates, &search.lambdas, folds.count(), |fold| {
-            tick();
-            let [training, held_out] = self.split(folds, fold);
-            let (preparation, sample) = training.prepare()?;
-            Ok((sample, held_out.sample(&preparation)?))
-        })
-    }
-
-    /// Nested cross-validation: the whole search is repeated inside each of the `outer` folds.
-    pub fn nested_scores(
+    /// Nested cross-validation: all learning is repeated inside each of the `outer` folds.
+    pub(crate) fn nested_scores(
         &self,
-        search: &Search,
+        learner: &dyn Learner,
         outer: &Folds,
         seed: u64,
-        tick: &(dyn Fn() + Sync),
+        tick: Tick<'_>,
     ) -> Result<NestedScores> {
-        let (mut by_fold, mut uncertified) = (Vec::new(), 0);
+        let mut by_fold = Vec::new();
+        let mut uncertified = 0;
         // Pairs of outer folds keep the threads busy without holding every fold's features at once.
         for pair in Vec::from_iter(0..outer.count()).chunks(2) {
             let results = pair.par_iter().map(|&fold| {
                 let [training, held_out] = self.split(outer, fold);
-                let (mut trainer, mut lambda) = (&search.candidates[0], search.lambdas.values()[0]);
-                if search.has_choice() {
-                    let inner = training
-                        .folds(search.folds, seed)
-                        .context("inside one fold of the nested cross-validation")?;
-                    let best = training.tune(search, &inner, tick)?.best;
-                    (trainer, lambda) = (&search.candidates[best.candidate], best.lambda);
-                }
-                let (preparation, sample) = training.prepare()?;
-                let fit = trainer.fit(&sample, lambda)?;
-                Ok((fit.model.scores(held_out.sample(&preparation)?.features())?, fit.status))
+                let learnt = learner
+                    .learn(&training, seed, tick)
+                    .at("inside one fold of the nested cross-validation")?;
+                let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
+                Ok((scores, learnt.solution.status))
             });
             for (scores, status) in results.collect::<Result<Vec<_>>>()? {
                 by_fold.push(scores);
-                uncertified += usize::from(status != lmcore::Status::Converged);
+                uncertified += usize::from(status != Status::Converged);
             }
         }
         Ok(NestedScores { scores: outer.in_row_order(&by_fold)?, uncertified })

@@ -1,7 +1,28 @@
 //! Results for people: the same tables in the terminal and on the HTML page.
 
+mod comparison;
 mod page;
-mod plots;
-pub mod tables;
+pub(crate) mod plots;
+pub(crate) mod tables;
 
-pub use page::Page;
+use charts::Figure;
+
+pub(crate) use self::page::Page;
+
+/// One picture on the page, with its heading and the note beneath it.
+pub(crate) struct Exhibit {
+    heading: String,
+    note: String,
+    figure: Option<Figure>,
+}
+
+impl Exhibit {
+    pub fn new(heading: impl Into<String>, note: impl Into<String>, figure: Figure) -> Self {
+        Self { heading: heading.into(), note: note.into(), figure: Some(figure) }
+    }
+
+    /// A heading, and why there is nothing to draw.
+    pub fn absent(heading: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self { heading: heading.into(), note: reason.into(), figure: None }
+    }
+}

@@ -1,15 +1,13 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
-use crate::study::Case;
-use anyhow::Result;
 use readout::TextTable;
 
-use super::{plots, tables};
-use crate::assessment::Assessment;
-use crate::model_file::ModelFile;
+use super::{Exhibit, plots, tables};
+use crate::cases::Case;
+use crate::{Assessment, Result, RiskModel};
 
-pub struct Page<'a> {
-    pub file: &'a ModelFile,
+pub(crate) struct Page<'a> {
+    pub model: &'a RiskModel,
     pub data_name: &'a str,
     pub assessment: &'a Assessment,
     pub scores: &'a [f64],
@@ -41,20 +39,20 @@ fn html_table(table: &TextTable, is_flagged: impl Fn(usize) -> bool) -> String {
 
 impl Page<'_> {
     pub fn to_html(&self) -> Result<String> {
-        let (file, assessment) = (self.file, self.assessment);
+        let Self { model, assessment, .. } = self;
         let title =
-            escape(&format!("Risk groups for {} = {}", file.labels.column, file.labels.positive));
+            escape(&format!("Risk groups for {} = {}", model.labels.column, model.labels.positive));
         let summary = escape(&format!(
             "Checked on {}: {}",
             self.data_name,
-            tables::headline(file, assessment)
+            tables::headline(model, assessment)
         ));
         let caveats = String::from_iter(
             self.caveats
                 .iter()
                 .map(|caveat| format!("<p class=\"caveat\">{}.</p>\n", escape(caveat))),
         );
-        let model = escape(&tables::model_lines(file).join(" "));
+        let model = escape(&tables::model_lines(model).join(" "));
         Ok(format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -89,37 +87,22 @@ impl Page<'_> {
     }
 
     fn plots(&self) -> Result<String> {
-        let (file, not_linear) = (self.file, self.file.model.coefficients().is_none());
-        let no_coefficients = if not_linear {
-            "A kernel model has no coefficient per feature."
-        } else {
-            "Every coefficient is 0."
-        };
-        let plots = [
-            (
+        let mut exhibits = vec![
+            Exhibit::new(
                 "Observed against promised",
-                Ok(plots::rates(self.assessment)),
                 "A group keeps its promise if its interval reaches the grey range.",
+                plots::rates(self.assessment),
             ),
-            (
+            Exhibit::new(
                 "Scores by outcome",
-                Ok(plots::densities(file, self.scores, self.cases)),
                 "The thresholds divide the scores into the groups. Each row counts once.",
-            ),
-            (
-                "Tuning",
-                plots::tuning(file).ok_or("Nothing was tuned, so there is no curve."),
-                "Cross-validated on the training rows. A larger λ gives a simpler model.",
-            ),
-            (
-                "Largest coefficients",
-                plots::coefficients(file).ok_or(no_coefficients),
-                "They describe the score. They are not odds ratios, nor causes.",
+                plots::densities(self.model, self.scores, self.cases),
             ),
         ];
-        let sections = plots.into_iter().map(|(heading, figure, note)| match figure {
-            Ok(figure) => Ok(section(heading, note, &figure.to_svg()?)),
-            Err(reason) => Ok(section(heading, reason, "")),
+        exhibits.extend(self.model.kind.scorer().exhibits(&self.model.training));
+        let sections = exhibits.iter().map(|Exhibit { heading, note, figure }| {
+            let svg = figure.as_ref().map(|figure| figure.to_svg()).transpose()?;
+            Ok(section(&escape(heading), &escape(note), &svg.unwrap_or_default()))
         });
         sections.collect()
     }

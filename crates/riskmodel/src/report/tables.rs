@@ -1,21 +1,19 @@
-use lmcore::{Kernel, Status};
+use lmcore::Status;
 use readout::{TextTable, interval_label, lambda_label, short_number};
 
-use crate::assessment::Assessment;
-use crate::bootstrap::Estimate;
-use crate::model_file::ModelFile;
+use crate::{Assessment, Estimate, RiskModel};
 
 const ABSENT: &str = "–";
 
-pub fn estimate(Estimate { value, low, high }: Estimate) -> String {
+pub(crate) fn estimate(Estimate { value, low, high }: Estimate) -> String {
     format!("{value:.4} [{low:.4}, {high:.4}]")
 }
 
-pub fn optional(value: Option<f64>) -> String {
+pub(crate) fn optional(value: Option<f64>) -> String {
     value.map_or(ABSENT.into(), |value| format!("{value:.3}"))
 }
 
-pub fn percent(share: Option<f64>) -> String {
+pub(crate) fn percent(share: Option<f64>) -> String {
     share.map_or(ABSENT.into(), |share| format!("{:.1}%", 100.0 * share))
 }
 
@@ -24,8 +22,9 @@ fn count(value: f64) -> String {
     if value.fract() == 0.0 { value.to_string() } else { format!("{value:.2}") }
 }
 
-pub fn headline(file: &ModelFile, assessment: &Assessment) -> String {
-    let (labels, rate) = (&file.labels, percent(Some(assessment.base_rate)));
+pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
+    let labels = &model.labels;
+    let rate = percent(Some(assessment.base_rate));
     format!(
         "{} rows, of which {rate} have the positive label, {} = {:?}.",
         assessment.rows,
@@ -34,19 +33,9 @@ pub fn headline(file: &ModelFile, assessment: &Assessment) -> String {
     )
 }
 
-pub fn model_lines(file: &ModelFile) -> [String; 3] {
-    let (model, training) = (&file.model, &file.training);
-    let support = model.support().len();
-    let kernel = match model.kernel() {
-        Kernel::Rbf { gamma } => {
-            format!("RBF kernel with γ = {} and {support} support rows", short_number(gamma))
-        }
-        Kernel::Polynomial { gamma, degree, .. } => format!(
-            "polynomial kernel of degree {degree} with γ = {} and {support} support rows",
-            short_number(gamma)
-        ),
-        _ => "linear".into(),
-    };
+pub(crate) fn model_lines(model: &RiskModel) -> [String; 3] {
+    let training = &model.training;
+    let shape = model.kind.scorer().shape();
     let cuts =
         Vec::from_iter(model.surrogate().cuts().values().iter().map(|&cut| short_number(cut)))
             .join(", ");
@@ -56,7 +45,7 @@ pub fn model_lines(file: &ModelFile) -> [String; 3] {
     let certified =
         if training.status == Status::Converged { "converged" } else { "is NOT certified" };
     [
-        format!("Model: {} loss, {kernel}; cuts {cuts}.", model.surrogate().loss()),
+        format!("Model: {} loss, {shape}; cuts {cuts}.", model.surrogate().loss()),
         format!("λ = {}, {chosen}.", lambda_label(training.lambda)),
         format!(
             "The fit on {} rows {certified}, with a duality gap of {:.1e}.",
@@ -65,11 +54,7 @@ pub fn model_lines(file: &ModelFile) -> [String; 3] {
     ]
 }
 
-pub fn coefficient_unit(file: &ModelFile) -> &'static str {
-    if file.training.standardized { "per standard deviation" } else { "per unit" }
-}
-
-pub fn overall(assessment: &Assessment) -> TextTable {
+pub(crate) fn overall(assessment: &Assessment) -> TextTable {
     let mut table = TextTable::new(["measure", "value", "95% interval"]);
     for (name, loss) in [
         ("theoretical loss", assessment.theoretical_loss),
@@ -89,7 +74,7 @@ pub fn overall(assessment: &Assessment) -> TextTable {
     table
 }
 
-pub fn groups(assessment: &Assessment) -> TextTable {
+pub(crate) fn groups(assessment: &Assessment) -> TextTable {
     let mut table =
         TextTable::new(["group", "promised", "count", "events", "observed", "95% interval", ""]);
     for row in &assessment.groups {
@@ -106,7 +91,7 @@ pub fn groups(assessment: &Assessment) -> TextTable {
     table
 }
 
-pub fn cuts(assessment: &Assessment) -> TextTable {
+pub(crate) fn cuts(assessment: &Assessment) -> TextTable {
     let mut table =
         TextTable::new(["cut", "sensitivity", "specificity", "net benefit", "… of acting on all"]);
     for row in &assessment.by_cut {

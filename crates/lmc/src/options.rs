@@ -1,0 +1,72 @@
+//! From the flags to the library's options.
+
+use anyhow::{Context, Result, ensure};
+use riskmodel::{Cuts, KernelKind, Lambdas, Lineup, Options, ReadOptions, Table};
+use runkit::Fraction;
+
+use crate::arguments::{KernelName, Source, Training};
+
+fn numbers(fractions: &[Fraction]) -> Vec<f64> {
+    fractions.iter().map(|fraction| fraction.0).collect()
+}
+
+impl Source {
+    pub fn read(&self, mut options: ReadOptions) -> Result<Table> {
+        options.sheet = self.sheet.clone();
+        Ok(Table::read(&self.data, &options)?)
+    }
+}
+
+impl Training {
+    /// All but the choices of which `compare` takes several.
+    pub fn shared_options(&self) -> Result<Options> {
+        let mut options = Options::new(&self.label);
+        options.positive = self.positive.clone();
+        options.id = self.id.clone();
+        options.drop = self.drop.clone();
+        options.categorical = self.categorical.clone();
+        options.weights = self.weights.clone();
+        options.subject = self.subject.clone();
+        options.standardize = !self.no_standardize;
+        options.cuts = match self.reject {
+            Some(cost) => Cuts::reject(cost.0).context("--reject")?,
+            None => Fraction::cuts(&self.cuts).context("--cuts")?,
+        };
+        options.gammas = numbers(&self.gamma);
+        options.degree = self.degree;
+        if !self.lambda.is_empty() {
+            options.lambdas = Some(Lambdas::new(numbers(&self.lambda)).context("--lambda")?);
+        }
+        options.folds = self.folds as usize;
+        options.seed = self.seed;
+        options.tolerance = self.tolerance;
+        options.cache_megabytes = self.cache;
+        Ok(options)
+    }
+
+    pub fn lineup(&self) -> Lineup {
+        let kind = |name: &KernelName| match name {
+            KernelName::Linear => KernelKind::Linear,
+            KernelName::Rbf => KernelKind::Rbf,
+            KernelName::Polynomial => KernelKind::Polynomial,
+        };
+        let mut lineup = Lineup::default();
+        lineup.losses = self.loss.clone();
+        lineup.kernels = self.kernel.iter().map(kind).collect();
+        lineup
+    }
+
+    /// Checked options for one model.
+    pub fn options(&self) -> Result<Options> {
+        let Lineup { losses, kernels, .. } = self.lineup();
+        ensure!(
+            losses.len() <= 1 && kernels.len() <= 1,
+            "give one --loss and one --kernel; `lmc compare` takes several"
+        );
+        let mut options = self.shared_options()?;
+        options.loss = losses.first().copied().unwrap_or(options.loss);
+        options.kernel = kernels.first().copied().unwrap_or(options.kernel);
+        options.check()?;
+        Ok(options)
+    }
+}

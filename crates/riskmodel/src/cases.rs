@@ -1,0 +1,81 @@
+//! From a table's rows to labelled, weighted cases.
+
+use tables::{Classes, Table};
+
+use crate::{Monitor, Result};
+
+/// One labelled row of a table.
+#[derive(Debug, Clone, Copy)]
+pub struct Case {
+    /// Its place in the table.
+    pub row: usize,
+    /// Its label.
+    pub positive: bool,
+    /// Above 0.
+    pub weight: f64,
+    /// Cases that share one stay in one fold.
+    pub subject: Option<usize>,
+}
+
+/// The rows that count, each with its weight, which is above 0.
+pub(crate) struct WeightedRows<'t> {
+    table: &'t Table,
+    pub rows: Vec<usize>,
+    weights: Vec<f64>,
+}
+
+impl<'t> WeightedRows<'t> {
+    pub fn new(table: &'t Table, weights: Option<&str>, monitor: &Monitor) -> Result<Self> {
+        let count = table.row_count();
+        let Some(name) = weights else {
+            return Ok(Self { table, rows: (0..count).collect(), weights: vec![1.0; count] });
+        };
+        let column = table.column(name)?;
+        let weights = table.numbers(column)?;
+        if let Some(row) = weights.iter().position(|weight| weight.is_nan() || *weight < 0.0) {
+            let problem = "a weight must be a number from 0 up; correct it";
+            return Err(table.error_at(row, column, problem).into());
+        }
+        let (rows, weights): (Vec<_>, Vec<_>) =
+            weights.iter().copied().enumerate().filter(|row| row.1 > 0.0).unzip();
+        if rows.is_empty() {
+            return Err(table.error(format!("every weight in {name:?} is 0")).into());
+        }
+        if rows.len() < count {
+            let dropped = count - rows.len();
+            monitor.warn_of(table, [format!("dropped {dropped} of the rows for a weight of 0")]);
+        }
+        Ok(Self { table, rows, weights })
+    }
+
+    /// Those that have a label.
+    pub fn cases(
+        &self,
+        classes: &Classes,
+        subject: Option<&str>,
+        monitor: &Monitor,
+    ) -> Result<Vec<Case>> {
+        let table = self.table;
+        let labels = classes.labels(table, &self.rows)?;
+        let subjects = subject.map(|name| table.column(name)).transpose()?;
+        let ranks = subjects.map(|column| column.ranks());
+        let mut cases = Vec::new();
+        for ((&row, &weight), label) in self.rows.iter().zip(&self.weights).zip(labels) {
+            let Some(positive) = label else { continue };
+            if let Some(column) = subjects.filter(|column| column.text(row).is_none()) {
+                let problem = "the subject is missing; fill it in";
+                return Err(table.error_at(row, column, problem).into());
+            }
+            let subject = ranks.as_ref().map(|ranks| ranks[row]);
+            cases.push(Case { row, positive, weight, subject });
+        }
+        if cases.is_empty() {
+            return Err(table.error(format!("no row has a label in {:?}", classes.column)).into());
+        }
+        if cases.len() < self.rows.len() {
+            let dropped = self.rows.len() - cases.len();
+            monitor.warn_of(table, [format!("dropped {dropped} of the rows for a missing label")]);
+        }
+        Ok(cases)
+    }
+}

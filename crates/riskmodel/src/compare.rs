@@ -1,0 +1,155 @@
+//! Several models on the same folds, each tuned afresh inside every fold.
+
+use lmcore::{Folds, Loss, auc};
+use tables::Table;
+
+use crate::assessment::losses;
+use crate::cases::Case;
+use crate::kinds::{self, Recipe};
+use crate::training::{TrainingData, Usage};
+use crate::{Assessment, Estimate, KernelKind, Monitor, Options, Result};
+
+/// A difference in loss this small is rounding.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// What to compare: every combination of these. An empty list stands for its default.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Lineup {
+    /// Default: piecewise and logistic.
+    pub losses: Vec<Loss>,
+    /// Default: linear and RBF.
+    pub kernels: Vec<KernelKind>,
+}
+
+/// The outcome of [`compare`]. It displays as `lmc compare` prints it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// At least one.
+    pub contenders: Vec<Contender>,
+    /// For every pair that differs in one choice alone.
+    pub differences: Vec<Difference>,
+    pub(crate) usage: Usage,
+    pub(crate) folds: usize,
+}
+
+/// How one model fared out of fold.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Contender {
+    /// Such as `piecewise linear`.
+    pub name: String,
+    /// Of all folds' scores together.
+    pub assessment: Assessment,
+    /// Averaged over the folds, since scores from different fits are not on one scale.
+    pub auc: Option<f64>,
+}
+
+/// One contender's theoretical loss less another's, on the same cases.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Difference {
+    /// An index into [`Comparison::contenders`].
+    pub first: usize,
+    /// The same, of the one that is subtracted.
+    pub second: usize,
+    /// Its interval holds the fitted models fixed, so it is a little narrow.
+    pub loss: Estimate,
+}
+
+impl Difference {
+    /// The contender with the lower loss, if the interval excludes 0.
+    pub fn better(&self) -> Option<usize> {
+        if self.loss.high < -NEGLIGIBLE {
+            Some(self.first)
+        } else {
+            (self.loss.low > NEGLIGIBLE).then_some(self.second)
+        }
+    }
+}
+
+impl Lineup {
+    /// Refuses what [`compare`] would refuse on any table, before a large one is read.
+    pub fn check(&self, options: &Options) -> Result<()> {
+        kinds::check(options, &self.recipes())
+    }
+
+    fn recipes(&self) -> Vec<Recipe> {
+        let losses = given_or(&self.losses, &[Loss::Piecewise, Loss::Logistic]);
+        let kernels = given_or(&self.kernels, &[KernelKind::Linear, KernelKind::Rbf]);
+        let with_kernel = |kernel| losses.iter().map(move |&loss| Recipe { loss, kernel });
+        kernels.into_iter().flat_map(with_kernel).collect()
+    }
+}
+
+/// The values given, each once, or else the defaults.
+fn given_or<T: Copy + PartialEq>(given: &[T], defaults: &[T]) -> Vec<T> {
+    let all = if given.is_empty() { defaults } else { given };
+    (0..all.len()).filter(|&k| !all[..k].contains(&all[k])).map(|k| all[k]).collect()
+}
+
+/// Compares models by nested cross-validation. The lineup replaces the options' own choices.
+pub fn compare(
+    table: &Table,
+    options: &Options,
+    lineup: &Lineup,
+    monitor: &Monitor,
+) -> Result<Comparison> {
+    lineup.check(options)?;
+    let data = TrainingData::new(table, options, monitor)?;
+    let (study, usage) = data.study(monitor)?;
+    monitor.warn_of(table, study.preparation()?.encoder(table)?.notes(&study.rows()));
+    let recipes = lineup.recipes();
+    let learners = recipes.iter().map(|recipe| recipe.learner(options, &study, monitor));
+    let learners = learners.collect::<Result<Vec<_>>>()?;
+
+    let cases = study.cases();
+    let outer = study.folds(options.folds, options.seed)?;
+    let steps: usize = learners.iter().map(|learner| learner.steps()).sum();
+    let task = monitor.begin("nested cross-validation", steps * outer.count());
+    let mut contenders = Vec::new();
+    let mut case_losses = Vec::new();
+    for (recipe, learner) in recipes.iter().zip(&learners) {
+        let nested = study.nested_scores(&**learner, &outer, options.seed, &|| task.tick())?;
+        if nested.uncertified > 0 {
+            let count = nested.uncertified;
+            monitor.warn(format!("{recipe}: the fits of {count} outer folds are not certified"));
+        }
+        case_losses.push(losses(learner.surrogate(), &nested.scores, cases));
+        contenders.push(Contender {
+            name: recipe.to_string(),
+            assessment: Assessment::new(learner.surrogate(), &nested.scores, cases, options.seed)?,
+            auc: mean_auc(&nested.scores, cases, &outer)?,
+        });
+    }
+
+    let differences = neighbours(&recipes).map(|(first, second)| {
+        let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
+        let loss = Estimate::of_mean(&Vec::from_iter(paired), cases, options.seed);
+        Difference { first, second, loss }
+    });
+    Ok(Comparison { contenders, differences: differences.collect(), usage, folds: outer.count() })
+}
+
+/// Every pair that differs in the loss alone, or in the kernel alone.
+fn neighbours(recipes: &[Recipe]) -> impl Iterator<Item = (usize, usize)> {
+    let count = recipes.len();
+    let pairs = (0..count).flat_map(move |first| (first + 1..count).map(move |next| (first, next)));
+    pairs.filter(|&(first, second)| {
+        let [first, second] = [recipes[first], recipes[second]];
+        first.loss == second.loss || first.kernel == second.kernel
+    })
+}
+
+fn mean_auc(scores: &[f64], cases: &[Case], folds: &Folds) -> Result<Option<f64>> {
+    let mut total = 0.0;
+    for members in (0..folds.count()).map(|fold| folds.split(fold).1) {
+        let scores = Vec::from_iter(members.iter().map(|&k| scores[k]));
+        let labels = Vec::from_iter(members.iter().map(|&k| cases[k].positive));
+        let weights = Vec::from_iter(members.iter().map(|&k| cases[k].weight));
+        let Some(auc) = auc(&scores, &labels, Some(&weights))? else { return Ok(None) };
+        total += auc;
+    }
+    Ok(Some(total / folds.count() as f64))
+}

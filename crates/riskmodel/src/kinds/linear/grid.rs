@@ -1,0 +1,118 @@
+//! From the options to what is tuned over.
+
+use lmcore::{Kernel, Sample, Surrogate, Trainer};
+
+use super::Search;
+use crate::error::{Placed, require};
+use crate::kinds::Recipe;
+use crate::study::Study;
+use crate::{KernelKind, Monitor, Options, Result};
+
+/// The RBF kernel's default γ values, as multiples of 1 / the features' total variance.
+const GAMMA_FACTORS: [f64; 4] = [1.0 / 16.0, 0.25, 1.0, 4.0];
+const DEFAULT_DEGREE: u32 = 3;
+/// A linear fit factors a square matrix of the smaller of the rows and the features.
+const MAX_LINEAR_SIDE: usize = 10_000;
+const MAX_KERNEL_ROWS: usize = 500_000;
+const SLOW_KERNEL_ROWS: usize = 20_000;
+
+/// The γ values that are tried on these features when none is given, rising.
+///
+/// That is 1 / their total variance, or a grid around it for an RBF kernel that is `tuned`.
+pub fn default_gammas(kernel: KernelKind, sample: &Sample<'_>, tuned: bool) -> Vec<f64> {
+    let variance = if kernel == KernelKind::Linear { 1.0 } else { total_variance(sample) };
+    gammas_around(kernel, variance, tuned)
+}
+
+fn gammas_around(kernel: KernelKind, variance: f64, tuned: bool) -> Vec<f64> {
+    let usual = if variance > 0.0 { 1.0 / variance } else { 1.0 };
+    let factors = if kernel == KernelKind::Rbf && tuned { &GAMMA_FACTORS[..] } else { &[1.0] };
+    factors.iter().map(|factor| factor * usual).collect()
+}
+
+fn total_variance(sample: &Sample<'_>) -> f64 {
+    let weights = ndarray::aview1(sample.weights());
+    let shares = &weights / weights.sum();
+    let variance =
+        |column: ndarray::ArrayView1<'_, f64>| (&column - shares.dot(&column)).pow2().dot(&shares);
+    sample.features().columns().into_iter().map(variance).sum()
+}
+
+pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
+    let uses = |kernel| recipes.iter().any(|recipe| recipe.kernel == kernel);
+    require!(
+        options.gammas.is_empty() || uses(KernelKind::Rbf) || uses(KernelKind::Polynomial),
+        "--gamma needs --kernel rbf or --kernel polynomial"
+    );
+    require!(
+        options.degree.is_none() || uses(KernelKind::Polynomial),
+        "--degree needs --kernel polynomial"
+    );
+    recipes.iter().try_for_each(|&recipe| candidates(recipe, options, vec![1.0]).map(drop))
+}
+
+impl Search {
+    /// With a single λ, the RBF kernel gets one γ unless several are given.
+    pub(crate) fn new(
+        recipe: Recipe,
+        options: &Options,
+        study: &Study<'_>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let preparation = study.preparation()?;
+        let features = preparation.feature_count();
+        check_size(recipe.kernel, study.cases().len(), features, monitor)?;
+
+        let lambdas = options.lambdas.clone().unwrap_or_default();
+        let tuned = lambdas.values().len() > 1;
+        let gammas = if options.standardize || recipe.kernel == KernelKind::Linear {
+            gammas_around(recipe.kernel, features as f64, tuned)
+        } else {
+            default_gammas(recipe.kernel, &study.sample(preparation)?, tuned)
+        };
+        let candidates = candidates(recipe, options, gammas)?.into_iter();
+        let candidates = candidates.map(|trainer| trainer.with_interrupt(monitor.interrupt()));
+        Ok(Self { candidates: candidates.collect(), lambdas, folds: options.folds })
+    }
+}
+
+fn check_size(kernel: KernelKind, rows: usize, features: usize, monitor: &Monitor) -> Result<()> {
+    if kernel == KernelKind::Linear {
+        require!(
+            rows.min(features) <= MAX_LINEAR_SIDE,
+            "{rows} rows of {features} features: one of the two must be within the limit of \
+             {MAX_LINEAR_SIDE}; drop some columns"
+        );
+        return Ok(());
+    }
+    require!(
+        rows <= MAX_KERNEL_ROWS,
+        "{rows} rows are past the limit of {MAX_KERNEL_ROWS} for a kernel; use --kernel linear"
+    );
+    if rows > SLOW_KERNEL_ROWS {
+        monitor.warn(format!(
+            "a kernel on {rows} rows is slow; one --lambda and one --gamma, or --kernel linear, \
+             are much faster"
+        ));
+    }
+    Ok(())
+}
+
+fn candidates(recipe: Recipe, options: &Options, default_gammas: Vec<f64>) -> Result<Vec<Trainer>> {
+    let mut gammas =
+        if options.gammas.is_empty() { default_gammas } else { options.gammas.clone() };
+    // Ties go to the earliest candidate, which should be the smoothest.
+    gammas.sort_by(f64::total_cmp);
+    let degree = options.degree.unwrap_or(DEFAULT_DEGREE);
+    let mut kernels = Vec::from_iter(gammas.into_iter().map(|gamma| match recipe.kernel {
+        KernelKind::Linear => Kernel::Linear,
+        KernelKind::Rbf => Kernel::Rbf { gamma },
+        KernelKind::Polynomial => Kernel::Polynomial { gamma, degree, offset: 1.0 },
+    }));
+    kernels.dedup();
+    let trainer = Trainer::new(Surrogate::new(recipe.loss, options.cuts.clone()))
+        .with_cache_megabytes(options.cache_megabytes)
+        .with_tolerance(options.tolerance)
+        .at("--tolerance")?;
+    kernels.into_iter().map(|kernel| Ok(trainer.clone().with_kernel(kernel)?)).collect()
+}

@@ -1,0 +1,122 @@
+//! Choosing λ and γ by cross-validation, with the features prepared inside each fold.
+
+use lmcore::{Folds, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_validate};
+use readout::lambda_label;
+
+use super::Linear;
+use crate::Result;
+use crate::kinds::{Kind, Learner, Learnt, Solution, Tick, Validation};
+use crate::model_file::CurvePoint;
+use crate::study::{NestedScores, Study};
+
+/// What is tuned over, and how.
+#[derive(Debug, Clone)]
+pub struct Search {
+    /// One loss, with one or more kernels.
+    pub candidates: Vec<Trainer>,
+    /// The penalties.
+    pub lambdas: Lambdas,
+    /// The number of folds.
+    pub folds: usize,
+}
+
+impl Search {
+    fn has_choice(&self) -> bool {
+        self.candidates.len() * self.lambdas.values().len() > 1
+    }
+
+    /// Cross-validates on these folds. `tick` is called as each candidate's path on a fold begins.
+    pub fn tune(&self, study: &Study<'_>, folds: &Folds, tick: Tick<'_>) -> Result<Tuning> {
+        cross_validate(&self.candidates, &self.lambdas, folds.count(), |fold| {
+            tick();
+            let [training, held_out] = study.split(folds, fold);
+            let preparation = training.preparation()?;
+            Ok((training.sample(preparation)?, held_out.sample(preparation)?))
+        })
+    }
+
+    /// Repeats the whole search inside each of the `outer` folds.
+    pub fn nested_scores(
+        &self,
+        study: &Study<'_>,
+        outer: &Folds,
+        seed: u64,
+    ) -> Result<NestedScores> {
+        study.nested_scores(self, outer, seed, &|| ())
+    }
+
+    fn warnings(&self, Tuning { best, trials, .. }: &Tuning) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let lambdas = self.lambdas.values();
+        if lambdas.len() > 1 && [lambdas[0], lambdas[lambdas.len() - 1]].contains(&best.lambda) {
+            let hint = if best.lambda == lambdas[0] {
+                "larger values, though the features may simply tell little"
+            } else {
+                "smaller values"
+            };
+            let lambda = lambda_label(best.lambda);
+            warnings.push(format!(
+                "the chosen λ = {lambda} is at the edge of the grid; try --lambda with {hint}"
+            ));
+        }
+        if self.candidates.len() > 2 && [0, self.candidates.len() - 1].contains(&best.candidate) {
+            let hint = match best.candidate {
+                0 => "smaller values, or --kernel linear",
+                _ => "larger values",
+            };
+            warnings
+                .push(format!("the chosen γ is at the edge of the grid; try --gamma with {hint}"));
+        }
+        let uncertified: usize = trials.iter().map(|trial| trial.uncertified).sum();
+        if uncertified > 0 {
+            warnings.push(format!(
+                "{uncertified} of the cross-validation's fits are not certified, {} of them at the \
+                 chosen λ",
+                best.uncertified
+            ));
+        }
+        warnings
+    }
+
+    fn curve_point(&self, trial: &Trial) -> CurvePoint {
+        CurvePoint {
+            gamma: self.candidates[trial.candidate].kernel().gamma(),
+            lambda: trial.lambda,
+            loss: Some(trial.loss).filter(|loss| loss.is_finite()),
+        }
+    }
+}
+
+impl Learner for Search {
+    fn surrogate(&self) -> &Surrogate {
+        self.candidates[0].surrogate()
+    }
+
+    fn steps(&self) -> usize {
+        1 + usize::from(self.has_choice()) * self.candidates.len() * self.folds
+    }
+
+    fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        let mut trainer = &self.candidates[0];
+        let mut lambda = self.lambdas.values()[0];
+        let mut validation = None;
+        let mut warnings = Vec::new();
+        if self.has_choice() {
+            let folds = study.folds(self.folds, seed)?;
+            let tuning = self.tune(study, &folds, tick)?;
+            trainer = &self.candidates[tuning.best.candidate];
+            lambda = tuning.best.lambda;
+            warnings = self.warnings(&tuning);
+            validation = Some(Validation {
+                scores: folds.in_row_order(&tuning.held_out_scores)?,
+                curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
+            });
+        }
+        let preparation = study.preparation()?.clone();
+        let fit = trainer.fit(&study.sample(&preparation)?, lambda)?;
+        tick();
+        let solution = Solution::of(&fit);
+        let kind = Kind::Linear(Linear { preparation, model: fit.model });
+        Ok(Learnt { kind, solution, validation, warnings })
+    }
+}

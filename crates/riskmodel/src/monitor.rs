@@ -1,0 +1,131 @@
+//! How a job talks to its caller: warnings and progress go out, and cancellation comes in.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use tables::Table;
+
+use crate::{Error, Result};
+
+/// Something that a person should know before trusting a result. It displays as one sentence.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Warning(String);
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+/// How far a long step of a job has come. Its last report has `done` equal to `total`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Such as `cross-validation`.
+    pub task: &'static str,
+    /// From 0 to `total`.
+    pub done: usize,
+    /// In units of about equal cost.
+    pub total: usize,
+}
+
+type Callback<T> = Option<Box<dyn Fn(T) + Send + Sync>>;
+
+/// Watches a job. By default it keeps the warnings for [`Monitor::take_warnings`].
+///
+/// Callbacks may run on any thread. Share it by reference or in an `Arc` to cancel from another.
+#[derive(Default)]
+pub struct Monitor {
+    warnings: Mutex<Vec<Warning>>,
+    on_warning: Callback<Warning>,
+    on_progress: Callback<Progress>,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Monitor {
+    /// Hands each warning to `callback` as it arises, instead of keeping it.
+    pub fn on_warning(self, callback: impl Fn(Warning) + Send + Sync + 'static) -> Self {
+        Self { on_warning: Some(Box::new(callback)), ..self }
+    }
+
+    /// Reports each step of a long task to `callback`.
+    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { on_progress: Some(Box::new(callback)), ..self }
+    }
+
+    /// The warnings kept since the last call.
+    pub fn take_warnings(&self) -> Vec<Warning> {
+        std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Makes its running and future jobs end with [`Error::Cancelled`].
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// The flag that the solvers watch.
+    pub(crate) fn interrupt(&self) -> Arc<AtomicBool> {
+        self.cancelled.clone()
+    }
+
+    pub(crate) fn warn(&self, message: impl Into<String>) {
+        let warning = Warning(message.into());
+        match &self.on_warning {
+            Some(callback) => callback(warning),
+            None => self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning),
+        }
+    }
+
+    pub(crate) fn warn_of<T: AsRef<str>>(&self, table: &Table, notes: impl IntoIterator<Item = T>) {
+        for note in notes {
+            self.warn(format!("{}: {}", table.source(), note.as_ref()));
+        }
+    }
+
+    pub(crate) fn begin(&self, name: &'static str, total: usize) -> Task<'_> {
+        let task = Task { monitor: self, name, total, done: Mutex::new(0) };
+        task.advance(0);
+        task
+    }
+}
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Monitor").field("warnings", &self.warnings).finish_non_exhaustive()
+    }
+}
+
+/// A long step, which is reported as complete when it is dropped.
+pub(crate) struct Task<'m> {
+    monitor: &'m Monitor,
+    name: &'static str,
+    total: usize,
+    done: Mutex<usize>,
+}
+
+impl Task<'_> {
+    pub fn tick(&self) {
+        self.advance(1);
+    }
+
+    fn advance(&self, steps: usize) {
+        let Some(callback) = &self.monitor.on_progress else { return };
+        // Held through the callback, so that the reports of several threads arrive in order.
+        let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        if *done < self.total {
+            *done = self.total.min(*done + steps);
+            callback(Progress { task: self.name, done: *done, total: self.total });
+        }
+    }
+}
+
+impl Drop for Task<'_> {
+    fn drop(&mut self) {
+        self.advance(self.total);
+    }
+}

@@ -1,0 +1,113 @@
+use std::fmt;
+
+use lmcore::{Cuts, Lambdas, Loss};
+use tables::ReadOptions;
+
+/// The shape of a linear model's boundaries.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum KernelKind {
+    /// Straight, with a coefficient per feature.
+    #[default]
+    Linear,
+    /// exp(−γ‖x − z‖²).
+    Rbf,
+    /// (γ x·z + 1)^degree.
+    Polynomial,
+}
+
+impl fmt::Display for KernelKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Linear => "linear",
+            Self::Rbf => "rbf",
+            Self::Polynomial => "polynomial",
+        })
+    }
+}
+
+/// What to learn from a table, and how. The fields are the flags of `lmc fit`, with its defaults.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The column of outcomes.
+    pub label: String,
+    /// The outcome whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no.
+    pub positive: Option<String>,
+    /// A column that names the rows, and is no feature.
+    pub id: Option<String>,
+    /// Columns to leave out.
+    pub drop: Vec<String>,
+    /// Columns to treat as categories, though they hold numbers or very many values.
+    pub categorical: Vec<String>,
+    /// A column of row weights: 2 counts as a repeated row, 0 as an absent one.
+    pub weights: Option<String>,
+    /// A column by which one subject's rows stay in one fold.
+    pub subject: Option<String>,
+    /// Whether features are scaled to variance 1. Default: true.
+    pub standardize: bool,
+
+    /// The probabilities that divide the groups. Default: 0.25, 0.5 and 0.75.
+    pub cuts: Cuts,
+    /// Default: [`Loss::Piecewise`].
+    pub loss: Loss,
+    /// Default: [`KernelKind::Linear`].
+    pub kernel: KernelKind,
+    /// The kernel's γ values to tune over. Default: none, for [`default_gammas`](crate::default_gammas).
+    pub gammas: Vec<f64>,
+    /// The polynomial kernel's degree. Default: none, for 3.
+    pub degree: Option<u32>,
+
+    /// The penalties to tune over; one value means no tuning. Default: none, for 2⁻¹⁵ … 2¹⁰.
+    pub lambdas: Option<Lambdas>,
+    /// The folds of the stratified cross-validation, at least 2. Default: 5.
+    pub folds: usize,
+    /// The seed of the folds. Default: 0.
+    pub seed: u64,
+    /// The relative duality gap at which a fit is certified. Default: 1e-6.
+    pub tolerance: f64,
+    /// The megabytes of kernel values that each thread keeps. Default: 256.
+    pub cache_megabytes: usize,
+}
+
+impl Options {
+    /// The defaults, for the outcome in this column.
+    pub fn new(label: impl Into<String>) -> Self {
+        Self {
+            label: label.into(),
+            positive: None,
+            id: None,
+            drop: Vec::new(),
+            categorical: Vec::new(),
+            weights: None,
+            subject: None,
+            standardize: true,
+            cuts: Cuts::evenly_spaced(3).expect("the quartiles are valid cuts"),
+            loss: Loss::Piecewise,
+            kernel: KernelKind::Linear,
+            gammas: Vec::new(),
+            degree: None,
+            lambdas: None,
+            folds: 5,
+            seed: 0,
+            tolerance: 1e-6,
+            cache_megabytes: 256,
+        }
+    }
+
+    /// How to read the training table, so that ids and subjects stay as they are written.
+    pub fn read_options(&self) -> ReadOptions {
+        verbatim([&self.id, &self.subject])
+    }
+
+    /// Refuses what [`fit`](crate::fit) would refuse on any table, before a large one is read.
+    pub fn check(&self) -> crate::Result<()> {
+        crate::kinds::check(self, &[crate::kinds::Recipe::of(self)])
+    }
+}
+
+pub(crate) fn verbatim<'a>(names: impl IntoIterator<Item = &'a Option<String>>) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.verbatim = names.into_iter().flatten().cloned().collect();
+    options
+}
