@@ -1,21 +1,12 @@
 //! From any source to one row per subject, with a diagnosis.
 
 use std::collections::{BTreeSet, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
-use serde::Serialize;
-use tables::{Features, ReadOptions, Table, same_value};
+use anyhow::Result;
+use tables::{Features, Table, same_value};
 
-use crate::config::{Config, Data, TableConfig};
-use crate::{adnimerge, synthetic};
-
-/// The id and diagnosis columns of a table that is made here rather than read.
-pub(crate) const ID: &str = "id";
-pub(crate) const GROUP: &str = "diagnosis";
-
-const ADNI_ACCESS: &str =
-    "ADNI's data may not be redistributed: apply for access at https://adni.loni.usc.edu.";
+use crate::loader::{Source, Step};
 
 pub(crate) struct Cohort {
     pub table: Table,
@@ -35,87 +26,9 @@ pub(crate) struct Subject {
     pub diagnosis: usize,
 }
 
-/// How many were left after one step of the selection.
-#[derive(Debug, Clone, Serialize)]
-pub(crate) struct Step {
-    pub step: String,
-    pub kept: usize,
-}
-
-impl Step {
-    pub fn new(step: impl Into<String>, kept: usize) -> Self {
-        Self { step: step.into(), kept }
-    }
-}
-
-pub(crate) fn read_table(path: &Path, options: &ReadOptions) -> Result<Table> {
-    let table = Table::read(path, options)?;
-    table.notes().iter().for_each(|note| runkit::warn(format!("{}: {note}", table.source())));
-    Ok(table)
-}
-
-fn choose_file<'a>(
-    flag: Option<&'a Path>,
-    configured: Option<&'a Path>,
-    access: Option<&str>,
-) -> Result<&'a Path> {
-    let Some(path) = flag.or(configured) else {
-        bail!(
-            "this analysis needs its table: give it with --data FILE.\n{}\n\
-             These run without: configs/alzheimer-csf.toml (real, open data) and configs/adni-synthetic.toml.",
-            access.unwrap_or(ADNI_ACCESS)
-        );
-    };
-    Ok(path)
-}
-
 impl Cohort {
-    pub fn load(config: &Config, data: Option<&Path>) -> Result<Self> {
-        let made = |categorical: &[String]| TableConfig {
-            group: GROUP.into(),
-            id: vec![ID.into()],
-            categorical: categorical.to_vec(),
-            ..TableConfig::default()
-        };
-        match &config.data {
-            Data::Table(layout) => {
-                let path = choose_file(data, layout.file.as_deref(), layout.access.as_deref())?;
-                let mut options = ReadOptions::default();
-                (options.verbatim, options.sheet) = (layout.id.clone(), layout.sheet.clone());
-                let cohort = Self::select(read_table(path, &options)?, layout, &config.diagnoses)?;
-                Ok(Self { inputs: vec![path.into()], ..cohort })
-            }
-            Data::Adnimerge(settings) => {
-                let path = choose_file(data, settings.file.as_deref(), None)?;
-                let (table, steps) = adnimerge::load(path, settings)?;
-                let inputs = [path]
-                    .into_iter()
-                    .chain(settings.freesurfer_file())
-                    .map(PathBuf::from)
-                    .collect();
-                Ok(Self {
-                    steps,
-                    inputs,
-                    ..Self::select(table, &made(&settings.categorical), &config.diagnoses)?
-                })
-            }
-            Data::Synthetic(settings) => {
-                ensure!(
-                    data.is_none(),
-                    "this config makes synthetic data, so it takes no --data; use configs/adni.toml"
-                );
-                let table = synthetic::table(settings, &config.diagnoses, config.seed)?;
-                let steps = vec![Step::new("synthetic subjects", table.row_count())];
-                Ok(Self {
-                    steps,
-                    synthetic: true,
-                    ..Self::select(table, &made(&[]), &config.diagnoses)?
-                })
-            }
-        }
-    }
-
-    fn select(table: Table, layout: &TableConfig, diagnoses: &[String]) -> Result<Self> {
+    pub fn select(source: Source, diagnoses: &[String]) -> Result<Self> {
+        let Source { table, layout, steps: loader_steps, synthetic, inputs } = source;
         let mut rows = Vec::from_iter(0..table.row_count());
         let mut steps = vec![Step::new("rows in the table", rows.len())];
         for (name, wanted) in &layout.only {
@@ -190,11 +103,11 @@ impl Cohort {
         Ok(Self {
             table,
             subjects,
-            steps,
-            synthetic: false,
-            inputs: Vec::new(),
+            steps: loader_steps.unwrap_or(steps),
+            synthetic,
+            inputs,
             not_features,
-            categorical: layout.categorical.clone(),
+            categorical: layout.categorical,
         })
     }
 

@@ -1,16 +1,17 @@
 //! The paper's cohort analysis: train on the two end groups, then score everyone.
+//!
+//! Modules flow one way: `config` → `loader` → `cohort` → `analysis` → `summary` → `report`, `files`.
 
 #![forbid(unsafe_code)]
 
-mod adnimerge;
 mod analysis;
 mod cohort;
 mod config;
 mod files;
+mod loader;
 mod pca;
 mod report;
 mod summary;
-mod synthetic;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -60,7 +61,8 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
     let in_config = || arguments.config.display().to_string();
     let (cuts, lambdas) = config.checked().with_context(in_config)?;
     runkit::use_threads(arguments.threads)?;
-    let cohort = Cohort::load(&config, arguments.data.as_deref()).with_context(in_config)?;
+    let source = loader::load(&config, arguments.data.as_deref()).with_context(in_config)?;
+    let cohort = Cohort::select(source, &config.diagnoses).with_context(in_config)?;
     let folder = arguments
         .out
         .unwrap_or_else(|| PathBuf::from("results").join(runkit::config_name(&arguments.config)));

@@ -6,8 +6,9 @@ use readout::{interval_95, mean, median};
 use serde::Serialize;
 
 use crate::analysis::Analysis;
-use crate::cohort::{Cohort, Step};
+use crate::cohort::Cohort;
 use crate::config::Config;
+use crate::loader::Step;
 
 /// A subject's group counts as stable if at least this share of repeats agree on it.
 pub(crate) const STABLE: f64 = 0.9;

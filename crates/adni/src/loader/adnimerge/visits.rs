@@ -6,13 +6,16 @@ use std::path::Path;
 use anyhow::Result;
 use tables::{Column, ReadOptions, Table};
 
-use crate::cohort::read_table;
+use crate::loader::source::read_table;
 
 const BASELINE: [&str; 3] = ["bl", "v03", "4_bl"];
 /// The baseline MRI is usually taken at screening.
 const SCREENING: [&str; 5] = ["scmri", "sc", "v02", "v01", "4_sc"];
 /// "Not collected", and ADNI1's "missing".
 const MISSING_CODES: [f64; 2] = [-4.0, -1.0];
+
+/// A named value for each participant, NaN where missing.
+pub(super) type Measure = (String, Vec<f64>);
 
 pub(super) struct Visits {
     pub table: Table,

@@ -1,46 +1,16 @@
 //! A seeded stand-in with the shape of the paper's table. Its groups are ordered by construction.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use runkit::check_range;
-use serde::Deserialize;
 use tables::{Column, Table};
 
-use crate::cohort::{GROUP, ID};
+use super::source::{GROUP, ID};
+use crate::config::SyntheticConfig;
 
 /// Shared sources of variation that have nothing to do with severity.
 const FACTORS: usize = 6;
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct SyntheticConfig {
-    features: usize,
-    /// The number of subjects with each diagnosis.
-    subjects: Vec<usize>,
-    /// Each diagnosis's mean severity, in standard deviations within a diagnosis.
-    severity: Vec<f64>,
-}
-
-impl SyntheticConfig {
-    pub fn check(&self, diagnoses: usize) -> Result<()> {
-        check_range("data.synthetic.features", self.features, 1..=2_000)?;
-        for (key, length) in [("subjects", self.subjects.len()), ("severity", self.severity.len())]
-        {
-            ensure!(
-                length == diagnoses,
-                "key `data.synthetic.{key}`: there are {length} values for {diagnoses} `diagnoses`"
-            );
-        }
-        self.subjects
-            .iter()
-            .try_for_each(|&count| check_range("data.synthetic.subjects", count, 1..=10_000))?;
-        self.severity
-            .iter()
-            .try_for_each(|&mean| check_range("data.synthetic.severity", mean, -100.0..=100.0))
-    }
-}
 
 /// Each feature falls with severity, follows the shared factors, and has noise of its own.
 pub(crate) fn table(settings: &SyntheticConfig, diagnoses: &[String], seed: u64) -> Result<Table> {

@@ -4,50 +4,16 @@ mod diagnosis;
 mod freesurfer;
 mod visits;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Result, ensure};
-use runkit::check_range;
-use serde::Deserialize;
+use anyhow::Result;
 use tables::{Column, Table};
 
-pub(crate) use self::diagnosis::DIAGNOSES;
 use self::diagnosis::{Diagnoser, Outcome};
-use self::freesurfer::{FreesurferConfig, Scans};
+use self::freesurfer::Scans;
 use self::visits::{Visits, measurements, per_volume};
-use crate::cohort::{GROUP, ID, Step};
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct AdnimergeConfig {
-    pub file: Option<PathBuf>,
-    /// MCI that turns to dementia within this is pMCI.
-    window_months: f64,
-    /// Whether "significant memory concern" counts as NC.
-    smc_is_normal: bool,
-    /// Divided by ICV.
-    #[serde(default)]
-    volumes: Vec<String>,
-    /// Used as they are.
-    #[serde(default)]
-    numeric: Vec<String>,
-    #[serde(default)]
-    pub categorical: Vec<String>,
-    freesurfer: Option<FreesurferConfig>,
-}
-
-impl AdnimergeConfig {
-    pub fn check(&self) -> Result<()> {
-        check_range("data.adnimerge.window_months", self.window_months, 1.0..=600.0)?;
-        let has_measures = self.volumes.len() + self.numeric.len() > 0 || self.freesurfer.is_some();
-        ensure!(has_measures, "key `data.adnimerge`: give `volumes`, `numeric` or `freesurfer`");
-        self.freesurfer.as_ref().map_or(Ok(()), FreesurferConfig::check)
-    }
-
-    pub fn freesurfer_file(&self) -> Option<&Path> {
-        self.freesurfer.as_ref().map(|settings| settings.file.as_path())
-    }
-}
+use super::source::{GROUP, ID, Step};
+use crate::config::AdnimergeConfig;
 
 struct Participant {
     rid: u32,
@@ -55,9 +21,6 @@ struct Participant {
     early_rows: Vec<usize>,
     outcome: Outcome,
 }
-
-/// A named value for each participant, NaN where missing.
-type Measure = (String, Vec<f64>);
 
 pub(crate) fn load(path: &Path, settings: &AdnimergeConfig) -> Result<(Table, Vec<Step>)> {
     let visits = Visits::read(path)?;

@@ -4,8 +4,7 @@ use anyhow::Result;
 use tables::Column;
 
 use super::visits::{Visits, measurements, text};
-
-pub(crate) const DIAGNOSES: [&str; 4] = ["NC", "sMCI", "pMCI", "AD"];
+use crate::config::DIAGNOSES;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Outcome {

@@ -1,3 +1,8 @@
+//! The TOML file that describes an analysis.
+
+mod adnimerge;
+mod synthetic;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -6,8 +11,8 @@ use lmcore::{Cuts, Lambdas};
 use runkit::{Fraction, LambdaGrid, check_range};
 use serde::Deserialize;
 
-use crate::adnimerge::{self, AdnimergeConfig};
-use crate::synthetic::SyntheticConfig;
+pub(crate) use self::adnimerge::{AdnimergeConfig, DIAGNOSES, FreesurferConfig, UNRATED};
+pub(crate) use self::synthetic::SyntheticConfig;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -32,7 +37,7 @@ pub(crate) enum Data {
 }
 
 /// A table with one row per subject.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TableConfig {
     pub file: Option<PathBuf>,
@@ -76,9 +81,9 @@ impl Config {
             }
             Data::Adnimerge(settings) => {
                 ensure!(
-                    self.diagnoses == adnimerge::DIAGNOSES,
+                    self.diagnoses == DIAGNOSES,
                     "key `diagnoses`: ADNIMERGE gives {:?}",
-                    adnimerge::DIAGNOSES
+                    DIAGNOSES
                 );
                 settings.check()?;
             }

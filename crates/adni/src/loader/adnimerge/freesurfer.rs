@@ -2,50 +2,15 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use serde::Deserialize;
 use tables::{Column, same_value};
 
-use super::Measure;
-use super::visits::{Visits, measurements, per_volume, text};
+use super::visits::{Measure, Visits, measurements, per_volume, text};
+use crate::config::{FreesurferConfig, UNRATED};
 
-const KINDS: [&str; 6] = ["SV", "CV", "HS", "SA", "TA", "TS"];
 const VOLUME_KINDS: [&str; 3] = ["SV", "CV", "HS"];
-const QUALITIES: [&str; 5] = ["Pass", "Partial", "Fail", "Hippocampus Only", UNRATED];
-/// Stands for a blank OVERALLQC.
-const UNRATED: &str = "unrated";
 const INTRACRANIAL: &str = "ST10CV";
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct FreesurferConfig {
-    pub file: PathBuf,
-    /// The kinds of measure to use, such as SV and CV.
-    measures: Vec<String>,
-    /// The accepted values of OVERALLQC.
-    quality: Vec<String>,
-    /// Picks one set of columns from a TADPOLE file that holds several.
-    #[serde(default)]
-    suffix: String,
-}
-
-impl FreesurferConfig {
-    pub fn check(&self) -> Result<()> {
-        for (key, given, known) in
-            [("measures", &self.measures, &KINDS[..]), ("quality", &self.quality, &QUALITIES)]
-        {
-            let valid = !given.is_empty()
-                && given.iter().all(|value| known.iter().any(|known| same_value(known, value)));
-            ensure!(
-                valid,
-                "key `data.adnimerge.freesurfer.{key}`: choose one or more of {known:?}"
-            );
-        }
-        Ok(())
-    }
-}
 
 pub(super) struct Scans<'a> {
     settings: &'a FreesurferConfig,
