@@ -2,6 +2,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::cell::{self, Cell, Mark};
+use crate::decimals;
 
 /// One named column, whose cells are numbers, words or missing.
 #[derive(Debug, Clone, Default)]
@@ -41,6 +42,17 @@ impl Column {
     ) -> Self {
         let mut column = Self::empty(name.into(), true);
         texts.into_iter().for_each(|text| column.push(text.as_ref()));
+        column
+    }
+
+    /// A column whose cells are read as a file's are: `1.5` is a number, and `NA` is missing.
+    pub fn from_cells<T: AsRef<str>>(
+        name: impl Into<String>,
+        cells: impl IntoIterator<Item = T>,
+    ) -> Self {
+        let mut column = Self::empty(name.into(), false);
+        cells.into_iter().for_each(|cell| column.push(cell.as_ref()));
+        decimals::settle(std::slice::from_mut(&mut column), false);
         column
     }
 

@@ -1,6 +1,7 @@
 //! Tables as people save them, turned into a feature matrix and labels.
 //!
-//! [`Table::read`] takes delimited text, Parquet, xlsx and LIBSVM files. [`Classes`] reads the
+//! [`Table::read`] takes delimited and LIBSVM text, and with the default features `parquet` and
+//! `xlsx` those files too. [`Table::new`] takes [`Column`]s made in memory. [`Classes`] reads the
 //! outcome, [`Features`] decides what each other column is, and a [`Preparation`], fitted on
 //! training rows alone, encodes any rows as numbers. What is ambiguous is an [`Error`], and what
 //! is left out is told in `notes()`.
@@ -10,6 +11,7 @@
 
 mod cell;
 mod column;
+mod decimals;
 mod encoder;
 mod error;
 mod features;

@@ -4,9 +4,9 @@ use std::io::Read;
 
 use csv::{ReaderBuilder, StringRecord};
 
+use super::ReadOptions;
 use super::builder::{self, Builder, Layout, SAMPLE_ROWS};
-use super::{ReadOptions, decimals};
-use crate::{Error, Result, Table};
+use crate::{Error, Result, Table, decimals};
 
 pub(super) fn read(
     name: &str,

@@ -1,7 +1,6 @@
 //! From a file to a [`Table`]. The format is told from the content, never from the name.
 
 mod builder;
-mod decimals;
 mod delimited;
 mod libsvm;
 #[cfg(feature = "parquet")]
@@ -71,6 +70,15 @@ fn unreadable(file: &str, cause: io::Error) -> Error {
     Error::Unreadable { file: file.into(), cause }
 }
 
+#[cfg(not(all(feature = "parquet", feature = "xlsx")))]
+fn left_out(source: Source, format: &str, feature: &str) -> Error {
+    let problem = format!(
+        "it is {format}, which this build does not read; save it as CSV, \
+         or build with the Cargo feature `{feature}`"
+    );
+    Error::at(source.name, problem)
+}
+
 impl Table {
     /// Reads delimited text, LIBSVM text, Parquet or a workbook.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
@@ -80,11 +88,15 @@ impl Table {
         match &source.start(4)?[..] {
             #[cfg(feature = "xlsx")]
             b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => workbook::read(source, options),
+            #[cfg(not(feature = "xlsx"))]
+            b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => Err(left_out(source, "a workbook", "xlsx")),
             _ if options.sheet.is_some() => {
                 Err(Error::at(source.name, "it is not a workbook, so it has no sheets"))
             }
             #[cfg(feature = "parquet")]
             b"PAR1" => parquet::read(source, options),
+            #[cfg(not(feature = "parquet"))]
+            b"PAR1" => Err(left_out(source, "Parquet", "parquet")),
             [0x1f, 0x8b, ..] => {
                 Err(Error::at(source.name, "it is compressed with gzip; unpack it first"))
             }

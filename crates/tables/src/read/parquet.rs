@@ -5,9 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use polars::prelude::{self as pl, DataType, ParquetReader, PolarsError, PolarsResult, SerReader};
 
-use super::{ReadOptions, Source, decimals};
+use super::{ReadOptions, Source};
 use crate::limits::check_shape;
-use crate::{Column, Error, Result, Table};
+use crate::{Column, Error, Result, Table, decimals};
 
 /// pandas stores a frame's row names under this.
 const ROW_NAMES: &str = "__index_level_0__";

@@ -5,9 +5,9 @@ use std::io::Cursor;
 use calamine::{Data, Range, Reader, open_workbook_auto_from_rs};
 
 use super::builder::{Builder, Layout, SAMPLE_ROWS, is_blank};
-use super::{ReadOptions, Source, decimals};
+use super::{ReadOptions, Source};
 use crate::error::{listed, quoted};
-use crate::{Error, Result, Table, cell};
+use crate::{Error, Result, Table, cell, decimals};
 
 pub(super) fn read(mut source: Source, options: &ReadOptions) -> Result<Table> {
     let bytes = source.start(u64::MAX)?;

@@ -4,7 +4,7 @@ use crate::Column;
 use crate::error::quoted;
 
 /// Marks each column whose numbers might have been misread.
-pub(super) fn settle(columns: &mut [Column], semicolons: bool) {
+pub(crate) fn settle(columns: &mut [Column], semicolons: bool) {
     let seen = |mark: usize| columns.iter().filter_map(move |column| column.marks[mark].as_ref());
     let [certain_point, certain_comma] =
         [0, 1].map(|mark| seen(mark).any(|sighting| sighting.certain));
