@@ -1,4 +1,4 @@
-//! `lmc._core`: a thin binding of `lmcore`. The estimators are in `python/lmc`.
+//! `lmc._core`: a thin binding of `lmcore` and `riskmodel`. The estimators are in `python/lmc`.
 
 #![cfg(feature = "python")]
 
@@ -20,5 +20,5 @@ mod _core {
     #[pymodule_export]
     use super::model::{Model, estimates_probability};
     #[pymodule_export]
-    use super::training::{cross_validate, fit};
+    use super::training::{cross_validate, default_gammas, fit};
 }

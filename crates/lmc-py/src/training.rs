@@ -7,6 +7,7 @@ use lmcore::{Cuts, Kernel, Lambdas, Sample, Surrogate, Trainer};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use riskmodel::KernelKind;
 
 use crate::model::Model;
 use crate::value_error;
@@ -24,20 +25,26 @@ pub(crate) struct Settings {
     cache_size: usize,
 }
 
+fn kernel_kind(name: &str) -> lmcore::Result<KernelKind> {
+    match name {
+        "linear" => Ok(KernelKind::Linear),
+        "rbf" => Ok(KernelKind::Rbf),
+        "poly" | "polynomial" => Ok(KernelKind::Polynomial),
+        other => Err(lmcore::Error::Setting {
+            name: "kernel",
+            reason: format!("{other:?} is not one of linear, rbf, poly"),
+        }),
+    }
+}
+
 impl Settings {
     fn trainer(&self, gamma: f64, interrupt: &Arc<AtomicBool>) -> lmcore::Result<Trainer> {
-        let kernel = match self.kernel.as_str() {
-            "linear" => Kernel::Linear,
-            "rbf" => Kernel::Rbf { gamma },
-            "poly" | "polynomial" => {
+        let kernel = match kernel_kind(&self.kernel)? {
+            KernelKind::Rbf => Kernel::Rbf { gamma },
+            KernelKind::Polynomial => {
                 Kernel::Polynomial { gamma, degree: self.degree, offset: self.coef0 }
             }
-            other => {
-                return Err(lmcore::Error::Setting {
-                    name: "kernel",
-                    reason: format!("{other:?} is not one of linear, rbf, poly"),
-                });
-            }
+            _ => Kernel::Linear,
         };
         let trainer =
             Trainer::new(Surrogate::new(self.loss.parse()?, Cuts::new(self.cuts.clone())?))
@@ -92,6 +99,13 @@ fn interruptibly<T: Send>(
             .map_err(|_| PyRuntimeError::new_err("the solver failed; please report this"))?
             .map_err(value_error)
     })
+}
+
+/// The γ values to try when none is given: a grid if γ is `tuned`, and otherwise one.
+#[pyfunction]
+pub(crate) fn default_gammas(arrays: Arrays<'_>, kernel: &str, tuned: bool) -> PyResult<Vec<f64>> {
+    let kernel = kernel_kind(kernel).map_err(value_error)?;
+    Ok(riskmodel::default_gammas(kernel, &arrays.sample()?, tuned))
 }
 
 /// The model, its status, objective, gap and iterations.

@@ -58,13 +58,8 @@ class BaseRiskGroupClassifier(ClassifierMixin, BaseEstimator):
         weights = _inputs.weights(sample_weight, len(labels))
         return Arrays(np.require(features, requirements="A"), labels == self.classes_[-1], weights)
 
-    def _usual_gamma(self, arrays: Arrays) -> float:
-        """1 / the features' total variance, as in the `lmc` command."""
-        if self.kernel == "linear" or not arrays.weights.sum() > 0:
-            return 1.0
-        centred = arrays.features - np.average(arrays.features, axis=0, weights=arrays.weights)
-        variance = float(np.average((centred**2).sum(axis=1), weights=arrays.weights))
-        return 1 / variance if variance > 0 else 1.0
+    def _default_gammas(self, arrays: Arrays, *, tuned: bool) -> list[float]:
+        return _core.default_gammas(arrays, str(self.kernel), tuned)
 
     def _fit(self, arrays: Arrays, gamma: float, alpha: float) -> Self:
         fit = _core.fit(arrays, self._settings(), gamma, alpha)

@@ -11,9 +11,6 @@ from . import _core, _inputs
 from ._base import BaseRiskGroupClassifier
 from ._inputs import DEFAULT_CUTS, Arrays
 
-# The RBF kernel's default grid, as multiples of 1 / the features' total variance.
-_GAMMA_FACTORS = (1 / 16, 1 / 4, 1, 4)
-
 
 class RiskGroupClassifier(BaseRiskGroupClassifier):
     """Sorts cases into risk groups with one classifier aimed at the cuts between them.
@@ -60,7 +57,7 @@ class RiskGroupClassifier(BaseRiskGroupClassifier):
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fits to any two labels. A weight of 2 is a repeated row, and 0 an absent one."""
         arrays = self._arrays(X, y, sample_weight)
-        gamma = self._usual_gamma(arrays) if self.gamma is None else self.gamma
+        gamma = self._default_gammas(arrays, tuned=False)[0] if self.gamma is None else self.gamma
         alpha = _inputs.number("alpha", self.alpha)
         return self._fit(arrays, _inputs.number("gamma", gamma), alpha)
 
@@ -140,8 +137,7 @@ class RiskGroupClassifierCV(BaseRiskGroupClassifier):
     def _gammas(self, arrays: Arrays) -> list[float]:
         if self.gammas is not None and self.kernel != "linear":
             return sorted(_inputs.numbers("gammas", self.gammas))
-        usual = self._usual_gamma(arrays)
-        return [usual * factor for factor in _GAMMA_FACTORS] if self.kernel == "rbf" else [usual]
+        return self._default_gammas(arrays, tuned=True)
 
     def _splits(
         self, arrays: Arrays, groups: ArrayLike | None

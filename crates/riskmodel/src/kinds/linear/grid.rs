@@ -33,8 +33,11 @@ fn gammas_around(kernel: KernelKind, variance: f64, tuned: bool) -> Vec<f64> {
 fn total_variance(sample: &Sample<'_>) -> f64 {
     let weights = ndarray::aview1(sample.weights());
     let shares = &weights / weights.sum();
-    let variance =
-        |column: ndarray::ArrayView1<'_, f64>| (&column - shares.dot(&column)).pow2().dot(&shares);
+    // About the first value, so that a constant column has exactly none.
+    let variance = |column: ndarray::ArrayView1<'_, f64>| {
+        let offsets = &column - column[0];
+        (&offsets - shares.dot(&offsets)).pow2().dot(&shares)
+    };
     sample.features().columns().into_iter().map(variance).sum()
 }
 
