@@ -6,6 +6,9 @@
 use crate::loss::{Piecewise, SmoothLoss, sign};
 use crate::sample::TrainingSet;
 
+/// A sum within this share of its terms' sizes is 0, up to the rounding of very many rows.
+const CANCELLED: f64 = 1e-11;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Certificate {
     pub objective: f64,
@@ -109,7 +112,7 @@ pub(super) fn midpoint_shift(loss: &Piecewise, terms: impl Iterator<Item = Term>
         sum += term.weight * line.slopes[segment];
         size += term.weight * line.slopes[segment].abs();
     }
-    (sum.abs() <= 1e-11 * size && (high - low).is_finite()).then(|| low.midpoint(high))
+    (sum.abs() <= CANCELLED * size && (high - low).is_finite()).then(|| low.midpoint(high))
 }
 
 /// The same for a smooth loss with a straight part, on which every row can lie if the classes balance.
@@ -124,5 +127,5 @@ pub(super) fn smooth_midpoint_shift(
         room[usize::from(label)] = room[usize::from(label)].min(edge - sign(label) * score);
         imbalance += sign(label) * weight;
     }
-    (imbalance.abs() <= 1e-11 && -room[0] <= room[1]).then(|| room[1].midpoint(-room[0]))
+    (imbalance.abs() <= CANCELLED && -room[0] <= room[1]).then(|| room[1].midpoint(-room[0]))
 }

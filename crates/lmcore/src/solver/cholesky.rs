@@ -7,6 +7,9 @@ use faer::linalg::triangular_solve::{
 };
 use faer::{Mat, MatMut, Par};
 
+/// Shares by which the diagonal is raised in turn: from rounding's own size to a doubling.
+const LIFTS: [f64; 7] = [0.0, 1e-14, 1e-12, 1e-9, 1e-6, 1e-3, 1.0];
+
 pub(super) struct Cholesky {
     factor: Mat<f64>,
     size: usize,
@@ -26,7 +29,7 @@ impl Cholesky {
     /// is then still a direction of descent. Returns false if even that fails.
     pub fn factor(&mut self, size: usize, mut fill: impl FnMut(usize, &mut [f64])) -> bool {
         self.size = size;
-        [0.0, 1e-14, 1e-12, 1e-9, 1e-6, 1e-3, 1.0].into_iter().any(|lift| {
+        LIFTS.into_iter().any(|lift| {
             for j in 0..size {
                 let column = &mut self.factor.col_as_slice_mut(j)[j..size];
                 fill(j, column);

@@ -5,14 +5,23 @@ use crate::sample::TrainingSet;
 
 /// A step will do once the derivative has shrunk to this share of its first size.
 const FLAT_ENOUGH: f64 = 0.1;
+/// Enough to halve a bracket down to rounding, so only a broken probe meets it.
+const MAX_PROBES: usize = 100;
+/// Newton's move must be within this share of the last one, or bisection would be as quick.
+const CONTRACTION: f64 = 0.6;
+/// With no lower end yet, the minimum may be orders of magnitude away, so shrink faster than by 2.
+const BACKTRACK: f64 = 8.0;
 
 /// A step in [0, 1] where the derivative is near 0, or 1 if it is still negative there.
 ///
 /// `probe(t)` gives the first and second derivative, and `initial` is the first at 0.
 /// Newton's iteration is kept inside a bracket, which is halved whenever it would crawl.
 pub(super) fn step_length(initial: f64, mut probe: impl FnMut(f64) -> (f64, f64)) -> f64 {
-    let (mut low, mut high, mut step, mut last_move) = (0.0, 1.0, 1.0, 2.0);
-    for _ in 0..100 {
+    let (mut low, mut high) = (0.0, 1.0);
+    let mut step = 1.0;
+    // Longer than the bracket, so that any first move inside it is taken.
+    let mut last_move = 2.0;
+    for _ in 0..MAX_PROBES {
         let (derivative, curvature) = probe(step);
         // A loss's slope is bounded, so a small positive derivative can lie far past the minimum.
         let close = derivative <= 0.0
@@ -29,13 +38,14 @@ pub(super) fn step_length(initial: f64, mut probe: impl FnMut(f64) -> (f64, f64)
             high = step;
         }
         let newton = step - derivative / curvature;
-        let next = if low < newton && newton < high && (newton - step).abs() < 0.6 * last_move {
-            newton
-        } else if low == 0.0 {
-            high / 8.0
-        } else {
-            low.midpoint(high)
-        };
+        let next =
+            if low < newton && newton < high && (newton - step).abs() < CONTRACTION * last_move {
+                newton
+            } else if low == 0.0 {
+                high / BACKTRACK
+            } else {
+                low.midpoint(high)
+            };
         (last_move, step) = ((next - step).abs(), next);
     }
     low

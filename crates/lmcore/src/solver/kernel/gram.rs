@@ -6,6 +6,11 @@ use crate::simd::add_scaled;
 use crate::solver::Limits;
 use crate::{Error, Result};
 
+/// Sums of squares of larger kernel values could overflow.
+const MAX_VALUE: f64 = 1e100;
+/// Smaller factors add nothing but slow subnormal products.
+const NEGLIGIBLE_FACTOR: f64 = 1e-150;
+
 /// The kernel matrix of a training set, computed a row at a time into a bounded cache.
 pub(crate) struct Gram<'a> {
     set: Rc<TrainingSet<'a>>,
@@ -28,7 +33,7 @@ struct Slot {
 impl<'a> Gram<'a> {
     pub fn new(set: Rc<TrainingSet<'a>>, basis: Rc<Basis>, megabytes: usize) -> Result<Self> {
         let (rows, diagonal) = (set.rows(), basis.diagonal());
-        if !diagonal.iter().all(|value| *value < 1e100) {
+        if !diagonal.iter().all(|value| *value < MAX_VALUE) {
             let reason = "its values overflow; standardise the features, or lower gamma or degree";
             return Err(Error::setting("kernel", reason));
         }
@@ -88,7 +93,8 @@ impl<'a> Gram<'a> {
     /// `product = K × vector`. It evicts nothing, or each sweep would flush what the next needs.
     pub fn multiply(&mut self, vector: &[f64], product: &mut [f64], limits: &Limits) -> Result<()> {
         product.fill(0.0);
-        for (row, &factor) in vector.iter().enumerate().filter(|(_, factor)| factor.abs() > 1e-150)
+        for (row, &factor) in
+            vector.iter().enumerate().filter(|(_, factor)| factor.abs() > NEGLIGIBLE_FACTOR)
         {
             limits.check_interrupt()?;
             if self.slot_of_row[row].is_some() || self.slots.len() < self.capacity {

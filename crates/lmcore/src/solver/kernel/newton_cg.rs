@@ -20,6 +20,18 @@ use crate::solver::{Limits, PathSolver, Solution};
 /// Conjugate gradients stop once the squared residual has shrunk by this factor.
 const FORCING: f64 = 3e-3;
 const MAX_CONJUGATE_GRADIENTS: usize = 500;
+/// They also stop at a residual worth a tenth of the tolerance, since the gap is its square over 2λ,
+const SUFFICIENT_RESIDUAL: f64 = 0.2;
+/// but not before it has halved.
+const LEAST_SHRINKAGE: f64 = 4.0;
+/// The intercept's Newton steps converge in a handful; this only bounds a failure.
+const MAX_INTERCEPT_STEPS: usize = 50;
+/// The intercept's least curvature, over the total pull: it keeps a step within 1,000.
+const INTERCEPT_FLOOR: f64 = 1e-3;
+/// The classes' pulls balance when they differ by this share, which is rounding.
+const BALANCED: f64 = 1e-12;
+/// Dropping idle rows moves the scores and can idle others. A few passes get nearly all.
+const MAX_PRUNINGS: usize = 3;
 
 pub(crate) struct NewtonCg<'a> {
     set: Rc<TrainingSet<'a>>,
@@ -127,11 +139,12 @@ impl<'a> NewtonCg<'a> {
             return self.rescore();
         }
         let zero = Function::zero(self.set.rows());
-        for _ in 0..50 {
+        for _ in 0..MAX_INTERCEPT_STEPS {
             let [negative, positive] = self.class_sums();
-            let curvature = self.curvatures().iter().sum::<f64>().max(1e-3 * (negative - positive));
+            let curvature =
+                self.curvatures().iter().sum::<f64>().max(INTERCEPT_FLOOR * (negative - positive));
             let imbalance = negative + positive;
-            if imbalance.abs() <= 1e-12 * negative
+            if imbalance.abs() <= BALANCED * negative
                 || !self.search(lambda, &zero, -imbalance / curvature)
             {
                 break;
@@ -171,9 +184,9 @@ impl<'a> NewtonCg<'a> {
         let mut step = Function::zero(self.set.rows());
         let (mut direction, mut response) = (residual.clone(), step.clone());
         let mut size = residual.inner(&residual);
-        // The gap is the squared gradient over 2λ, so there is no use in going far below that.
-        let goal =
-            (FORCING * size).max(0.2 * lambda * self.limits.tolerance * objective).min(size / 4.0);
+        let goal = (FORCING * size)
+            .max(SUFFICIENT_RESIDUAL * lambda * self.limits.tolerance * objective)
+            .min(size / LEAST_SHRINKAGE);
         for _ in 0..MAX_CONJUGATE_GRADIENTS {
             let mean = level(&direction);
             for (row, entry) in response.coefficients.iter_mut().enumerate() {
@@ -215,7 +228,10 @@ impl PathSolver for NewtonCg<'_> {
         loop {
             self.fit_intercept(lambda);
             let (certificate, descent) = self.certify(lambda)?;
-            if certificate.gap <= self.limits.tolerance && prunings < 3 && self.drop_idle_rows()? {
+            if certificate.gap <= self.limits.tolerance
+                && prunings < MAX_PRUNINGS
+                && self.drop_idle_rows()?
+            {
                 prunings += 1;
                 continue;
             }

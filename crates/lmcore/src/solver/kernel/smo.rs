@@ -19,6 +19,29 @@ use crate::solver::{Limits, PathSolver, Solution};
 
 /// Pair updates between looks at the gap, which costs about as much as ten of them.
 const BATCH: usize = 100;
+/// Numbers within this share of each other differ by rounding alone.
+const ROUNDING: f64 = 1e-14;
+/// Stands in for a squared distance of 0, between rows whose kernel values all vanish.
+const LEAST_DISTANCE: f64 = 1e-200;
+/// Scores are of order 1, so a smaller violation cannot be told from none.
+const LEAST_VIOLATION: f64 = 1e-15;
+/// The default limit on pair updates: far more than any fit that converges has needed.
+const BASE_UPDATES: usize = 1_000_000;
+const UPDATES_PER_ROW: usize = 200;
+/// A [`subspace`] step holds two square matrices, which at this side take 64 MB.
+const MAX_SUBSPACE_ROWS: usize = 2_000;
+/// Each of its rounds fixes one row at a bound, so fewer rounds rarely get anywhere.
+const MIN_SUBSPACE_ROUNDS: usize = 4;
+
+/// Costs are in units of one row's share of a pair update. The constants are overheads.
+fn pair_update_cost(rows: usize) -> usize {
+    rows + 200
+}
+
+/// The cube is the factorisation, which runs at full SIMD speed; the square fills and solves.
+fn subspace_round_cost(size: usize) -> usize {
+    size.pow(3) / 40 + 3 * size * size + 500
+}
 
 pub(crate) struct Smo<'a> {
     set: Rc<TrainingSet<'a>>,
@@ -65,7 +88,7 @@ impl<'a> Smo<'a> {
         let hinge = line.hinge_of(slope);
         let (low, high) = (line.slopes[hinge], line.slopes[hinge + 1]);
         // A slope that misses a corner only by rounding would leave a useless sliver to move in.
-        let sliver = |corner: f64| 1e-14 * (corner.abs() + self.slopes[row].abs());
+        let sliver = |corner: f64| ROUNDING * (corner.abs() + self.slopes[row].abs());
         (self.slopes[row], (self.floors[row], self.ceilings[row])) = if slope <= low + sliver(low) {
             (low, line.span(hinge))
         } else if slope >= high - sliver(high) {
@@ -107,7 +130,7 @@ impl<'a> Smo<'a> {
         let (kernel, diagonal) = gram.row_and_diagonal(rising);
         let distance = |own: f64, shared: f64| {
             let sum = diagonal[rising] + own;
-            (sum - 2.0 * shared).max(1e-14 * sum + 1e-200)
+            (sum - 2.0 * shared).max(ROUNDING * sum + LEAST_DISTANCE)
         };
         vectorized(
             #[inline(always)]
@@ -121,7 +144,7 @@ impl<'a> Smo<'a> {
         );
         let (falling, gain) = arg_max(scratch);
         let violation = excess - (scores[falling] - floors[falling]);
-        if gain <= 0.0 || violation < 1e-15 {
+        if gain <= 0.0 || violation < LEAST_VIOLATION {
             return false;
         }
         let amount = self.lambda * violation / distance(diagonal[falling], kernel[falling]);
@@ -136,11 +159,11 @@ impl<'a> Smo<'a> {
         let count = self.set.rows();
         let rows = Vec::from_iter((0..count).filter(|&row| self.floors[row] == self.ceilings[row]));
         let size = rows.len();
-        let budget = pair_updates.saturating_mul(count + 200);
-        let rounds = budget / (size.pow(3) / 40 + 3 * size * size + 500);
+        let budget = pair_updates.saturating_mul(pair_update_cost(count));
+        let rounds = budget / subspace_round_cost(size);
         // Its two matrices must not outgrow the cache.
-        let fits = size <= self.gram.capacity() && size <= 2_000;
-        if size < 2 || rounds < 4 || !fits || pair_updates < size {
+        let fits = size <= self.gram.capacity() && size <= MAX_SUBSPACE_ROWS;
+        if size < 2 || rounds < MIN_SUBSPACE_ROUNDS || !fits || pair_updates < size {
             return false;
         }
         let mut kernel = Vec::with_capacity(size * size);
@@ -207,7 +230,8 @@ impl<'a> Smo<'a> {
 impl PathSolver for Smo<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         self.restart(lambda);
-        let limit = self.limits.max_iterations.unwrap_or(1_000_000 + 200 * self.set.rows());
+        let limit =
+            self.limits.max_iterations.unwrap_or(BASE_UPDATES + UPDATES_PER_ROW * self.set.rows());
         let (mut iterations, mut since_subspace, mut stalled) = (0, 0, false);
         loop {
             let (intercept, certificate) = self.certify();
@@ -229,8 +253,9 @@ impl PathSolver for Smo<'_> {
             }
             let batch = BATCH.min(self.set.rows() / 4 + 1).min(limit - iterations);
             let done = (0..batch).take_while(|_| self.update_pair()).count();
-            (iterations, since_subspace, stalled) =
-                (iterations + done, since_subspace + done, done < batch);
+            iterations += done;
+            since_subspace += done;
+            stalled = done < batch;
         }
     }
 }

@@ -6,6 +6,9 @@
 use crate::simd::{add_rows, add_scaled, dot};
 use crate::solver::cholesky::Cholesky;
 
+/// Added to the diagonal, as a share of it, so that repeated rows leave the matrix definite.
+const JITTER: f64 = 1e-13;
+
 /// Minimises ½ sᵀKs + gᵀs subject to Σs = 0 and bounds on each sᵢ, from s = 0.
 ///
 /// `kernel` is row-major. A variable that reaches a bound stays there, so the result is an
@@ -25,7 +28,7 @@ pub(super) fn improve(
         let fill = |j: usize, column: &mut [f64]| {
             let row = &kernel[free[j] * size..];
             column.iter_mut().zip(&free[j..]).for_each(|(entry, &i)| *entry = row[i] + constant);
-            column[0] += 1e-13 * constant;
+            column[0] += JITTER * constant;
         };
         if free.len() < 2 || !cholesky.factor(free.len(), fill) {
             break;

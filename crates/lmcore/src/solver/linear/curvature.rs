@@ -11,6 +11,10 @@ use crate::sample::TrainingSet;
 
 /// Past this condition number, the subtraction that ends a [`RowSystem`] loses too many digits.
 const MAX_CONDITION: f64 = 1e10;
+/// Edits per row on a ramp after which the sum is built afresh, to clear the rounding they leave.
+const MAX_EDITS_PER_ROW: usize = 8;
+/// Keeps the intercept's curvature above 0 where its gradient is exactly 0.
+const LEAST_IMBALANCE: f64 = 1e-12;
 
 pub(super) struct Curvature {
     by_columns: Hessian,
@@ -67,8 +71,7 @@ impl Curvature {
         (self.on_ramp, self.edits) = (on_ramp, self.edits + count);
         if self.in_row_space {
             self.by_rows.set_rows(set, members.map(|row| row.index));
-        } else if was_in_row_space || count > on_ramp || self.edits > 8 * on_ramp {
-            // Building afresh is cheaper than many edits, and clears the rounding that edits leave.
+        } else if was_in_row_space || count > on_ramp || self.edits > MAX_EDITS_PER_ROW * on_ramp {
             self.by_columns.clear();
             self.edits = 0;
             members.for_each(|row| self.by_columns.add(set.row(row.index), row.weight));
@@ -91,7 +94,7 @@ impl Curvature {
         // With no row on a ramp the objective is straight in b. Aim past every hinge, and let the
         // line search stop at the first that matters.
         let floor = if self.is_empty() {
-            (vector[set.columns].abs() + 1e-12) / self.hinge_range
+            (vector[set.columns].abs() + LEAST_IMBALANCE) / self.hinge_range
         } else {
             0.0
         };

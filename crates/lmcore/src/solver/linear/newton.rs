@@ -18,6 +18,15 @@ use crate::{Result, Status};
 
 /// The Hessian is kept while each step shrinks the gap by at least this factor.
 const GOOD_PROGRESS: f64 = 0.1;
+/// The intercept's least curvature, over the total pull: it bounds a step where all rows are flat.
+const INTERCEPT_FLOOR: f64 = 1e-9;
+/// Rows with less curvature add nothing to the Hessian but slow subnormal products.
+const NEGLIGIBLE_CURVATURE: f64 = 1e-100;
+/// Below this mean squared change of the scores, every loss here is close to its quadratic model.
+const SHORT_STEP: f64 = 0.1;
+/// A short full step may end on this share of its first slope, uphill, and still gain most of
+/// what a search would.
+const TOLERATED_OVERSHOOT: f64 = 0.3;
 
 pub(crate) struct Newton<'a> {
     design: Design<'a>,
@@ -105,7 +114,10 @@ impl<'a> Newton<'a> {
 
     fn solve_to(&mut self, lambda: f64) -> Result<(Certificate, Status)> {
         let mut objective = self.objective;
-        let (mut factored, mut stalled, mut last_gap) = (false, false, f64::INFINITY);
+        // The factor holds λ, so each new λ needs one.
+        let mut factored = false;
+        let mut stalled = false;
+        let mut last_gap = f64::INFINITY;
         loop {
             let gap = self.here.gap_estimate(lambda);
             let exhausted = self.iterations >= self.limits.newton_steps();
@@ -125,11 +137,14 @@ impl<'a> Newton<'a> {
             if fresh || !factored {
                 self.secants.clear();
                 let pull = self.here.pulls.sums().map(f64::abs).iter().sum::<f64>();
-                factored = self.hessian.factor(1.0, lambda, 1e-9 * pull + f64::MIN_POSITIVE);
+                factored =
+                    self.hessian.factor(1.0, lambda, INTERCEPT_FLOOR * pull + f64::MIN_POSITIVE);
             }
             self.iterations += 1;
             let length = if factored { self.step(lambda) } else { 0.0 };
-            (stalled, self.stale, last_gap) = (fresh && length == 0.0, length < 1.0, gap);
+            stalled = fresh && length == 0.0;
+            self.stale = length < 1.0;
+            last_gap = gap;
         }
     }
 
@@ -138,8 +153,7 @@ impl<'a> Newton<'a> {
         self.hessian.clear();
         for (row, score) in self.here.scores.iter().enumerate() {
             let curvature = self.loss.curvature(sign(set.labels[row]) * score);
-            // Rows this far out add nothing but slow subnormal products.
-            if curvature > 1e-100 {
+            if curvature > NEGLIGIBLE_CURVATURE {
                 self.hessian.add(set.row(row), set.weights[row] * curvature);
             }
             self.limits.check_interrupt()?;
@@ -180,8 +194,8 @@ impl<'a> Newton<'a> {
             *change = after - before;
             reach += *change * *change;
         }
-        // A little overshoot is normal for a short full step, and not worth a search.
-        let allowed = if reach < 0.1 * self.scratch.len() as f64 { -0.3 * initial } else { 0.0 };
+        let is_short = reach < SHORT_STEP * self.scratch.len() as f64;
+        let allowed = if is_short { -TOLERATED_OVERSHOOT * initial } else { 0.0 };
         let overshoot = dot(&change, &direction);
         if overshoot > allowed || overshoot.is_nan() {
             let w = &direction[..self.design.set.columns];

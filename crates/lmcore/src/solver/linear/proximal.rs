@@ -25,6 +25,17 @@ const RUNG_TOLERANCE: f64 = 1e-3;
 const MAX_ATTEMPTS: u32 = 20;
 /// The scores' movement that an extrapolation leaves to do, as a share of that at the last λ.
 const LEFT_OVER: f64 = 0.4;
+/// The first σ, over the stiffness λ / spread. Less wastes rounds on smooth subproblems; more
+/// leaves so few rows on a ramp that Newton's model misleads.
+const FIRST_SIGMA: f64 = 300.0;
+/// Past this stiffness the scores hardly move, and a larger σ would only lose digits.
+const MAX_STIFFNESS: f64 = 1e3;
+/// The first σ is at most this many slopes per unit of score, though the path may stand still.
+const MAX_FIRST_SIGMA: f64 = 1e3;
+/// A slope on a ramp is a difference of numbers of size σ. At this many slopes it keeps nine digits.
+const MAX_SIGMA: f64 = 1e7;
+/// Each failed certificate widens the working sets by this factor, until they hold every row.
+const CAUTION_PER_ATTEMPT: f64 = 3.0;
 
 pub(crate) struct Proximal<'a> {
     design: Design<'a>,
@@ -74,10 +85,11 @@ impl<'a> Proximal<'a> {
                 spare: &mut self.spare,
                 iterations: &mut self.iterations,
                 max_sigma,
-                caution: 3f64.powi(attempts as i32),
+                caution: CAUTION_PER_ATTEMPT.powi(attempts as i32),
             };
             rounds.solve(&mut self.rows, limits.tolerance * scale, expected)?;
-            (attempts, expected) = (attempts + 1, 0.0);
+            attempts += 1;
+            expected = 0.0;
             let certificate = self.certify();
             let exhausted = self.iterations >= limits.newton_steps();
             if let Some(status) = limits.verdict(&certificate, exhausted, attempts == MAX_ATTEMPTS)
@@ -100,16 +112,16 @@ impl<'a> Proximal<'a> {
             rows.iter_mut().for_each(|row| row.centre = row.slope);
         }
         // Moving every slope by 1 moves the scores by about the inverse of this.
-        let stiffness = (lambda / self.design.spread).min(1e3);
-        let mut sigma = 300.0 * stiffness;
+        let stiffness = (lambda / self.design.spread).min(MAX_STIFFNESS);
+        let mut sigma = FIRST_SIGMA * stiffness;
         let mut slope_scale = self.loss.class(true).slopes[0].abs();
         if let Some(Trend { movement, largest_slope }) = trend {
             // Ramps about as wide as the scores will move keep Newton's model true.
             let rise = largest_slope / (self.loss.class(true).hinges.len() as f64).sqrt();
             slope_scale = largest_slope.max(stiffness.min(slope_scale));
-            sigma = sigma.max((rise / movement).min(1e3 * slope_scale));
+            sigma = sigma.max((rise / movement).min(MAX_FIRST_SIGMA * slope_scale));
         }
-        let max_sigma = 1e7 * slope_scale;
+        let max_sigma = MAX_SIGMA * slope_scale;
         problem.lambda = lambda;
         problem.pieces.set_sigma(sigma.min(max_sigma));
         problem.settle(&self.design.set, rows, 0.0);
@@ -142,7 +154,9 @@ impl<'a> Proximal<'a> {
 
         // With separable classes the objective can be so small that rows which miss their hinge
         // only by rounding spoil it. Stretching the scores a little puts them on the flat side.
-        let (stretch, hinges) = (1.0 + self.limits.tolerance / 4.0, &self.loss.hinges);
+        // The penalty grows by twice the stretch, which spends half of the tolerance.
+        let stretch = 1.0 + self.limits.tolerance / 4.0;
+        let hinges = &self.loss.hinges;
         let shift = (1.0 - stretch) * hinges[0].midpoint(hinges[hinges.len() - 1]);
         let stretched = self.certificate(stretch, shift);
         if stretched.gap > self.limits.tolerance {

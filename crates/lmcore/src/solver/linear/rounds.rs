@@ -15,6 +15,18 @@ const ROUGHNESS: f64 = 3.0;
 const PATIENCE: usize = 20;
 /// Rows within this many last steps of a hinge stay in the working set.
 const MARGIN: f64 = 4.0;
+/// The share of that radius which the scores may travel before a frozen row may have met a hinge.
+/// Movement is a root mean square, so some rows go further.
+const TRUSTED_SHARE: f64 = 0.75;
+/// Each working set that is outgrown widens the next by this factor.
+const CAUTION_GROWTH: f64 = 1.5;
+/// Below this many rows, plus so many per column, factoring costs more than passes over the rows.
+const FEW_ROWS: usize = 300;
+const FEW_ROWS_PER_COLUMN: usize = 4;
+/// Rows that are looked at to judge a working set's size, to within a few percent.
+const PROBED_ROWS: usize = 128;
+/// A working set with more than this share of the rows does not repay its copying.
+const MAX_WORKING_SHARE: f64 = 0.4;
 
 pub(super) struct Rounds<'a> {
     pub set: &'a TrainingSet<'a>,
@@ -40,6 +52,25 @@ enum Narrowing {
     Outgrown,
 }
 
+/// How far Newton's method has come on the present subproblem.
+#[derive(Clone, Copy)]
+enum Stage {
+    /// No step was taken since the rows were scored.
+    Fresh,
+    Descending,
+    /// More steps would gain nothing.
+    Solved,
+}
+
+/// How a run on some rows ended.
+#[derive(PartialEq)]
+enum Ending {
+    /// The gap looks small enough, or the steps ran out.
+    Finished,
+    /// The scores moved further than was allowed.
+    Strayed,
+}
+
 impl Rounds<'_> {
     /// Runs until the gap over `rows` looks to be below `target`, or no progress is left to make.
     ///
@@ -51,38 +82,45 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    /// Takes steps on `rows`. Returns false if the scores moved further than `allowance`.
-    fn run(&mut self, rows: &mut [Row], target: f64, mut allowance: f64) -> Result<bool> {
-        let (mut stepped, mut solved, mut rounds_at_limit) = (false, false, 0);
+    /// Takes steps on `rows`, while the scores have moved less than `allowance`.
+    fn run(&mut self, rows: &mut [Row], target: f64, mut allowance: f64) -> Result<Ending> {
+        let mut stage = Stage::Fresh;
+        let mut rounds_at_limit = 0;
         loop {
             let (hinge_gap, proximal_term) = self.measure(rows);
             let gradient_gap = self.problem.gradient_gap();
             let spent =
                 *self.iterations >= self.limits.newton_steps() || rounds_at_limit > PATIENCE;
             if hinge_gap + gradient_gap <= target || spent {
-                return Ok(true);
+                return Ok(Ending::Finished);
             }
             self.limits.check_interrupt()?;
             *self.iterations += 1;
-            let rough =
-                stepped && gradient_gap <= ROUGHNESS * proximal_term && hinge_gap > target / 2.0;
-            let step = if solved || rough {
+            let round_is_over = match stage {
+                Stage::Fresh => false,
+                // Once the hinges' part is within its half of the target, only Newton steps help.
+                Stage::Descending => {
+                    gradient_gap <= ROUGHNESS * proximal_term && hinge_gap > target / 2.0
+                }
+                Stage::Solved => true,
+            };
+            let Step { movement, last } = if round_is_over {
                 let sigma = self.max_sigma.min(GROWTH * self.problem.pieces.sigma());
                 rounds_at_limit += usize::from(sigma == self.max_sigma);
                 self.problem.recentre(self.set, rows, sigma)
             } else {
                 self.problem.newton_step(self.set, rows)
             };
-            let Step { movement, last } = step;
-            (stepped, solved, allowance) = (true, last, allowance - movement);
+            allowance -= movement;
             if allowance < 0.0 {
-                return Ok(false);
+                return Ok(Ending::Strayed);
             }
-            match self.narrow(rows, target, movement, allowance)? {
-                Narrowing::Finished => return Ok(true),
-                Narrowing::Outgrown => (stepped, solved) = (false, false),
-                Narrowing::Skipped => {}
-            }
+            stage = match self.narrow(rows, target, movement, allowance)? {
+                Narrowing::Finished => return Ok(Ending::Finished),
+                Narrowing::Outgrown => Stage::Fresh,
+                Narrowing::Skipped if last => Stage::Solved,
+                Narrowing::Skipped => Stage::Descending,
+            };
         }
     }
 
@@ -96,7 +134,7 @@ impl Rounds<'_> {
     ) -> Result<Narrowing> {
         let radius = MARGIN * self.caution * movement;
         let Some(mut near) = self.working_set(rows, radius) else { return Ok(Narrowing::Skipped) };
-        let finished = self.run(&mut near, target, allowance.min(0.75 * radius))?;
+        let ending = self.run(&mut near, target, allowance.min(TRUSTED_SHARE * radius))?;
         let mut updates = near.iter().peekable();
         for row in rows.iter_mut() {
             if let Some(update) = updates.next_if(|update| update.index == row.index) {
@@ -104,10 +142,10 @@ impl Rounds<'_> {
             }
         }
         self.spare.push(near);
-        if finished {
+        if ending == Ending::Finished {
             return Ok(Narrowing::Finished);
         }
-        self.caution *= 1.5;
+        self.caution *= CAUTION_GROWTH;
         self.problem.rescore(self.set, rows);
         self.problem.settle(self.set, rows, 0.0);
         Ok(Narrowing::Outgrown)
@@ -127,8 +165,7 @@ impl Rounds<'_> {
 
     /// The rows that are unsettled or within `radius` of a hinge, if they are few enough to pay.
     fn working_set(&mut self, rows: &[Row], radius: f64) -> Option<Vec<Row>> {
-        // Below this the factorisation costs more than the passes over the rows.
-        if rows.len() < 300 + 4 * self.set.columns || radius == 0.0 {
+        if rows.len() < FEW_ROWS + FEW_ROWS_PER_COLUMN * self.set.columns || radius == 0.0 {
             return None;
         }
         let is_near = |row: &&Row| {
@@ -138,8 +175,8 @@ impl Rounds<'_> {
                 | (row.centre != row.slope)
                 | row.in_hessian
         };
-        let sample = rows.iter().step_by(rows.len() / 128);
-        if 5 * sample.clone().filter(is_near).count() > 2 * sample.len() {
+        let sample = rows.iter().step_by(rows.len() / PROBED_ROWS);
+        if sample.clone().filter(is_near).count() as f64 > MAX_WORKING_SHARE * sample.len() as f64 {
             return None;
         }
         let mut near = self.spare.pop().unwrap_or_default();

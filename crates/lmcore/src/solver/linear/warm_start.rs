@@ -63,7 +63,10 @@ impl Earlier {
 ///
 /// Newton's method needs far fewer steps down such a ladder than in one leap.
 pub(super) fn ladder(from: f64, to: f64) -> impl Iterator<Item = f64> {
+    /// Near enough that one solution is a good start for the next.
     const RUNG: f64 = 8.0;
-    let rungs = ((from / to).log(RUNG) - 0.5).clamp(0.0, 30.0) as i32;
+    /// They span 27 powers of ten, beyond which a start is no help.
+    const MAX_RUNGS: f64 = 30.0;
+    let rungs = ((from / to).log(RUNG) - 0.5).clamp(0.0, MAX_RUNGS) as i32;
     (1..=rungs).rev().map(move |rung| to * RUNG.powi(rung))
 }
