@@ -33,28 +33,28 @@ def _ratio(slow: Timer, quick: Timer) -> float:
     return statistics.median(slow() / quick() for _ in range(5))
 
 
-def _measures() -> Iterator[tuple[str, float, str]]:
+def _measures() -> Iterator[tuple[str, float]]:
     # One step outgrows the processor's cache, so a further one shows the growth beyond it.
     cases = [simulated(rows, 50) for rows in (2_000, 20_000, 200_000, 2_000_000)]
     for small, large in pairwise(cases):
         name = f"Time, {large.name} over {small.name}"
-        yield name, _ratio(_timer(large), _timer(small)), "at most 13×"
+        yield name, _ratio(_timer(large), _timer(small))
     for case in cases[:3]:
         ratio = _ratio(_timer(case, Task("piecewise", 30)), _timer(case))
-        yield f"Time, K = 30 over K = 3, {case.name}", ratio, "at most 3×"
+        yield f"Time, K = 30 over K = 3, {case.name}", ratio
     peak_bytes = ours.run(cases[2], TASK).peak_bytes
     if peak_bytes is not None:
         name = f"Peak memory of the process over the data's size, {cases[2].name}"
-        yield name, peak_bytes / cases[2].x.nbytes, "at most 2×"
+        yield name, peak_bytes / cases[2].x.nbytes
     for folds in (5, 10):
         ratio = _ratio(_timer(cases[1], folds=folds), _timer(cases[1], folds=folds, threads=2))
-        yield f"Two threads, {folds}-fold cross-validation, {cases[1].name}", ratio, "at least 1.7×"
+        yield f"Two threads, {folds}-fold cross-validation, {cases[1].name}", ratio
     ratio = _ratio(lambda: _simulation_seconds(1), lambda: _simulation_seconds(2))
-    yield "Two threads, the replications of Simulation 1", ratio, "at least 1.7×"
+    yield "Two threads, the replications of Simulation 1", ratio
 
 
 def run() -> Iterator[str]:
     """The lines of a Markdown table."""
-    yield "### Growth\n\n| Measure | Found | Target |\n|---|--:|---|"
-    for name, ratio, target in _measures():
-        yield f"| {name} | {ratio:.2f}× | {target} |"
+    yield "### Growth\n\n| Measure | Found |\n|---|--:|"
+    for name, ratio in _measures():
+        yield f"| {name} | {ratio:.2f}× |"

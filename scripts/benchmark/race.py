@@ -19,17 +19,16 @@ class Race:
     task: Task
     # With several, the fastest on each case counts.
     rivals: dict[str, peers.Peer]
-    target: float
     max_rows: int = 10**9
 
 
 RACES = {
-    "rehline": Race("ReHLine, K = 3", Task("piecewise", 3), {"": peers.rehline}, 3),
-    "libsvm": Race("LIBSVM, linear, K = 1", Task("piecewise", 1), {"": peers.libsvm}, 10),
+    "rehline": Race("ReHLine, K = 3", Task("piecewise", 3), {"": peers.rehline}),
+    "libsvm": Race("LIBSVM, linear, K = 1", Task("piecewise", 1), {"": peers.libsvm}),
     # Beyond this size neither side finishes a path in minutes.
-    "rbf": Race("LIBSVM, RBF, K = 1", Task("piecewise", 1, True), {"": peers.libsvm}, 2, 20_000),
-    "logistic": Race("scikit-learn, logistic", Task("logistic", 3), peers.LOGISTIC, 3),
-    "clarabel": Race("Clarabel, K = 3", Task("piecewise", 3), {"": peers.clarabel_qp}, 50, 1_000),
+    "rbf": Race("LIBSVM, RBF, K = 1", Task("piecewise", 1, True), {"": peers.libsvm}, 20_000),
+    "logistic": Race("scikit-learn, logistic", Task("logistic", 3), peers.LOGISTIC),
+    "clarabel": Race("Clarabel, K = 3", Task("piecewise", 3), {"": peers.clarabel_qp}, 1_000),
 }
 
 
@@ -88,8 +87,8 @@ def run(race: Race, cases: list[Case], cap: float) -> Iterator[str]:
     ratios = []
     for case in (case for case in cases if len(case.y) <= race.max_rows):
         own = ours.run(case, race.task)
-        # A peer gets at least long enough to show whether the target is met.
-        limit = max(cap, 1.2 * race.target * own.seconds)
+        # A peer gets at least long enough to show that it is clearly slower.
+        limit = max(cap, 2.4 * own.seconds)
         paths = {}
         for name, peer in race.rivals.items():
             paths[name] = _peer_path(peer, case, race.task, limit)
@@ -115,4 +114,4 @@ def run(race: Race, cases: list[Case], cap: float) -> Iterator[str]:
         ]
         yield f"| {' | '.join(cells)} |"
     mean = np.exp(np.mean(np.log(ratios)))
-    yield f"\nGeometric mean {mean:.1f}×, least {min(ratios):.1f}×; the target is {race.target}×.\n"
+    yield f"\nGeometric mean {mean:.1f}×, least {min(ratios):.1f}×.\n"
