@@ -84,7 +84,9 @@ mod model;
 mod sample;
 mod simd;
 mod solver;
+mod sparse;
 mod trainer;
+mod training_set;
 mod tuning;
 
 pub use cuts::{Cuts, soft_loss};
@@ -97,5 +99,6 @@ pub use lambdas::Lambdas;
 pub use loss::{Condition, Loss, RiskBound, Segment, Surrogate, check_consistency};
 pub use model::Model;
 pub use sample::Sample;
+pub use sparse::SparseRows;
 pub use trainer::{Solver, Trainer};
 pub use tuning::{Trial, Tuning, cross_validate};

@@ -1,16 +1,33 @@
-use std::borrow::Cow;
+use std::sync::OnceLock;
 
-use ndarray::{ArrayView2, Axis, CowArray, Ix2};
+use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 
 use crate::error::check_size;
-use crate::{Error, Result};
+use crate::sparse::Factored;
+use crate::{Error, Result, SparseRows};
 
 /// Checked rows of features, each with a label (`true` is positive) and a weight.
 #[derive(Debug, Clone)]
 pub struct Sample<'a> {
-    features: CowArray<'a, f64, Ix2>,
+    pub(crate) features: Features<'a>,
     labels: Vec<bool>,
     weights: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Features<'a> {
+    Dense(CowArray<'a, f64, Ix2>),
+    /// With its dense form, once [`Sample::features`] has asked for that.
+    Factored(Box<Factored>, OnceLock<Array2<f64>>),
+}
+
+impl Features<'_> {
+    fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Dense(features) => features.dim(),
+            Self::Factored(features, _) => features.shape(),
+        }
+    }
 }
 
 impl<'a> Sample<'a> {
@@ -19,17 +36,33 @@ impl<'a> Sample<'a> {
         features: impl Into<CowArray<'a, f64, Ix2>>,
         labels: impl Into<Vec<bool>>,
     ) -> Result<Self> {
-        let (features, labels) = (features.into(), labels.into());
-        check_size("labels, one per row", features.nrows(), labels.len())?;
+        let sample = Self::labelled(Features::Dense(features.into()), labels.into())?;
+        check_features(sample.features())?;
+        Ok(sample)
+    }
+
+    /// A sample whose features are the product `rows × basis`, such as splines of a few columns.
+    ///
+    /// With more rows than features, an exact linear fit never forms that product.
+    pub fn factored(
+        rows: SparseRows,
+        basis: SparseRows,
+        labels: impl Into<Vec<bool>>,
+    ) -> Result<Self> {
+        let features = Box::new(Factored::new(rows, basis)?);
+        Self::labelled(Features::Factored(features, OnceLock::new()), labels.into())
+    }
+
+    fn labelled(features: Features<'a>, labels: Vec<bool>) -> Result<Self> {
+        let (rows, columns) = features.shape();
+        check_size("labels, one per row", rows, labels.len())?;
         if labels.is_empty() {
             return Err(Error::NoRows);
         }
-        if features.ncols() == 0 {
+        if columns == 0 {
             return Err(Error::setting("features", "there are no columns"));
         }
-        check_features(features.view())?;
-        let weights = vec![1.0; labels.len()];
-        Ok(Self { features, labels, weights })
+        Ok(Self { features, labels, weights: vec![1.0; rows] })
     }
 
     /// Sets row weights: 2 is the same as a repeated row, and 0 as an absent one.
@@ -39,9 +72,19 @@ impl<'a> Sample<'a> {
         Ok(self)
     }
 
-    /// One row per case.
+    /// One row per case. A sample that is not dense makes and keeps a dense copy for this.
     pub fn features(&self) -> ArrayView2<'_, f64> {
-        self.features.view()
+        match &self.features {
+            Features::Dense(features) => features.view(),
+            Features::Factored(features, dense) => {
+                let expand = || Array2::from_shape_vec(features.shape(), features.to_dense());
+                dense.get_or_init(|| expand().expect("each row has every feature")).view()
+            }
+        }
+    }
+
+    pub(crate) fn feature_count(&self) -> usize {
+        self.features.shape().1
     }
 
     /// `true` for a positive case.
@@ -61,18 +104,28 @@ impl<'a> Sample<'a> {
             return Err(Error::setting("rows", format!("index {row} is past the {count} rows")));
         }
         let labels = Vec::from_iter(rows.iter().map(|&row| self.labels[row]));
-        Sample::new(self.features.select(Axis(0), rows), labels)?
+        let features = match &self.features {
+            Features::Dense(all) => Features::Dense(all.select(Axis(0), rows).into()),
+            Features::Factored(all, _) => {
+                Features::Factored(all.select(rows).into(), OnceLock::new())
+            }
+        };
+        Sample::labelled(features, labels)?
             .with_weights(Vec::from_iter(rows.iter().map(|&row| self.weights[row])))
     }
 }
 
+/// Finite, and small enough to square.
+pub(crate) fn is_usable(value: f64) -> bool {
+    value.abs() <= 1e100
+}
+
 pub(crate) fn check_features(features: ArrayView2<'_, f64>) -> Result<()> {
-    let usable = |value: f64| value.abs() <= 1e100;
     // A fold has no early exit, so the usual all-clear case vectorises.
-    if features.fold(true, |all, &value| all & usable(value)) {
+    if features.fold(true, |all, &value| all & is_usable(value)) {
         return Ok(());
     }
-    match features.indexed_iter().find(|&(_, &value)| !usable(value)) {
+    match features.indexed_iter().find(|&(_, &value)| !is_usable(value)) {
         Some(((row, column), &value)) => Err(Error::Feature { row, column, value }),
         None => Ok(()),
     }
@@ -88,43 +141,4 @@ pub(crate) fn check_weights(weights: &[f64], rows: usize) -> Result<()> {
         return Err(Error::NoRows);
     }
     Ok(())
-}
-
-/// A sample as the solvers want it: row-major, both classes, positive weights that sum to 1.
-pub(crate) struct TrainingSet<'a> {
-    pub features: Cow<'a, [f64]>,
-    pub columns: usize,
-    pub labels: Vec<bool>,
-    pub weights: Vec<f64>,
-}
-
-impl<'a> TrainingSet<'a> {
-    pub fn new(sample: &'a Sample<'_>) -> Result<Self> {
-        let count = sample.labels.len();
-        let kept = Vec::from_iter((0..count).filter(|&row| sample.weights[row] > 0.0));
-        let labels = Vec::from_iter(kept.iter().map(|&row| sample.labels[row]));
-        if !(labels.contains(&true) && labels.contains(&false)) {
-            return Err(Error::OneClass);
-        }
-        let columns = sample.features.ncols();
-        let features = match sample.features.as_slice() {
-            Some(all) if kept.len() == count => Cow::Borrowed(all),
-            _ => {
-                let mut copy = Vec::with_capacity(kept.len() * columns);
-                kept.iter().for_each(|&row| copy.extend(sample.features.row(row)));
-                Cow::Owned(copy)
-            }
-        };
-        let total: f64 = sample.weights.iter().sum();
-        let weights = kept.iter().map(|&row| sample.weights[row] / total).collect();
-        Ok(Self { features, columns, labels, weights })
-    }
-
-    pub fn rows(&self) -> usize {
-        self.labels.len()
-    }
-
-    pub fn row(&self, row: usize) -> &[f64] {
-        &self.features[row * self.columns..][..self.columns]
-    }
 }

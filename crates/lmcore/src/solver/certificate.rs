@@ -4,7 +4,7 @@
 //! on the optimum, wherever the slopes came from.
 
 use crate::loss::{Piecewise, SmoothLoss, sign};
-use crate::sample::TrainingSet;
+use crate::training_set::TrainingSet;
 
 /// A sum within this share of its terms' sizes is 0, up to the rounding of very many rows.
 const CANCELLED: f64 = 1e-11;

@@ -1,7 +1,7 @@
 //! Minimising a convex function along a line, from its derivative.
 
 use crate::loss::{SmoothLoss, sign};
-use crate::sample::TrainingSet;
+use crate::training_set::TrainingSet;
 
 /// A step will do once the derivative has shrunk to this share of its first size.
 const FLAT_ENOUGH: f64 = 0.1;

@@ -27,7 +27,7 @@ use self::linear::Design;
 use crate::kernel::Basis;
 use crate::loss::Shape;
 use crate::model::{Parts, score_rows};
-use crate::sample::TrainingSet;
+use crate::training_set::TrainingSet;
 use crate::{Error, Fit, Kernel, Lambdas, Model, Result, Sample, Solver, Status, Trainer};
 
 const MAX_NEWTON_STEPS: usize = 2_000;
@@ -92,7 +92,14 @@ pub(crate) struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(trainer: &'a Trainer, sample: &'a Sample<'_>, lambdas: &Lambdas) -> Result<Self> {
-        let set = TrainingSet::new(sample)?;
+        let mut set = TrainingSet::new(sample)?;
+        // The other solvers, and the rotation of a wide table, read whole rows.
+        if trainer.kernel != Kernel::Linear
+            || trainer.solver != Solver::Exact
+            || set.columns > set.rows()
+        {
+            set.make_dense();
+        }
         let (feature_count, limits) = (set.columns, &trainer.limits);
         let mut kernel_rows = None;
         let solver: Box<dyn PathSolver> = match (trainer.kernel, trainer.surrogate.shape()) {

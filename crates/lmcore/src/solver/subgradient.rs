@@ -10,8 +10,8 @@ use faer::{Accum, Mat, MatRef, Par};
 use super::certificate::{Certificate, Term, Totals, balance, class_sums};
 use super::{Limits, PathSolver, Solution};
 use crate::loss::Piecewise;
-use crate::sample::TrainingSet;
 use crate::simd::{add_rows, dot, vectorized};
+use crate::training_set::TrainingSet;
 use crate::{Lambdas, Result};
 
 const DEFAULT_STEPS: usize = 1_000;

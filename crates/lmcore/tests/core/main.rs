@@ -7,6 +7,7 @@ mod kernels;
 mod losses;
 mod oracle;
 mod released;
+mod sparse;
 mod subgradient;
 mod theory;
 mod tuning;

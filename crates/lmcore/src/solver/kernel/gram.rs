@@ -1,9 +1,9 @@
 use std::rc::Rc;
 
 use crate::kernel::Basis;
-use crate::sample::TrainingSet;
 use crate::simd::add_scaled;
 use crate::solver::Limits;
+use crate::training_set::TrainingSet;
 use crate::{Error, Result};
 
 /// Sums of squares of larger kernel values could overflow.

@@ -11,11 +11,11 @@ use std::rc::Rc;
 use super::Gram;
 use crate::Result;
 use crate::loss::{SmoothLoss, sign};
-use crate::sample::TrainingSet;
 use crate::simd::{add_scaled, dot};
 use crate::solver::certificate::{Certificate, Totals, balance, class_sums, smooth_midpoint_shift};
 use crate::solver::line_search::{SmoothLine, step_length};
 use crate::solver::{Limits, PathSolver, Solution};
+use crate::training_set::TrainingSet;
 
 /// Conjugate gradients stop once the squared residual has shrunk by this factor.
 const FORCING: f64 = 3e-3;

@@ -12,10 +12,10 @@ use std::rc::Rc;
 use super::{Gram, subspace};
 use crate::Result;
 use crate::loss::Piecewise;
-use crate::sample::TrainingSet;
 use crate::simd::{add_scaled, arg_max, vectorized};
 use crate::solver::certificate::{Certificate, Term, Totals, class_sums, midpoint_shift};
 use crate::solver::{Limits, PathSolver, Solution};
+use crate::training_set::TrainingSet;
 
 /// Pair updates between looks at the gap, which costs about as much as ten of them.
 const BATCH: usize = 100;

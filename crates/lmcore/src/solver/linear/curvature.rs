@@ -7,7 +7,7 @@ use super::hessian::Hessian;
 use super::pieces::{Pieces, Row};
 use super::row_system::RowSystem;
 use crate::loss::Piecewise;
-use crate::sample::TrainingSet;
+use crate::training_set::TrainingSet;
 
 /// Past this condition number, the subtraction that ends a [`RowSystem`] loses too many digits.
 const MAX_CONDITION: f64 = 1e10;
@@ -74,11 +74,11 @@ impl Curvature {
         } else if was_in_row_space || count > on_ramp || self.edits > MAX_EDITS_PER_ROW * on_ramp {
             self.by_columns.clear();
             self.edits = 0;
-            members.for_each(|row| self.by_columns.add(set.row(row.index), row.weight));
+            members.for_each(|row| self.by_columns.add(set, row.index, row.weight));
         } else {
             for row in changed.iter().map(|&position| &rows[position]) {
                 let factor = if row.in_hessian { row.weight } else { -row.weight };
-                self.by_columns.add(set.row(row.index), factor);
+                self.by_columns.add(set, row.index, factor);
             }
         }
     }

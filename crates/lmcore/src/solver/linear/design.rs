@@ -10,8 +10,8 @@ use faer::linalg::householder::{
 use faer::linalg::qr::no_pivoting::factor as qr;
 use faer::{Conj, Mat, MatMut, MatRef, Par};
 
-use crate::sample::TrainingSet;
 use crate::simd::{dot, vectorized};
+use crate::training_set::TrainingSet;
 
 /// A training set with its columns centred and, if it is wide, rotated into the span of its rows.
 ///
@@ -36,7 +36,9 @@ impl<'a> Design<'a> {
         let (mut centre, variances) = moments(&set);
         let wide = set.columns > set.rows();
         // Columns that are near enough to centred are used where they lie, which saves a copy.
-        if wide || centre.iter().zip(&variances).any(|(mean, variance)| mean * mean > *variance) {
+        let off_centre =
+            centre.iter().zip(&variances).any(|(mean, variance)| mean * mean > *variance);
+        if set.is_dense() && (wide || off_centre) {
             for row in set.features.to_mut().chunks_mut(centre.len()) {
                 row.iter_mut().zip(&centre).for_each(|(value, mean)| *value -= mean);
             }
@@ -69,13 +71,16 @@ impl<'a> Design<'a> {
 
 /// Each column's weighted mean and variance, about the first row so that a constant is exact.
 fn moments(set: &TrainingSet<'_>) -> (Vec<f64>, Vec<f64>) {
-    let first = set.row(0);
+    let mut first = vec![0.0; set.columns];
+    let mut row = first.clone();
+    set.copy_row(0, &mut first);
     let (mut means, mut variances) = (vec![0.0; set.columns], vec![0.0; set.columns]);
     vectorized(
         #[inline(always)]
         || {
-            for (row, weight) in set.features.chunks(set.columns).zip(&set.weights) {
-                let offsets = row.iter().zip(first).map(|(value, origin)| value - origin);
+            for (index, weight) in set.weights.iter().enumerate() {
+                set.copy_row(index, &mut row);
+                let offsets = row.iter().zip(&first).map(|(value, origin)| value - origin);
                 for ((mean, square), offset) in means.iter_mut().zip(&mut variances).zip(offsets) {
                     *mean += weight * offset;
                     *square += weight * offset * offset;

@@ -4,6 +4,7 @@ use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, Par};
 
 use crate::solver::cholesky::Cholesky;
+use crate::training_set::TrainingSet;
 
 /// Rows that join the sum in one matrix product.
 const BLOCK: usize = 128;
@@ -34,11 +35,11 @@ impl Hessian {
     }
 
     /// Adds a row's outer product; a negative factor takes it out again.
-    pub fn add(&mut self, row: &[f64], factor: f64) {
+    pub fn add(&mut self, set: &TrainingSet<'_>, row: usize, factor: f64) {
         let [plain, scaled] =
             self.waiting.each_mut().map(|rows| rows.col_as_slice_mut(self.waiting_count));
-        plain[..row.len()].copy_from_slice(row);
-        plain[row.len()] = 1.0;
+        set.copy_row(row, &mut plain[..set.columns]);
+        plain[set.columns] = 1.0;
         scaled.iter_mut().zip(&*plain).for_each(|(scaled, value)| *scaled = factor * value);
         self.waiting_count += 1;
         if self.waiting_count == BLOCK {

@@ -8,9 +8,9 @@
 
 use super::Design;
 use super::hessian::Hessian;
-use super::pulls::{BLOCK, Pulls};
+use super::pulls::{Pulls, block_rows};
 use crate::loss::{SmoothLoss, sign};
-use crate::simd::{add_scaled, dot, dots};
+use crate::simd::{add_scaled, dot};
 use crate::solver::certificate::{Certificate, Totals, smooth_midpoint_shift};
 use crate::solver::line_search::{SmoothLine, step_length};
 use crate::solver::{Limits, PathSolver, Solution};
@@ -58,13 +58,12 @@ impl Iterate {
     fn evaluate(&mut self, design: &Design<'_>, loss: &dyn SmoothLoss) {
         let (set, columns) = (&design.set, design.set.columns);
         self.pulls.clear();
-        for start in (0..set.rows()).step_by(BLOCK) {
-            let block = start..set.rows().min(start + BLOCK);
-            let features = block.clone().map(|row| set.row(row));
-            dots(
+        for start in (0..set.rows()).step_by(block_rows(set)) {
+            let block = start..set.rows().min(start + block_rows(set));
+            set.dots(
                 &self.point[..columns],
                 self.point[columns],
-                features.zip(&mut self.scores[block.clone()]),
+                block.clone().zip(&mut self.scores[block.clone()]),
             );
             loss.score_slopes(
                 &set.labels[block.clone()],
@@ -154,7 +153,7 @@ impl<'a> Newton<'a> {
         for (row, score) in self.here.scores.iter().enumerate() {
             let curvature = self.loss.curvature(sign(set.labels[row]) * score);
             if curvature > NEGLIGIBLE_CURVATURE {
-                self.hessian.add(set.row(row), set.weights[row] * curvature);
+                self.hessian.add(set, row, set.weights[row] * curvature);
             }
             self.limits.check_interrupt()?;
         }

@@ -5,7 +5,7 @@
 //! row sits on a hinge. A row remembers its piece, so finding the next costs the same for any K.
 
 use crate::loss::Piecewise;
-use crate::sample::TrainingSet;
+use crate::training_set::TrainingSet;
 
 /// One row's state.
 #[derive(Debug, Clone, Copy, Default)]

@@ -9,7 +9,7 @@
 
 use super::Design;
 use super::pieces::Row;
-use super::pulls::{BLOCK, Pulls};
+use super::pulls::{Pulls, block_rows};
 use super::rounds::Rounds;
 use super::subproblem::Subproblem;
 use super::warm_start::{Earlier, Trend, ladder};
@@ -135,7 +135,7 @@ impl<'a> Proximal<'a> {
     fn certify(&mut self) -> Certificate {
         let (set, problem) = (&self.design.set, &mut self.problem);
         self.pulls.clear();
-        for block in self.rows.chunks_mut(BLOCK) {
+        for block in self.rows.chunks_mut(block_rows(set)) {
             problem.rescore(set, block);
             self.pulls.add(set, block[0].index, block.iter().map(|row| row.slope));
         }

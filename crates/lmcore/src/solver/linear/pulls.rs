@@ -1,9 +1,14 @@
-use crate::sample::TrainingSet;
-use crate::simd::add_rows;
 use crate::solver::certificate::balance;
+use crate::training_set::TrainingSet;
 
 /// Rows that are scored and then summed while they are still in the fastest cache.
-pub(super) const BLOCK: usize = 32;
+const DENSE_BLOCK: usize = 32;
+/// Each block of factored rows also pays for a pass over the basis, so it must be longer.
+const FACTORED_BLOCK: usize = 1_024;
+
+pub(super) fn block_rows(set: &TrainingSet<'_>) -> usize {
+    if set.is_dense() { DENSE_BLOCK } else { FACTORED_BLOCK }
+}
 
 /// Σ cᵢuᵢ(xᵢ, 1) for each class. They are kept apart so that the certificate can balance them.
 #[derive(Clone)]
@@ -18,8 +23,21 @@ impl Pulls {
         self.0.iter_mut().for_each(|pull| pull.fill(0.0));
     }
 
-    /// Adds up to [`BLOCK`] rows from `start` on, given their slopes.
+    /// Adds up to [`block_rows`] rows from `start` on, given their slopes.
     pub fn add(&mut self, set: &TrainingSet<'_>, start: usize, slopes: impl Iterator<Item = f64>) {
+        if set.is_dense() {
+            self.add_block::<DENSE_BLOCK>(set, start, slopes);
+        } else {
+            self.add_block::<FACTORED_BLOCK>(set, start, slopes);
+        }
+    }
+
+    fn add_block<const BLOCK: usize>(
+        &mut self,
+        set: &TrainingSet<'_>,
+        start: usize,
+        slopes: impl Iterator<Item = f64>,
+    ) {
         // Sorted by class without a branch, which labels in random order would defeat.
         let (mut members, mut counts) = ([[(0, 0.0); BLOCK]; 2], [0; 2]);
         for (row, slope) in (start..).zip(slopes) {
@@ -30,10 +48,7 @@ impl Pulls {
         for ((pull, members), count) in self.0.iter_mut().zip(&members).zip(counts) {
             let members = members[..count].iter();
             pull[set.columns] += members.clone().map(|member| member.1).sum::<f64>();
-            add_rows(
-                &mut pull[..set.columns],
-                members.map(|&(row, factor)| (set.row(row), factor)),
-            );
+            set.add_rows(&mut pull[..set.columns], members.copied());
         }
     }
 

@@ -4,8 +4,8 @@ use super::pieces::Row;
 use super::subproblem::{Step, Subproblem};
 use crate::Result;
 use crate::loss::Piecewise;
-use crate::sample::TrainingSet;
 use crate::solver::Limits;
+use crate::training_set::TrainingSet;
 
 /// σ grows by this factor each round.
 const GROWTH: f64 = 5.0;

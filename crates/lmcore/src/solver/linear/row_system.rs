@@ -3,9 +3,9 @@
 //! For the rows X with weights C and a right-hand side (g, h), let z = σC(Xw + b). Then
 //! (XXᵀ + λ / σC) z = Xg + λb and Σz = h give z and b, and w = (g − Xᵀz) / λ.
 
-use crate::sample::TrainingSet;
-use crate::simd::{add_rows, dot, dots};
+use crate::simd::dot;
 use crate::solver::cholesky::Cholesky;
+use crate::training_set::TrainingSet;
 
 pub(super) struct RowSystem {
     capacity: usize,
@@ -53,11 +53,21 @@ impl RowSystem {
         positions.extend(present.rows.iter().map(|row| earlier.rows.binary_search(row).ok()));
         let size = present.rows.len();
         present.values.resize(size * size, 0.0);
+        let mut expanded = Vec::new();
+        if !set.is_dense() {
+            expanded.resize(size * set.columns, 0.0);
+            let places = present.rows.iter().zip(expanded.chunks_mut(set.columns));
+            places.for_each(|(&row, place)| set.copy_row(row, place));
+        }
+        let features = |k: usize| match set.is_dense() {
+            true => set.row(present.rows[k]),
+            false => &expanded[k * set.columns..][..set.columns],
+        };
         for j in 0..size {
             for i in j..size {
                 present.values[j * size + i] = match (positions[j], positions[i]) {
                     (Some(j), Some(i)) => earlier.values[j * earlier.rows.len() + i],
-                    _ => dot(set.row(present.rows[j]), set.row(present.rows[i])),
+                    _ => dot(features(j), features(i)),
                 };
             }
         }
@@ -80,17 +90,16 @@ impl RowSystem {
         if !factored {
             return false;
         }
-        let features = || rows.iter().map(|&row| set.row(row));
         let (w, b) = vector.split_at_mut(set.columns);
         // z is `fixed` + b × `per_intercept`.
         let [fixed, per_intercept] = self.sides.each_mut().map(|side| &mut side[..size]);
-        dots(w, 0.0, features().zip(fixed.iter_mut()));
+        set.dots(w, 0.0, rows.iter().copied().zip(fixed.iter_mut()));
         per_intercept.fill(lambda);
         self.cholesky.solve(fixed);
         self.cholesky.solve(per_intercept);
         b[0] = (b[0] - fixed.iter().sum::<f64>()) / per_intercept.iter().sum::<f64>().max(floor);
         let z = fixed.iter().zip(&*per_intercept).map(|(fixed, rate)| fixed + b[0] * rate);
-        add_rows(w, features().zip(z.map(|z| -z)));
+        set.add_rows(w, rows.iter().copied().zip(z.map(|z| -z)));
         w.iter_mut().for_each(|value| *value /= lambda);
         true
     }

@@ -7,9 +7,9 @@ use super::Design;
 use super::curvature::Curvature;
 use super::pieces::{Pieces, Row};
 use crate::loss::Piecewise;
-use crate::sample::TrainingSet;
-use crate::simd::{add_rows, add_scaled, dot, dots};
+use crate::simd::{add_scaled, dot};
 use crate::solver::line_search::step_length;
+use crate::training_set::TrainingSet;
 
 pub(super) struct Subproblem {
     pub lambda: f64,
@@ -57,7 +57,7 @@ impl Subproblem {
 
     pub fn rescore(&self, set: &TrainingSet<'_>, rows: &mut [Row]) {
         let (w, b) = (&self.point[..set.columns], self.point[set.columns]);
-        dots(w, b, rows.iter_mut().map(|row| (set.row(row.index), &mut row.score)));
+        set.dots(w, b, rows.iter_mut().map(|row| (row.index, &mut row.score)));
     }
 
     /// Moves the scores by `step`, and brings slopes and gradient in line with scores and centres.
@@ -74,8 +74,7 @@ impl Subproblem {
             count += usize::from(shift != 0.0);
             imbalance += shift;
         }
-        let moved = self.moved[..count].iter().map(|&(index, shift)| (set.row(index), shift));
-        add_rows(&mut self.pull[..set.columns], moved);
+        set.add_rows(&mut self.pull[..set.columns], self.moved[..count].iter().copied());
         self.pull[set.columns] += imbalance;
         self.gradient.copy_from_slice(&self.pull);
         add_scaled(&mut self.gradient[..set.columns], self.lambda, &self.point);
@@ -100,10 +99,10 @@ impl Subproblem {
         self.begin_step(set, rows, sigma);
         let on_ramp = rows.iter().filter(|row| row.in_hessian);
         let pushes = on_ramp.map(|row| {
-            (set.row(row.index), sigma * row.weight * (self.pieces.of(row).hinges.0 - row.score))
+            (row.index, sigma * row.weight * (self.pieces.of(row).hinges.0 - row.score))
         });
         let (w, b) = self.direction.split_at_mut(set.columns);
-        add_rows(w, pushes.inspect(|(_, push)| b[0] += push));
+        set.add_rows(w, pushes.inspect(|(_, push)| b[0] += push));
         rows.iter_mut().for_each(|row| row.centre = row.slope);
         self.pieces.set_sigma(sigma);
         self.settle(set, rows, 0.0);
@@ -122,7 +121,7 @@ impl Subproblem {
             return Step::NONE;
         }
         let (w, b) = (&self.direction[..set.columns], self.direction[set.columns]);
-        dots(w, b, rows.iter_mut().map(|row| (set.row(row.index), &mut row.change)));
+        set.dots(w, b, rows.iter_mut().map(|row| (row.index, &mut row.change)));
         self.search(set, rows)
     }
 

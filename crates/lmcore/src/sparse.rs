@@ -1,0 +1,161 @@
+//! Features that are stored by their non-zeros.
+
+use crate::error::check_size;
+use crate::sample::is_usable;
+use crate::{Error, Result};
+
+/// A matrix held as the non-zero entries of each row.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SparseRows {
+    columns: usize,
+    /// Where each row's entries begin, and after the last row where they end.
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl SparseRows {
+    /// One with no rows yet.
+    pub fn new(columns: usize) -> Self {
+        Self { columns, starts: vec![0], indices: Vec::new(), values: Vec::new() }
+    }
+
+    /// Adds a row from its (column, value) entries, by rising column. Zeros are passed over.
+    ///
+    /// After an error the matrix is as it was before.
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) -> Result<()> {
+        let row = self.row_count();
+        let limit = self.columns.min(u32::MAX as usize);
+        let mut least = 0;
+        let outcome = entries.into_iter().try_for_each(|(column, value)| {
+            if !(least..limit).contains(&column) {
+                let reason = format!(
+                    "row index {row} has the column index {column}; they must rise, below {limit}"
+                );
+                return Err(Error::setting("features", reason));
+            }
+            if !is_usable(value) {
+                return Err(Error::Feature { row, column, value });
+            }
+            if value != 0.0 {
+                self.indices.push(column as u32);
+                self.values.push(value);
+            }
+            least = column + 1;
+            Ok(())
+        });
+        if outcome.is_ok() {
+            self.starts.push(self.values.len());
+        } else {
+            self.indices.truncate(self.starts[row]);
+            self.values.truncate(self.starts[row]);
+        }
+        outcome
+    }
+
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of columns.
+    pub fn column_count(&self) -> usize {
+        self.columns
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let span = self.starts[row]..self.starts[row + 1];
+        let indices = self.indices[span.clone()].iter().map(|&index| index as usize);
+        indices.zip(self.values[span].iter().copied())
+    }
+
+    #[inline(always)]
+    pub(crate) fn dot(&self, row: usize, vector: &[f64]) -> f64 {
+        let span = self.starts[row]..self.starts[row + 1];
+        let (indices, last_indices) = self.indices[span.clone()].as_chunks::<4>();
+        let (values, last_values) = self.values[span].as_chunks::<4>();
+        // Four sums, so that each addition need not wait for the one before.
+        let mut sums = [0.0; 4];
+        for (indices, values) in indices.iter().zip(values) {
+            (0..4).for_each(|k| sums[k] += values[k] * vector[indices[k] as usize]);
+        }
+        for (&index, value) in last_indices.iter().zip(last_values) {
+            sums[0] += value * vector[index as usize];
+        }
+        (sums[0] + sums[1]) + (sums[2] + sums[3])
+    }
+
+    /// `sum += factor × row`.
+    #[inline(always)]
+    pub(crate) fn add_row(&self, row: usize, factor: f64, sum: &mut [f64]) {
+        self.row(row).for_each(|(column, value)| sum[column] += factor * value);
+    }
+
+    fn select(&self, rows: &[usize]) -> Self {
+        let mut selected = Self::new(self.columns);
+        let entries = rows.iter().map(|&row| self.starts[row + 1] - self.starts[row]).sum();
+        selected.indices.reserve_exact(entries);
+        selected.values.reserve_exact(entries);
+        for span in rows.iter().map(|&row| self.starts[row]..self.starts[row + 1]) {
+            selected.indices.extend(&self.indices[span.clone()]);
+            selected.values.extend(&self.values[span]);
+            selected.starts.push(selected.values.len());
+        }
+        selected
+    }
+}
+
+/// Features that are the product of two sparse matrices, `rows × basis`, which is never formed.
+#[derive(Debug, Clone)]
+pub(crate) struct Factored {
+    rows: SparseRows,
+    basis: SparseRows,
+}
+
+impl Factored {
+    pub fn new(rows: SparseRows, basis: SparseRows) -> Result<Self> {
+        check_size("rows of the basis, one per column", rows.columns, basis.row_count())?;
+        Ok(Self { rows, basis })
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows.row_count(), self.basis.columns)
+    }
+
+    pub fn select(&self, rows: &[usize]) -> Self {
+        Self { rows: self.rows.select(rows), basis: self.basis.clone() }
+    }
+
+    /// Sets each output to its row's product with `vector`, plus `offset`.
+    pub fn dots<'a>(
+        &self,
+        vector: &[f64],
+        offset: f64,
+        rows: impl Iterator<Item = (usize, &'a mut f64)>,
+    ) {
+        let inner = Vec::from_iter((0..self.rows.columns).map(|k| self.basis.dot(k, vector)));
+        rows.for_each(|(row, output)| *output = self.rows.dot(row, &inner) + offset);
+    }
+
+    /// Adds each row, times its factor, to `sum`.
+    pub fn add_rows(&self, sum: &mut [f64], rows: impl Iterator<Item = (usize, f64)>) {
+        let mut inner = vec![0.0; self.rows.columns];
+        rows.for_each(|(row, factor)| self.rows.add_row(row, factor, &mut inner));
+        inner.iter().enumerate().for_each(|(k, &factor)| self.basis.add_row(k, factor, sum));
+    }
+
+    /// Writes one row in full.
+    pub fn expand(&self, row: usize, features: &mut [f64]) {
+        features.fill(0.0);
+        self.rows.row(row).for_each(|(k, factor)| self.basis.add_row(k, factor, features));
+    }
+
+    /// Every row in full, one after another.
+    pub fn to_dense(&self) -> Vec<f64> {
+        let (rows, columns) = self.shape();
+        let mut dense = vec![0.0; rows * columns];
+        dense.chunks_mut(columns).enumerate().for_each(|(row, place)| self.expand(row, place));
+        dense
+    }
+}

@@ -1,0 +1,95 @@
+use std::borrow::Cow;
+
+use crate::sample::Features;
+use crate::simd;
+use crate::sparse::Factored;
+use crate::{Error, Result, Sample};
+
+/// A sample as the solvers want it: row-major, both classes, positive weights that sum to 1.
+pub(crate) struct TrainingSet<'a> {
+    /// Empty while the features are `factored`.
+    pub features: Cow<'a, [f64]>,
+    factored: Option<Cow<'a, Factored>>,
+    pub columns: usize,
+    pub labels: Vec<bool>,
+    pub weights: Vec<f64>,
+}
+
+impl<'a> TrainingSet<'a> {
+    pub fn new(sample: &'a Sample<'_>) -> Result<Self> {
+        let count = sample.labels().len();
+        let kept = Vec::from_iter((0..count).filter(|&row| sample.weights()[row] > 0.0));
+        let labels = Vec::from_iter(kept.iter().map(|&row| sample.labels()[row]));
+        if !(labels.contains(&true) && labels.contains(&false)) {
+            return Err(Error::OneClass);
+        }
+        let total: f64 = sample.weights().iter().sum();
+        let weights = kept.iter().map(|&row| sample.weights()[row] / total).collect();
+        let columns = sample.feature_count();
+        let mut set =
+            Self { features: Cow::Borrowed(&[]), factored: None, columns, labels, weights };
+        match &sample.features {
+            Features::Dense(features) => match features.as_slice() {
+                Some(all) if kept.len() == count => set.features = Cow::Borrowed(all),
+                _ => {
+                    let mut copy = Vec::with_capacity(kept.len() * columns);
+                    kept.iter().for_each(|&row| copy.extend(features.row(row)));
+                    set.features = Cow::Owned(copy);
+                }
+            },
+            Features::Factored(all, _) if kept.len() == count => {
+                set.factored = Some(Cow::Borrowed(all));
+            }
+            Features::Factored(all, _) => set.factored = Some(Cow::Owned(all.select(&kept))),
+        }
+        Ok(set)
+    }
+
+    pub fn is_dense(&self) -> bool {
+        self.factored.is_none()
+    }
+
+    pub fn make_dense(&mut self) {
+        if let Some(factored) = self.factored.take() {
+            self.features = Cow::Owned(factored.to_dense());
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// Of a dense set only.
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.features[row * self.columns..][..self.columns]
+    }
+
+    /// Writes one row in full.
+    pub fn copy_row(&self, row: usize, features: &mut [f64]) {
+        match &self.factored {
+            None => features.copy_from_slice(self.row(row)),
+            Some(factored) => factored.expand(row, features),
+        }
+    }
+
+    /// Sets each output to its row's product with `vector`, plus `offset`.
+    pub fn dots<'b>(
+        &self,
+        vector: &[f64],
+        offset: f64,
+        rows: impl Iterator<Item = (usize, &'b mut f64)>,
+    ) {
+        match &self.factored {
+            None => simd::dots(vector, offset, rows.map(|(row, output)| (self.row(row), output))),
+            Some(factored) => factored.dots(vector, offset, rows),
+        }
+    }
+
+    /// Adds each row, times its factor, to `sum`.
+    pub fn add_rows(&self, sum: &mut [f64], rows: impl Iterator<Item = (usize, f64)>) {
+        match &self.factored {
+            None => simd::add_rows(sum, rows.map(|(row, factor)| (self.row(row), factor))),
+            Some(factored) => factored.add_rows(sum, rows),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+use lmcore::{Cuts, Lambdas, Loss, Sample, SparseRows, Status, Surrogate, Trainer};
+use ndarray::Array2;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+/// A matrix with about this share of non-zeros, in both forms.
+fn random(shape: (usize, usize), density: f64, rng: &mut ChaCha8Rng) -> (Array2<f64>, SparseRows) {
+    let entry = |_| if rng.random_bool(density) { rng.random_range(-1.0..2.0) } else { 0.0 };
+    let dense = Array2::from_shape_fn(shape, entry);
+    let mut sparse = SparseRows::new(shape.1);
+    dense.outer_iter().for_each(|row| sparse.push(row.iter().copied().enumerate()).unwrap());
+    (dense, sparse)
+}
+
+#[test]
+fn a_factored_sample_has_the_fits_of_its_product() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for (rows, columns) in [(1_500, 12), (60, 40), (15, 30)] {
+        let (left, sparse_left) = random((rows, 25), 0.2, &mut rng);
+        let (right, sparse_right) = random((25, columns), 0.3, &mut rng);
+        let product = left.dot(&right);
+        let labels =
+            Vec::from_iter(product.column(0).iter().map(|x| x + rng.random_range(-2.0..2.0) > 0.0));
+        let weights = Vec::from_iter((0..rows).map(|row| (row % 4) as f64));
+        let dense = Sample::new(product.view(), &labels[..]).unwrap();
+        let factored = Sample::factored(sparse_left, sparse_right, labels).unwrap();
+        let [dense, factored] =
+            [dense, factored].map(|sample| sample.with_weights(&weights[..]).unwrap());
+        for &loss in Loss::ALL {
+            let trainer = Trainer::new(Surrogate::new(loss, Cuts::evenly_spaced(3).unwrap()));
+            let lambdas = Lambdas::new([1.0, 0.01]).unwrap();
+            let paths = trainer
+                .path(&dense, &lambdas)
+                .unwrap()
+                .zip(trainer.path(&factored, &lambdas).unwrap());
+            for (expected, found) in paths.map(|(a, b)| (a.unwrap(), b.unwrap())) {
+                assert_eq!(found.status, Status::Converged);
+                assert!((found.objective / expected.objective - 1.0).abs() < 2e-6, "{loss}");
+            }
+        }
+        assert!((&factored.features() - &product).iter().all(|gap| gap.abs() < 1e-12));
+    }
+}
+
+#[test]
+fn a_bad_row_is_refused_and_leaves_the_matrix_as_it_was() {
+    let mut rows = SparseRows::new(3);
+    for entries in [[(1, 1.0), (1, 2.0)], [(0, 1.0), (3, 2.0)], [(0, 1.0), (2, f64::NAN)]] {
+        assert!(rows.push(entries).is_err());
+    }
+    assert_eq!(rows, SparseRows::new(3));
+}
