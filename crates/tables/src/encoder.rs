@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use ndarray::Array2;
 
-use crate::error::{counted, listed, quoted};
+use crate::error::{counted, quoted};
 use crate::preparation::{Encoding, Scaling};
 use crate::{Column, Preparation, Result, Table, cell};
 
@@ -65,10 +65,7 @@ impl Encoder<'_> {
                 Source::Numbers { .. } => {}
                 Source::Categories { name, positions, .. } => {
                     let unseen = rows.iter().filter(|&&row| positions[row].is_none()).count();
-                    if unseen > 0 {
-                        let (name, rows) = (quoted(name), counted(unseen, "row"));
-                        notes.push(format!("column {name} has an unseen category in {rows}, scored as none of the known ones"));
-                    }
+                    notes.extend(unseen_note(name, unseen));
                 }
             }
         }
@@ -85,17 +82,7 @@ impl Encoder<'_> {
 impl Preparation {
     /// Matches its columns to a table's by name, and checks their cells.
     pub fn encoder<'a>(&'a self, table: &'a Table) -> Result<Encoder<'a>> {
-        let is_implied = |name: &str| table.sparse && name.parse::<usize>().is_ok();
-        let absent = Vec::from_iter(
-            self.column_names().filter(|name| table.find(name).is_none() && !is_implied(name)),
-        );
-        if !absent.is_empty() {
-            let count = counted(absent.len(), "column");
-            return Err(table.error(format!(
-                "it lacks {count} that the model needs: {}; add or rename them",
-                listed(absent.iter())
-            )));
-        }
+        table.require_columns(self.column_names())?;
         let sources = self.columns.iter().zip(self.column_names()).map(|(encoding, name)| {
             Ok(match (encoding, table.find(name)) {
                 (&Encoding::Numeric { median, scaling, .. }, column) => Source::Numbers {
@@ -105,7 +92,11 @@ impl Preparation {
                 },
                 (Encoding::Categorical { categories, .. }, column) => Source::Categories {
                     name,
-                    positions: positions(column, categories, table.row_count()),
+                    positions: positions(
+                        column,
+                        categories.iter().map(|entry| &entry.0),
+                        table.row_count(),
+                    ),
                     categories,
                 },
             })
@@ -117,14 +108,20 @@ impl Preparation {
     }
 }
 
+pub(crate) fn unseen_note(column: &str, rows: usize) -> Option<String> {
+    (rows > 0).then(|| {
+        let (name, rows) = (quoted(column), counted(rows, "row"));
+        format!("column {name} has an unseen category in {rows}, scored as none of the known ones")
+    })
+}
+
 /// Each row's place among the categories, if it is one of them.
-fn positions(
+pub(crate) fn positions<'a>(
     column: Option<&Column>,
-    categories: &[(String, Scaling)],
+    categories: impl Iterator<Item = &'a String>,
     rows: usize,
 ) -> Vec<Option<u32>> {
-    let lookup: HashMap<&str, u32> =
-        categories.iter().map(|entry| entry.0.as_str()).zip(0..).collect();
+    let lookup: HashMap<&str, u32> = categories.map(String::as_str).zip(0..).collect();
     let Some(column) = column else { return vec![lookup.get("0").copied(); rows] };
     let of_word = Vec::from_iter(
         column.words.iter().map(|word| lookup.get(cell::fold(word).as_str()).copied()),

@@ -3,7 +3,7 @@ use std::collections::HashSet;
 
 use crate::error::{counted, listed, quoted};
 use crate::limits::MAX_CATEGORIES;
-use crate::{Column, Result, Table, cell};
+use crate::{Column, Error, Result, Table, cell};
 
 /// The columns of a table that serve as features, each known to be numeric or categorical.
 #[derive(Debug)]
@@ -79,6 +79,12 @@ impl<'t> Features<'t> {
     /// Which columns were dropped or look suspect, one sentence each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    pub(crate) fn all_constant(&self) -> Error {
+        self.table.error(
+            "every feature is constant in the training rows, so there is nothing to learn from",
+        )
     }
 
     /// Orders two rows by their features. Sorting by it makes results independent of row order.

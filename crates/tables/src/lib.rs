@@ -3,8 +3,8 @@
 //! [`Table::read`] takes delimited and LIBSVM text, and with the default features `parquet` and
 //! `xlsx` those files too. [`Table::new`] takes [`Column`]s made in memory. [`Classes`] reads the
 //! outcome, [`Features`] decides what each other column is, and a [`Preparation`], fitted on
-//! training rows alone, encodes any rows as numbers. What is ambiguous is an [`Error`], and what
-//! is left out is told in `notes()`.
+//! training rows alone, encodes any rows as numbers. A [`Schema`] gives the cells as they are
+//! instead. What is ambiguous is an [`Error`], and what is left out is told in `notes()`.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -19,6 +19,7 @@ mod labels;
 mod limits;
 mod preparation;
 mod read;
+mod schema;
 mod statistics;
 mod table;
 
@@ -30,4 +31,5 @@ pub use features::Features;
 pub use labels::Classes;
 pub use preparation::Preparation;
 pub use read::ReadOptions;
+pub use schema::{Cells, Field, Schema};
 pub use table::Table;

@@ -2,9 +2,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{counted, listed};
 use crate::features::Kind;
 use crate::limits::check_shape;
+use crate::schema::constant_note;
 use crate::{Column, Features, Result, statistics};
 
 /// How columns become features: imputation, one-hot encoding and scaling, from training rows alone.
@@ -77,9 +77,7 @@ impl Preparation {
             }
         }
         if preparation.columns.is_empty() {
-            return Err(features.table.error(
-                "every feature is constant in the training rows, so there is nothing to learn from",
-            ));
+            return Err(features.all_constant());
         }
         check_shape(rows.len(), preparation.feature_count()).map_err(|problem| {
             features.table.error(format!("with its categories encoded, {problem}"))
@@ -96,10 +94,7 @@ impl Preparation {
 
     /// A sentence on the columns that were left out as constant, if any were.
     pub fn note(&self) -> Option<String> {
-        let names = &self.constant_columns;
-        (!names.is_empty()).then(|| {
-            format!("dropped {}: {}", counted(names.len(), "constant column"), listed(names.iter()))
-        })
+        constant_note(&self.constant_columns)
     }
 
     /// The number of features that it makes.

@@ -14,17 +14,21 @@ pub(crate) fn median(mut cells: Vec<(f64, f64)>) -> Option<f64> {
     Some(first_past(half * (1.0 - 1e-12))?.midpoint(first_past(half * (1.0 + 1e-12))?))
 }
 
+/// Whether the ends are equal to within rounding of their own size, so tiny real columns survive.
+pub(crate) fn is_constant(low: f64, high: f64) -> bool {
+    let range = high - low;
+    range <= 8.0 * f64::EPSILON * low.abs().max(high.abs()) || range < f64::MIN_POSITIVE
+}
+
 /// The mean and the population standard deviation, unless the values are constant.
-///
-/// Constant means equal to within rounding of their own size, so tiny real columns survive.
 pub(crate) fn spread(cells: &[(f64, f64)]) -> Option<(f64, f64)> {
     let (low, high) = cells
         .iter()
         .fold((f64::MAX, f64::MIN), |(low, high), cell| (low.min(cell.0), high.max(cell.0)));
-    let range = high - low;
-    if range <= 8.0 * f64::EPSILON * low.abs().max(high.abs()) || range < f64::MIN_POSITIVE {
+    if is_constant(low, high) {
         return None;
     }
+    let range = high - low;
     let total: f64 = cells.iter().map(|cell| cell.1).sum();
     let mean =
         low + cells.iter().map(|(value, weight)| weight * (value - low)).sum::<f64>() / total;

@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use crate::error::{listed, quoted};
+use crate::error::{counted, listed, quoted};
 use crate::{Column, Error, Result, cell};
 
 /// Named columns of equal length, which remember where in the file each row stood.
@@ -92,6 +92,20 @@ impl Table {
             let names = listed(self.columns.iter().map(Column::name));
             self.error(format!("there is no column {}; the columns are {names}", quoted(name)))
         })
+    }
+
+    /// Refuses a table that lacks some of a model's columns, naming them all.
+    pub(crate) fn require_columns<'a>(&self, names: impl Iterator<Item = &'a str>) -> Result<()> {
+        let is_implied = |name: &str| self.sparse && name.parse::<usize>().is_ok();
+        let absent =
+            Vec::from_iter(names.filter(|name| self.find(name).is_none() && !is_implied(name)));
+        if absent.is_empty() {
+            return Ok(());
+        }
+        let count = counted(absent.len(), "column");
+        let names = listed(absent.iter());
+        Err(self
+            .error(format!("it lacks {count} that the model needs: {names}; add or rename them")))
     }
 
     /// A column's values, with NaN for missing. A word or an infinity among them is an error.

@@ -1,0 +1,144 @@
+//! Columns as they are, for models that make features of their own.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::encoder::{positions, unseen_note};
+use crate::error::{counted, listed};
+use crate::features::Kind;
+use crate::statistics::is_constant;
+use crate::{Column, Features, Result, Table};
+
+/// The columns that a model reads, each a number or one of a list of categories.
+///
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Schema {
+    fields: Vec<Field>,
+    constant_columns: Vec<String>,
+}
+
+/// One column of a [`Schema`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Field {
+    /// The header.
+    pub name: String,
+    /// In the form in which they are compared, with "" for missing. None for a column of numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub categories: Option<Vec<String>>,
+}
+
+/// A [`Schema`] matched to one table.
+#[derive(Debug)]
+pub struct Cells<'a> {
+    schema: &'a Schema,
+    sources: Vec<Source<'a>>,
+}
+
+#[derive(Debug)]
+enum Source<'a> {
+    Numbers(&'a [f64]),
+    Zeros,
+    Categories(Vec<Option<u32>>),
+}
+
+impl Schema {
+    /// Learns from `rows`, leaving out columns that are the same in all of them.
+    ///
+    /// A column with one number and some missing cells is kept, since being missing may tell.
+    pub fn fit(features: &Features<'_>, rows: &[usize]) -> Result<Self> {
+        let mut schema = Self { fields: Vec::new(), constant_columns: Vec::new() };
+        for (column, kind) in &features.columns {
+            let name = column.name().into();
+            let categories = match kind {
+                Kind::Numeric => None,
+                Kind::Categorical(ranks) => Some(categories(column, ranks, rows)),
+            };
+            match categories.as_ref().map_or_else(|| varies(column, rows), |all| all.len() > 1) {
+                true => schema.fields.push(Field { name, categories }),
+                false => schema.constant_columns.push(name),
+            }
+        }
+        if schema.fields.is_empty() {
+            return Err(features.all_constant());
+        }
+        Ok(schema)
+    }
+
+    /// The columns that it reads.
+    pub fn fields(&self) -> &[Field] {
+        &self.fields
+    }
+
+    /// A sentence on the columns that were left out as constant, if any were.
+    pub fn note(&self) -> Option<String> {
+        constant_note(&self.constant_columns)
+    }
+
+    /// Matches its columns to a table's by name, and checks their cells.
+    pub fn cells<'a>(&'a self, table: &'a Table) -> Result<Cells<'a>> {
+        table.require_columns(self.fields.iter().map(|field| field.name.as_str()))?;
+        let sources = self.fields.iter().map(|field| {
+            Ok(match (&field.categories, table.find(&field.name)) {
+                (None, Some(column)) => Source::Numbers(table.numbers(column)?),
+                (None, None) => Source::Zeros,
+                (Some(categories), column) => {
+                    Source::Categories(positions(column, categories.iter(), table.row_count()))
+                }
+            })
+        });
+        Ok(Cells { schema: self, sources: sources.collect::<Result<_>>()? })
+    }
+}
+
+impl Cells<'_> {
+    /// The n-th field in these rows: numbers, or places among its categories.
+    ///
+    /// NaN is a missing number or an unseen category.
+    ///
+    /// # Panics
+    /// If there is no such field or row.
+    pub fn values(&self, field: usize, rows: &[usize]) -> Vec<f64> {
+        match &self.sources[field] {
+            // Adding 0 turns −0 into 0.
+            Source::Numbers(values) => rows.iter().map(|&row| values[row] + 0.0).collect(),
+            Source::Zeros => vec![0.0; rows.len()],
+            Source::Categories(places) => {
+                rows.iter().map(|&row| places[row].map_or(f64::NAN, f64::from)).collect()
+            }
+        }
+    }
+
+    /// A sentence on each column with an unseen category in these rows.
+    pub fn notes(&self, rows: &[usize]) -> Vec<String> {
+        let note = |(field, source): (&Field, &Source<'_>)| {
+            let Source::Categories(places) = source else { return None };
+            unseen_note(&field.name, rows.iter().filter(|&&row| places[row].is_none()).count())
+        };
+        self.schema.fields.iter().zip(&self.sources).filter_map(note).collect()
+    }
+}
+
+fn categories(column: &Column, ranks: &[usize], rows: &[usize]) -> Vec<String> {
+    let mut examples = BTreeMap::new();
+    examples.extend(rows.iter().map(|&row| (ranks[row], row)));
+    examples.into_values().map(|row| column.key(row)).collect()
+}
+
+fn varies(column: &Column, rows: &[usize]) -> bool {
+    let numbers = rows.iter().filter_map(|&row| column.number(row));
+    let (count, low, high) = numbers.fold((0, f64::MAX, f64::MIN), |(count, low, high), value| {
+        (count + 1, low.min(value), high.max(value))
+    });
+    count > 0 && (count < rows.len() || !is_constant(low, high))
+}
+
+pub(crate) fn constant_note(names: &[String]) -> Option<String> {
+    (!names.is_empty()).then(|| {
+        format!("dropped {}: {}", counted(names.len(), "constant column"), listed(names.iter()))
+    })
+}
