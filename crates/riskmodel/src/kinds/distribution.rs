@@ -1,0 +1,82 @@
+//! A column's distinct numbers, and how much of the weight lies at each.
+
+/// Cumulative shares within this of a level have reached it, however their sum was rounded.
+const ROUNDING: f64 = 1e-10;
+
+pub(crate) struct Distribution {
+    /// Rising.
+    values: Vec<f64>,
+    /// The share of the weight at or below each.
+    reached: Vec<f64>,
+}
+
+impl Distribution {
+    /// Of the values that are not NaN.
+    pub fn new(values: &[f64], weights: &[f64]) -> Self {
+        let pairs = values.iter().copied().zip(weights.iter().copied());
+        let mut cells = Vec::from_iter(pairs.filter(|cell| !cell.0.is_nan()));
+        cells.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let total: f64 = cells.iter().map(|cell| cell.1).sum();
+        let mut below = 0.0;
+        let steps = cells.chunk_by(|a, b| a.0 == b.0).map(|tied| {
+            below += tied.iter().map(|cell| cell.1).sum::<f64>();
+            (tied[0].0, below / total)
+        });
+        let (values, reached) = steps.unzip();
+        Self { values, reached }
+    }
+
+    /// The least value that reaches this share; 0 if there are no values.
+    pub fn quantile(&self, share: f64) -> f64 {
+        let index = self.reached.partition_point(|&reached| reached < share - ROUNDING);
+        self.values.get(index).or(self.values.last()).copied().unwrap_or(0.0)
+    }
+
+    /// The share below one of its values, plus half of that at it.
+    pub fn rank(&self, value: f64) -> f64 {
+        let index = self.values.partition_point(|&other| other < value);
+        let below = index.checked_sub(1).map_or(0.0, |before| self.reached[before]);
+        below.midpoint(self.reached.get(index).copied().unwrap_or(1.0))
+    }
+
+    /// The value after one of its own.
+    pub fn next_above(&self, value: f64) -> Option<f64> {
+        self.values.get(self.values.partition_point(|&other| other <= value)).copied()
+    }
+
+    /// At least one and at most `levels.len()` rising values: all there are, or those at the levels.
+    ///
+    /// Where ties merge levels, the places that are freed go to quantiles of the other values.
+    pub fn knots(&self, levels: &[f64]) -> Vec<f64> {
+        if (1..=levels.len()).contains(&self.values.len()) {
+            return self.values.clone();
+        }
+        let mut knots = Vec::from_iter(levels.iter().map(|&level| self.quantile(level)));
+        knots.dedup();
+        let freed = levels.len() - knots.len();
+        if freed > 0 && !self.values.is_empty() {
+            let starts = [0.0].iter().chain(&self.reached);
+            let weights = self.reached.iter().zip(starts).map(|(end, start)| end - start);
+            let unused = |&value: &f64| if knots.contains(&value) { f64::NAN } else { value };
+            let others = Vec::from_iter(self.values.iter().map(unused));
+            let others = Self::new(&others, &Vec::from_iter(weights));
+            knots.extend((0..freed).map(|k| others.quantile((k as f64 + 0.5) / freed as f64)));
+            knots.sort_by(f64::total_cmp);
+            knots.dedup();
+        }
+        knots
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ties_free_their_knots_for_the_other_values() {
+        let values = Vec::from_iter((0..100).map(|k| f64::from((k - 79).max(0))));
+        let distribution = Distribution::new(&values, &[1.0; 100]);
+        assert_eq!(distribution.knots(&[0.01, 0.3, 0.6, 0.99]), [0.0, 5.0, 15.0, 19.0]);
+        assert_eq!((distribution.rank(0.0), distribution.next_above(0.0)), (0.4, Some(1.0)));
+    }
+}

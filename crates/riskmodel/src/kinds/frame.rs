@@ -1,0 +1,153 @@
+//! Raw columns for the kinds of model that make their own features.
+
+use tables::{Cells, Schema, Table};
+
+use super::{Bound, row_hash};
+use crate::Result;
+use crate::study::Study;
+
+/// A vector per field of a schema: numbers or places among categories, NaN if missing or unseen.
+pub(crate) type Columns = [Vec<f64>];
+
+/// Cases to learn from, by column.
+pub(crate) struct Frame<'s> {
+    pub schema: &'s Schema,
+    pub columns: Vec<Vec<f64>>,
+    pub labels: Vec<bool>,
+    pub weights: Vec<f64>,
+    /// Cases that share one may not be independent: they are one subject's, or have equal features.
+    pub clusters: Vec<usize>,
+}
+
+impl<'s> Frame<'s> {
+    pub fn new(study: &Study<'_>, schema: &'s Schema) -> Result<Self> {
+        Ok(Self {
+            schema,
+            columns: gather(schema, &schema.cells(study.table)?, &study.rows()),
+            labels: study.each(|case| case.positive),
+            weights: study.each(|case| case.weight),
+            clusters: study.clusters(),
+        })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The number of a column's categories, if it has them.
+    pub fn categories(&self, column: usize) -> Option<usize> {
+        self.schema.fields()[column].categories.as_ref().map(Vec::len)
+    }
+
+    pub fn select(&self, members: &[usize]) -> Self {
+        Self {
+            schema: self.schema,
+            columns: self.columns.iter().map(|column| pick(column, members)).collect(),
+            labels: pick(&self.labels, members),
+            weights: pick(&self.weights, members),
+            clusters: pick(&self.clusters, members),
+        }
+    }
+
+    /// Up to about `most` cases, evenly spaced within each class, and as balanced as they allow.
+    ///
+    /// Thinning by class moves only the intercept of the log-odds.
+    pub fn thinned(&self, most: usize) -> Self {
+        let (positives, negatives): (Vec<_>, Vec<_>) =
+            (0..self.rows()).partition(|&row| self.labels[row]);
+        let quota = most - positives.len().min(negatives.len()).min(most / 2);
+        let spaced = |rows: Vec<usize>| {
+            let count = rows.len().min(quota);
+            (0..count).map(move |k| rows[k * rows.len() / count])
+        };
+        let mut members = Vec::from_iter(spaced(positives).chain(spaced(negatives)));
+        members.sort_unstable();
+        self.select(&members)
+    }
+
+    pub fn base_rate(&self) -> f64 {
+        let events =
+            self.labels.iter().zip(&self.weights).map(|(&y, weight)| f64::from(y) * weight);
+        events.sum::<f64>() / self.weights.iter().sum::<f64>()
+    }
+
+    /// The weight that is worth one independent case, judged from the residuals of a fit.
+    ///
+    /// This is Rao and Scott's design effect. It is 1 for distinct, unweighted rows, and about 1 for
+    /// true counts. It grows with survey weights, repeated rows, and subjects whose rows agree.
+    pub fn design_effect(&self, residuals: impl Iterator<Item = f64>) -> f64 {
+        let mut totals = vec![0.0; self.clusters.iter().max().map_or(0, |last| last + 1)];
+        let mut independent = f64::MIN_POSITIVE;
+        for ((&cluster, weight), residual) in self.clusters.iter().zip(&self.weights).zip(residuals)
+        {
+            totals[cluster] += weight * residual;
+            independent += weight * residual * residual;
+        }
+        let clustered: f64 = totals.iter().map(|total| total * total).sum();
+        // A fit can cancel a cluster's residuals, but no row is worth more than its weight says.
+        let mean_weight = self.weights.iter().sum::<f64>() / self.rows() as f64;
+        (clustered / independent).max(mean_weight.min(1.0))
+    }
+}
+
+pub(crate) fn pick<T: Copy>(values: &[T], members: &[usize]) -> Vec<T> {
+    members.iter().map(|&member| values[member]).collect()
+}
+
+fn gather(schema: &Schema, cells: &Cells<'_>, rows: &[usize]) -> Vec<Vec<f64>> {
+    (0..schema.fields().len()).map(|field| cells.values(field, rows)).collect()
+}
+
+/// A score of raw columns.
+pub(crate) trait ColumnScorer: Sync {
+    fn schema(&self) -> &Schema;
+
+    fn scores(&self, columns: &Columns) -> Vec<f64>;
+
+    /// Whether some training row lacked this column of numbers.
+    fn saw_missing(&self, column: usize) -> bool;
+}
+
+pub(crate) fn bind<'a>(
+    scorer: &'a dyn ColumnScorer,
+    table: &'a Table,
+) -> Result<Box<dyn Bound + 'a>> {
+    Ok(Box::new(BoundColumns { scorer, cells: scorer.schema().cells(table)? }))
+}
+
+struct BoundColumns<'a> {
+    scorer: &'a dyn ColumnScorer,
+    cells: Cells<'a>,
+}
+
+impl Bound for BoundColumns<'_> {
+    fn scores(&self, rows: &[usize]) -> Result<Vec<f64>> {
+        Ok(self.scorer.scores(&gather(self.scorer.schema(), &self.cells, rows)))
+    }
+
+    fn notes(&self, rows: &[usize]) -> Vec<String> {
+        let mut notes = self.cells.notes(rows);
+        for (column, field) in self.scorer.schema().fields().iter().enumerate() {
+            if field.categories.is_some() || self.scorer.saw_missing(column) {
+                continue;
+            }
+            let missing = self.cells.values(column, rows).iter().filter(|x| x.is_nan()).count();
+            if missing > 0 {
+                notes.push(format!(
+                    "column {:?} is missing in {missing} of the rows but in no training row, \
+                     so they are scored at its training median",
+                    field.name
+                ));
+            }
+        }
+        notes
+    }
+
+    fn fingerprint(&self, rows: &[usize]) -> u64 {
+        let columns = gather(self.scorer.schema(), &self.cells, rows);
+        // NaN has many bit patterns.
+        let canonical = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
+        let hash = |row: usize| row_hash(columns.iter().map(|column| canonical(column[row])));
+        (0..rows.len()).map(hash).fold(0, u64::wrapping_add)
+    }
+}
