@@ -1,0 +1,86 @@
+use serde::{Deserialize, Serialize};
+use tables::Schema;
+
+use super::axis::{Axis, Grid};
+use crate::kinds::frame::Columns;
+
+/// A curve or a pair: an effect on the score at each cell of a grid, interpolated in between.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Term {
+    /// One or two.
+    pub axes: Vec<Axis>,
+    /// By slot, the last axis running fastest. Their mean over the training rows is 0.
+    pub effects: Vec<f64>,
+    /// The mean size of its effect on the training rows.
+    pub importance: f64,
+    /// The share of the training weight in each cell.
+    pub shares: Vec<f64>,
+}
+
+/// Visits the cells that a row lies in, by rising cell, each with the row's share in it.
+#[inline]
+pub(super) fn visit_cells(
+    axes: &[Axis],
+    columns: &Columns,
+    row: usize,
+    mut visit: impl FnMut(usize, f64),
+) {
+    let shares = |axis: &Axis| axis.place(columns[axis.column][row]).shares();
+    match axes {
+        [first, second] => {
+            let across = shares(second);
+            for (slot, share) in shares(first) {
+                across
+                    .clone()
+                    .for_each(|(other, by)| visit(slot * second.slots() + other, share * by));
+            }
+        }
+        _ => shares(&axes[0]).for_each(|(slot, share)| visit(slot, share)),
+    }
+}
+
+/// The value in each row of a function with these values at the cells.
+pub(super) fn read(axes: &[Axis], values: &[f64], columns: &Columns) -> impl Iterator<Item = f64> {
+    (0..columns[0].len()).map(move |row| {
+        let mut sum = 0.0;
+        visit_cells(axes, columns, row, |cell, share| sum += share * values[cell]);
+        sum
+    })
+}
+
+pub(super) fn cell_count(axes: &[Axis]) -> usize {
+    axes.iter().map(Axis::slots).product()
+}
+
+impl Term {
+    /// `age`, or `age × dose`.
+    pub fn name(&self, schema: &Schema) -> String {
+        let names = self.axes.iter().map(|axis| schema.fields()[axis.column].name.as_str());
+        Vec::from_iter(names).join(" × ")
+    }
+
+    pub fn is_intact(&self, schema: &Schema) -> bool {
+        (1..=2).contains(&self.axes.len())
+            && self.axes.iter().all(|axis| axis_is_intact(axis, schema))
+            && [&self.effects, &self.shares].iter().all(|all| all.len() == cell_count(&self.axes))
+            && are_moderate(&self.effects)
+    }
+}
+
+/// So that no sum or difference of them overflows.
+pub(crate) fn are_moderate(values: &[f64]) -> bool {
+    values.iter().all(|value| value.abs() <= 1e100)
+}
+
+pub(crate) fn axis_is_intact(axis: &Axis, schema: &Schema) -> bool {
+    match (&axis.grid, schema.fields().get(axis.column).map(|field| &field.categories)) {
+        (Grid::Knots(knots), Some(None)) => {
+            !knots.is_empty() && knots.is_sorted_by(|a, b| a < b) && are_moderate(knots)
+        }
+        (Grid::Categories(listed), Some(Some(all))) => {
+            listed.is_sorted_by(|a, b| a < b) && listed.last().is_some_and(|&last| last < all.len())
+        }
+        _ => false,
+    }
+}
