@@ -1,0 +1,214 @@
+//! The last fit of an additive model, by the exact solver, and its cross-validation.
+
+use lmcore::{Cuts, Lambdas, Loss, Sample, Surrogate, Trainer};
+
+use super::Additive;
+use super::structure::Structure;
+use super::term::Term;
+use crate::error::{Placed, require};
+use crate::kinds::evidence::{logit, sigmoid};
+use crate::kinds::frame::{ColumnScorer, Frame};
+use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
+use crate::model_file::CurvePoint;
+use crate::study::{Study, in_parallel};
+use crate::{Monitor, Options, Result};
+
+const DEFAULT_MOST_PAIRS: usize = 20;
+const DEFAULT_PAIRS_PER_COLUMN: usize = 2;
+/// Learning the structure factors square matrices of the smaller of the rows and the features.
+const MAX_SIDE: usize = 6_000;
+/// It also holds the features of those rows densely: this is 2 GB.
+const MAX_CELLS: usize = 250_000_000;
+
+pub(crate) struct AdditiveLearner<'m> {
+    trainer: Trainer,
+    /// Given by the user. Otherwise the structure implies one.
+    lambdas: Option<Lambdas>,
+    pairs: Option<usize>,
+    /// None where nothing is to be chosen or shown.
+    folds: Option<usize>,
+    monitor: &'m Monitor,
+}
+
+impl<'m> AdditiveLearner<'m> {
+    pub fn new(
+        surrogate: Surrogate,
+        options: &Options,
+        purpose: Purpose,
+        monitor: &'m Monitor,
+    ) -> Result<Self> {
+        let trainer =
+            Trainer::new(surrogate).with_tolerance(options.tolerance).at("--tolerance")?;
+        let validates = match &options.lambdas {
+            Some(given) => given.values().len() > 1,
+            None => purpose == Purpose::Show,
+        };
+        Ok(Self {
+            trainer: trainer.with_interrupt(monitor.interrupt()),
+            lambdas: options.lambdas.clone(),
+            pairs: options.pairs,
+            folds: validates.then_some(options.folds),
+            monitor,
+        })
+    }
+
+    fn structure(&self, frame: &Frame<'_>) -> Result<Structure> {
+        check_size(frame)?;
+        let usual = DEFAULT_MOST_PAIRS.min(DEFAULT_PAIRS_PER_COLUMN * frame.columns.len());
+        Structure::learn(frame, self.pairs.unwrap_or(usual), self.monitor)
+    }
+
+    fn model(&self, (baseline, terms): (f64, Vec<Term>), frame: &Frame<'_>) -> Additive {
+        Additive {
+            schema: frame.schema.clone(),
+            surrogate: self.surrogate().clone(),
+            baseline,
+            terms,
+        }
+    }
+
+    /// A logistic model without the exact solver's last steps, for scores that only guide a choice.
+    pub fn draft(&self, frame: &Frame<'_>) -> Result<Additive> {
+        let structure = self.structure(frame)?;
+        let (coefficients, intercept) = &structure.estimate;
+        Ok(self.model(structure.terms(coefficients, *intercept, frame), frame))
+    }
+
+    /// What the solver is given.
+    pub fn problem(&self, frame: &Frame<'_>) -> Result<(Trainer, Sample<'static>)> {
+        Ok((self.trainer.clone(), self.structure(frame)?.sample(frame)?))
+    }
+
+    /// A model for each λ, from the largest, or for the one that the structure implies.
+    pub fn path(
+        &self,
+        frame: &Frame<'_>,
+        lambdas: Option<&Lambdas>,
+    ) -> Result<Vec<(Additive, Solution)>> {
+        let structure = self.structure(frame)?;
+        let implied = Lambdas::new([
+            stiffness(self.surrogate().loss(), frame.base_rate())? / structure.cases
+        ])?;
+        let sample = structure.sample(frame)?;
+        let models = self.trainer.path(&sample, lambdas.unwrap_or(&implied))?.map(|fit| {
+            let fit = fit?;
+            let coefficients = fit.model.coefficients().unwrap_or_default();
+            Ok((
+                self.model(structure.terms(coefficients, fit.model.intercept(), frame), frame),
+                Solution::of(&fit),
+            ))
+        });
+        models.collect()
+    }
+
+    /// The out-of-fold scores at the best λ, and its place in the path.
+    fn validate(
+        &self,
+        study: &Study<'_>,
+        count: usize,
+        seed: u64,
+        tick: Tick<'_>,
+    ) -> Result<(Validation, usize)> {
+        let folds = study.folds(count, seed)?;
+        let by_fold = in_parallel(count, |fold| {
+            let [training, held_out] = study.split(&folds, fold);
+            let schema = training.schema()?;
+            let models = self.path(&Frame::new(&training, &schema)?, self.lambdas.as_ref())?;
+            let held_out = Frame::new(&held_out, &schema)?;
+            tick();
+            Ok(Vec::from_iter(
+                models.iter().map(|(model, solution)| (model.scores(&held_out.columns), *solution)),
+            ))
+        })?;
+        let scores_at = |index: usize| {
+            folds.in_row_order(&Vec::from_iter(by_fold.iter().map(|fits| fits[index].0.clone())))
+        };
+        let mut curve = Vec::new();
+        for (index, &lambda) in self.lambdas.iter().flat_map(Lambdas::values).enumerate() {
+            let loss = self.held_out_loss(study, &scores_at(index)?);
+            curve.push(CurvePoint {
+                gamma: None,
+                lambda,
+                loss: Some(loss).filter(|loss| loss.is_finite()),
+            });
+        }
+        let loss_at = |index: usize| curve[index].loss.unwrap_or(f64::INFINITY);
+        let best = (0..curve.len()).min_by(|&a, &b| loss_at(a).total_cmp(&loss_at(b))).unwrap_or(0);
+        let uncertified = by_fold.iter().filter(|fits| !fits[best].1.is_certified()).count();
+        Ok((Validation { scores: scores_at(best)?, curve, uncertified }, best))
+    }
+
+    /// As for a linear model: the theoretical loss if piecewise, and otherwise the loss itself.
+    fn held_out_loss(&self, study: &Study<'_>, scores: &[f64]) -> f64 {
+        let surrogate = self.trainer.surrogate();
+        let loss = match surrogate.loss() {
+            Loss::Piecewise => Surrogate::theoretical_loss,
+            _ => Surrogate::value,
+        };
+        let cases = study.cases().iter();
+        let losses = cases
+            .clone()
+            .zip(scores)
+            .map(|(case, &score)| case.weight * loss(surrogate, case.positive, score));
+        losses.sum::<f64>() / cases.map(|case| case.weight).sum::<f64>()
+    }
+}
+
+impl Learner for AdditiveLearner<'_> {
+    fn surrogate(&self) -> &Surrogate {
+        self.trainer.surrogate()
+    }
+
+    fn steps(&self) -> usize {
+        1 + self.folds.unwrap_or(0)
+    }
+
+    fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        let schema = study.schema()?;
+        let fit_all = || {
+            let models = self.path(&Frame::new(study, &schema)?, self.lambdas.as_ref());
+            tick();
+            models
+        };
+        let validate =
+            || self.folds.map(|count| self.validate(study, count, seed, tick)).transpose();
+        let (validated, models) = rayon::join(validate, fit_all);
+        let (validation, best) = validated?.unzip();
+        let (model, solution) = models?.swap_remove(best.unwrap_or(0));
+        Ok(Learnt { kind: Kind::Additive(model), solution, validation, hints: Vec::new() })
+    }
+}
+
+fn check_size(frame: &Frame<'_>) -> Result<()> {
+    // A column of numbers has two trends and a missing value; bends and pairs are bounded apart.
+    let features: usize =
+        (0..frame.columns.len()).map(|column| frame.categories(column).unwrap_or(3)).sum();
+    let rows = frame.rows().min(super::structure::MAX_ROWS);
+    require!(
+        rows.min(features) <= MAX_SIDE && rows * features <= MAX_CELLS,
+        "{} rows of {features} features are too many for an additive model; \
+         drop columns, merge categories, or use --model linear",
+        frame.rows()
+    );
+    Ok(())
+}
+
+/// A loss's curvature around the base rate, over the logistic loss's.
+///
+/// The prior is in log-odds. A penalty shrinks as much under another loss if it grows by this.
+fn stiffness(loss: Loss, base_rate: f64) -> Result<f64> {
+    // The piecewise loss is made of the logistic's tangents, so it shares its scale.
+    if matches!(loss, Loss::Piecewise | Loss::Logistic) {
+        return Ok(1.0);
+    }
+    // Over a stretch of one log-odds each way, since some losses are straight in places.
+    let centre = logit(base_rate);
+    let around = Cuts::new([sigmoid(centre - 1.0), sigmoid(centre + 1.0)])?;
+    let curvature = |loss| {
+        let surrogate = Surrogate::new(loss, around.clone());
+        let ends = surrogate.thresholds();
+        let excess: f64 = ends.iter().map(|&score| surrogate.excess_risk(base_rate, score)).sum();
+        excess / (ends[1] - ends[0]).powi(2)
+    };
+    Ok(curvature(loss) / curvature(Loss::Logistic))
+}

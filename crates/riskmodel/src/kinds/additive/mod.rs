@@ -1,0 +1,111 @@
+//! A curve per column and a few pairs, whose effects add up to the score.
+//!
+//! [`structure`] places the knots, chooses the pairs, and learns how much to shrink each part.
+//! [`learner`] then fits all coefficients at once under the user's loss, with a certificate.
+
+pub(super) mod axis;
+pub(super) mod basis;
+pub(super) mod exhibits;
+mod learner;
+mod pairs;
+mod structure;
+pub(super) mod term;
+
+use lmcore::Surrogate;
+use serde::{Deserialize, Serialize};
+use tables::{Schema, Table};
+
+pub(crate) use self::learner::AdditiveLearner;
+use self::term::{Term, are_moderate, read};
+use super::frame::{self, ColumnScorer, Columns};
+use super::{Bound, Scorer};
+use crate::Result;
+use crate::model_file::TrainingRecord;
+use crate::report::Exhibit;
+
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Additive {
+    pub schema: Schema,
+    pub surrogate: Surrogate,
+    /// The mean score of the training rows.
+    pub baseline: f64,
+    /// The most important first.
+    pub terms: Vec<Term>,
+}
+
+impl Additive {
+    /// A column's own term.
+    pub fn curve(&self, column: usize) -> Option<&Term> {
+        self.terms.iter().find(|term| matches!(&term.axes[..], [only] if only.column == column))
+    }
+}
+
+impl ColumnScorer for Additive {
+    fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    fn scores(&self, columns: &Columns) -> Vec<f64> {
+        let mut scores = vec![self.baseline; columns[0].len()];
+        for term in &self.terms {
+            let effects = read(&term.axes, &term.effects, columns);
+            scores.iter_mut().zip(effects).for_each(|(score, effect)| *score += effect);
+        }
+        scores
+    }
+
+    fn saw_missing(&self, column: usize) -> bool {
+        self.curve(column).is_some_and(|curve| curve.shares[curve.axes[0].rest()] > 0.0)
+    }
+}
+
+impl Scorer for Additive {
+    fn surrogate(&self) -> &Surrogate {
+        &self.surrogate
+    }
+
+    fn bind<'a>(&'a self, table: &'a Table) -> Result<Box<dyn Bound + 'a>> {
+        frame::bind(self, table)
+    }
+
+    fn damage(&self) -> Option<String> {
+        if self.schema.fields().is_empty() || !are_moderate(&[self.baseline]) {
+            return Some("it has no columns, or no usable baseline".into());
+        }
+        let broken = self.terms.iter().position(|term| !term.is_intact(&self.schema))?;
+        Some(format!("term {} does not match its columns or its grid", broken + 1))
+    }
+
+    fn usage(&self) -> (usize, Option<usize>) {
+        (self.schema.fields().len(), None)
+    }
+
+    fn note(&self) -> Option<String> {
+        self.schema.note()
+    }
+
+    fn shape(&self) -> String {
+        let pairs = self.terms.iter().filter(|term| term.axes.len() == 2).count();
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        format!(
+            "additive, with {} and {}",
+            counted(self.terms.len() - pairs, "curve"),
+            counted(pairs, "pair")
+        )
+    }
+
+    fn findings(&self, _: &TrainingRecord) -> String {
+        format!(
+            "\nMost important terms, by their mean effect on the score\n{}",
+            exhibits::ranking_table(self)
+        )
+    }
+
+    fn exhibits(&self, _: &TrainingRecord) -> Vec<Exhibit> {
+        exhibits::all(self)
+    }
+}
