@@ -30,6 +30,12 @@ impl Axis {
         Self { ticks: Some(ticks.into_iter().collect()), ..self }
     }
 
+    /// Drops the ticks past `limit`, and adds one that stands apart, such as for missing values.
+    pub fn ending_with(self, limit: f64, last: (f64, String)) -> Self {
+        let kept = self.ticks(6).into_iter().filter(|tick| tick.0 <= limit);
+        self.with_ticks(kept.chain([last]))
+    }
+
     pub(super) fn can_show(&self, value: f64) -> bool {
         value.is_finite() && (value > 0.0 || !self.logarithmic)
     }

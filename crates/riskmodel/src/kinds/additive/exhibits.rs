@@ -1,0 +1,253 @@
+//! An additive model's terms for people: their ranking, each curve, and each pair as a heat map.
+
+use charts::theme::{BLUE, GREY, INK, RED, RGBColor, blend};
+use charts::{Axis as Scale, Figure, Marker, Pen, Plot};
+use readout::{TextTable, short_number};
+
+use super::Additive;
+use super::axis::{Axis, Grid, Place};
+use super::term::Term;
+use crate::report::Exhibit;
+use crate::report::plots::{alone, bars};
+
+const PRINTED_TERMS: usize = 10;
+const RANKED_TERMS: usize = 20;
+/// More than this would make the page slow to open.
+const DRAWN_TERMS: usize = 500;
+const DRAWN_CATEGORIES: usize = 20;
+const HEIGHT: f64 = 190.0;
+/// If one gap between knots is more than this share of the range, the knots are spaced evenly.
+const WIDEST_GAP: f64 = 0.55;
+/// Tiles of a heat map from one knot to the next.
+const TILES: usize = 5;
+const SILVER: RGBColor = RGBColor(200, 200, 200);
+const HEAT: [RGBColor; 3] = [BLUE, RGBColor(247, 247, 247), RED];
+
+pub(crate) fn ranking_table(model: &Additive) -> TextTable {
+    let mut table = TextTable::new(["term", "importance", "lowest", "highest"]);
+    for term in model.terms.iter().take(PRINTED_TERMS) {
+        let (low, high) = range(term);
+        let numbers =
+            [format!("{:.3}", term.importance), format!("{low:+.2}"), format!("{high:+.2}")];
+        table.push([term.name(&model.schema)].into_iter().chain(numbers));
+    }
+    table
+}
+
+/// The least and the greatest effect where there were training rows.
+fn range(term: &Term) -> (f64, f64) {
+    let seen = term.effects.iter().zip(&term.shares).filter(|cell| *cell.1 > 0.0);
+    seen.fold((0.0, 0.0), |(low, high), (&effect, _)| (effect.min(low), effect.max(high)))
+}
+
+pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> Exhibit {
+    let terms = model.terms.iter().take(RANKED_TERMS);
+    let named = Vec::from_iter(terms.map(|term| (term.name(&model.schema), term.importance)));
+    let reach = named.iter().map(|term| term.1).fold(1e-3, f64::max);
+    let style = |index: usize| match model.terms[index].axes.len() {
+        1 => ("A column", BLUE),
+        _ => ("A pair", RED),
+    };
+    let (plot, height) =
+        bars(Scale::linear("Mean size of the effect", (0.0, 1.05 * reach)), &named, style);
+    Exhibit::new(heading, note, alone(plot, height))
+}
+
+pub(super) fn all(model: &Additive) -> Vec<Exhibit> {
+    let note = format!(
+        "A case's score is {} plus its effect from each term, and a higher score means more risk. \
+         All curves share one scale, as do all pairs, and they are flat beyond their ends. \
+         Grey bars and dots show where the training rows lie. Effects describe the score, not causes.",
+        short_number(model.baseline)
+    );
+    let mut exhibits = vec![ranking(model, "Terms by importance", &note)];
+    let span = |arity: usize| {
+        let ranges = model.terms.iter().filter(|term| term.axes.len() == arity).map(range);
+        ranges.fold((-0.05, 0.05), |(low, high): (f64, f64), own| (low.min(own.0), high.max(own.1)))
+    };
+    let (curves, pairs) = (span(1), span(2));
+    for (rank, term) in (1..).zip(&model.terms).take(DRAWN_TERMS) {
+        let figure = match (&term.axes[..], &term.axes[0].grid) {
+            ([_], Grid::Knots(knots)) => curve(model, term, knots, curves),
+            ([_], Grid::Categories(_)) => categories(model, term, curves),
+            _ => heat_map(model, term, pairs.1.max(-pairs.0)),
+        };
+        let heading = format!("{rank}. {}", term.name(&model.schema));
+        exhibits.push(Exhibit::new(heading, format!("Importance {:.3}.", term.importance), figure));
+    }
+    if model.terms.len() > DRAWN_TERMS {
+        let reason =
+            format!("The other {} are in the model's file.", model.terms.len() - DRAWN_TERMS);
+        exhibits.push(Exhibit::absent("Less important terms", reason));
+    }
+    exhibits
+}
+
+fn slot_name(model: &Additive, axis: &Axis, slot: usize) -> String {
+    let known = model.schema.fields()[axis.column].categories.as_deref().unwrap_or_default();
+    match &axis.grid {
+        Grid::Knots(knots) => {
+            knots.get(slot).map_or("missing".into(), |&knot| knot_label(knots, knot))
+        }
+        Grid::Categories(listed) => match listed.get(slot).map(|&place| known[place].as_str()) {
+            None => "(other)".into(),
+            Some("") => "(missing)".into(),
+            Some(name) => name.into(),
+        },
+    }
+}
+
+/// Three digits, or all of them where those would not tell it from another knot.
+fn knot_label(knots: &[f64], knot: f64) -> String {
+    let short = short_number(knot);
+    let alike = knots.iter().filter(|&&other| short_number(other) == short).count();
+    if alike > 1 { knot.to_string() } else { short }
+}
+
+fn curve(model: &Additive, term: &Term, knots: &[f64], (low, high): (f64, f64)) -> Figure {
+    let axis = &term.axes[0];
+    let name = term.name(&model.schema);
+    let rest = axis.rest();
+    let length = knots[rest - 1] - knots[0];
+    let skewed = rest > 2 && knots.windows(2).any(|gap| gap[1] - gap[0] > WIDEST_GAP * length);
+    let by_knot = skewed || rest <= 2;
+    let at = Vec::from_iter((0..rest).map(|slot| if by_knot { slot as f64 } else { knots[slot] }));
+    let width = if rest > 1 { at[rest - 1] - at[0] } else { 1.0 };
+    let has_missing = term.shares[rest] > 0.0;
+    let missing_at = at[rest - 1] + 0.22 * width;
+
+    let right = if has_missing { missing_at + 0.1 * width } else { at[rest - 1] + 0.05 * width };
+    let label = if skewed { format!("{name}, on an uneven scale") } else { name };
+    let mut x = Scale::linear(label, (at[0] - 0.05 * width, right));
+    if by_knot {
+        x = x.with_ticks((0..rest).map(|slot| (at[slot], slot_name(model, axis, slot))));
+    }
+    if has_missing {
+        x = x.ending_with(at[rest - 1] + 0.05 * width, (missing_at, "missing".into()));
+    }
+    let strip = 0.25 * (high - low);
+    let floor = low - 1.15 * strip;
+    let y = Scale::linear("Effect on the score", (floor, high + 0.2 * strip));
+    let mut plot = Plot::new("", x, y);
+
+    // Each knot's share is spread halfway to its neighbours.
+    let stretch = |slot: usize| match rest {
+        ..=2 => (at[slot] - 0.04 * width, at[slot] + 0.04 * width),
+        _ => (
+            at[slot].midpoint(at[slot.max(1) - 1]),
+            at[slot].midpoint(at[(slot + 1).min(rest - 1)]),
+        ),
+    };
+    let mut spans = Vec::from_iter((0..rest).map(stretch));
+    spans.extend(has_missing.then_some((missing_at - 0.04 * width, missing_at + 0.04 * width)));
+    let densities = Vec::from_iter(
+        spans.iter().zip(&term.shares).map(|(span, share)| share / (span.1 - span.0)),
+    );
+    let peak = densities.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    for (&span, density) in spans.iter().zip(densities) {
+        plot.rectangle("", SILVER, span, (floor, floor + strip * density / peak));
+    }
+    plot.line("", Pen::new(GREY).width(0.9).dotted(), [(plot.x.range.0, 0.0), (right, 0.0)]);
+    let pen = Pen::new(BLUE).marker(Marker::Dot, 2.2);
+    plot.line_with_points("", pen, at.iter().copied().zip(term.effects.iter().copied()));
+    if has_missing {
+        plot.points(
+            "",
+            Pen::new(RED).marker(Marker::Diamond, 4.0),
+            [(missing_at, term.effects[rest])],
+        );
+    }
+    alone(plot, HEIGHT)
+}
+
+fn categories(model: &Additive, term: &Term, (low, high): (f64, f64)) -> Figure {
+    let axis = &term.axes[0];
+    let mut slots = Vec::from_iter(0..axis.rest());
+    slots.sort_by(|&a, &b| term.shares[b].total_cmp(&term.shares[a]));
+    slots.truncate(DRAWN_CATEGORIES);
+    slots.sort_by(|&a, &b| term.effects[b].total_cmp(&term.effects[a]));
+    let named = Vec::from_iter(slots.iter().map(|&slot| {
+        let percent = 100.0 * term.shares[slot];
+        let digits = usize::from(percent < 1.0);
+        (format!("{} ({percent:.digits$}%)", slot_name(model, axis, slot)), term.effects[slot])
+    }));
+    let label = match axis.rest() > DRAWN_CATEGORIES {
+        true => format!("Effect of the {DRAWN_CATEGORIES} commonest"),
+        false => "Effect on the score".into(),
+    };
+    let style = |index: usize| ("", if named[index].1 > 0.0 { RED } else { BLUE });
+    let (mut plot, height) = bars(Scale::around(label, [low, high]), &named, style);
+    plot.vertical("", Pen::new(GREY).width(0.9), 0.0);
+    alone(plot, height)
+}
+
+/// One side of a heat map, with its slots evenly spaced.
+struct Side {
+    scale: Scale,
+    /// Each from and to, with where its middle lies among the slots.
+    tiles: Vec<((f64, f64), Place)>,
+    slots: usize,
+}
+
+impl Side {
+    fn new(model: &Additive, axis: &Axis, has_rest: bool) -> Self {
+        let slots = axis.rest() + usize::from(has_rest);
+        let smooth = matches!(&axis.grid, Grid::Knots(knots) if knots.len() > 2);
+        let whole =
+            |slot: usize| ((slot as f64 - 0.5, slot as f64 + 0.5), Place { slot, upper: 0.0 });
+        let mut tiles = Vec::from_iter((0..slots).map(whole));
+        if smooth {
+            let step = 1.0 / TILES as f64;
+            let parts = (0..=(axis.rest() - 1) * TILES).map(|k| {
+                let place = Place { slot: k / TILES, upper: (k % TILES) as f64 * step };
+                (((k as f64 - 0.5) * step, (k as f64 + 0.5) * step), place)
+            });
+            tiles.splice(..axis.rest(), parts);
+        }
+        let name = &model.schema.fields()[axis.column].name;
+        let ticks = (0..slots).map(|slot| (slot as f64, slot_name(model, axis, slot)));
+        let scale =
+            Scale::linear(name, (tiles[0].0.0, tiles[tiles.len() - 1].0.1)).with_ticks(ticks);
+        Self { scale, tiles, slots }
+    }
+}
+
+fn heat_map(model: &Additive, term: &Term, reach: f64) -> Figure {
+    let width = term.axes[1].slots();
+    let [first, second] = [0, 1].map(|side| {
+        let slot = |cell: usize| [cell / width, cell % width][side];
+        let mut filled = (0..term.shares.len()).filter(|&cell| term.shares[cell] > 0.0);
+        Side::new(model, &term.axes[side], filled.any(|cell| slot(cell) == term.axes[side].rest()))
+    });
+    // Long names of categories fit beside the plot, and not beneath it.
+    let longest = |side: usize| {
+        let names =
+            (0..term.axes[side].rest()).map(|slot| slot_name(model, &term.axes[side], slot));
+        names.map(|name| name.chars().count()).sum::<usize>()
+    };
+    let turned = longest(0) > longest(1);
+    fn oriented<T>(turned: bool, first: T, second: T) -> (T, T) {
+        if turned { (second, first) } else { (first, second) }
+    }
+    let (x, y) = oriented(turned, first.scale.clone(), second.scale.clone());
+    let mut plot = Plot::new("", x, y);
+    let colour = |effect: f64| blend(&HEAT, 0.5 + 0.5 * effect / reach);
+    for effect in [-reach, -reach / 2.0, reach / 2.0, reach] {
+        plot.area(&format!("{effect:+.2}").replace('-', "−"), colour(effect), []);
+    }
+    for &(span, place) in &first.tiles {
+        for &(across, other) in &second.tiles {
+            let effects =
+                place.shares().map(|(slot, by)| by * other.read(&term.effects[slot * width..]));
+            // Each tile runs a little under the next, so that no seam shows.
+            let (x, y) = oriented(turned, (span.0, span.1 + 0.02), (across.0, across.1 + 0.02));
+            plot.rectangle("", colour(effects.sum()), x, y);
+        }
+    }
+    for (a, b) in (0..first.slots).flat_map(|a| (0..second.slots).map(move |b| (a, b))) {
+        let radius = 9.0 * term.shares[a * width + b].sqrt();
+        let pen = Pen::new(blend(&[INK, GREY], 0.6)).marker(Marker::Dot, radius);
+        plot.points("", pen, (radius > 0.0).then_some(oriented(turned, a as f64, b as f64)));
+    }
+    alone(plot, HEIGHT)
+}
