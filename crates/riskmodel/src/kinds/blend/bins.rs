@@ -1,0 +1,179 @@
+//! A column cut into bins, and the best way to divide a node's rows by it.
+
+use std::ops::{AddAssign, Sub};
+
+use super::forest::Test;
+use crate::kinds::distribution::Distribution;
+use crate::kinds::frame::Frame;
+
+const MOST_BINS: usize = 63;
+/// A small table gets fewer bins, of about this many rows.
+const ROWS_PER_BIN: usize = 4;
+const LEAST_LEAF_ROWS: f64 = 5.0;
+/// Added to a leaf's curvature, so that a leaf of a few rows moves little.
+const RIDGE: f64 = 10.0;
+
+/// Sums over some rows.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Sums {
+    pub residual: f64,
+    pub curvature: f64,
+    pub rows: f64,
+    pub weight: f64,
+}
+
+impl AddAssign for Sums {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.residual += other.residual;
+        self.curvature += other.curvature;
+        self.rows += other.rows;
+        self.weight += other.weight;
+    }
+}
+
+impl Sub for Sums {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            residual: self.residual - other.residual,
+            curvature: self.curvature - other.curvature,
+            rows: self.rows - other.rows,
+            weight: self.weight - other.weight,
+        }
+    }
+}
+
+impl Sums {
+    /// Newton's step for a leaf of these rows.
+    #[inline]
+    pub fn step(self) -> f64 {
+        self.residual / (self.curvature + RIDGE)
+    }
+
+    /// Twice the fall in the loss that the step would bring.
+    #[inline]
+    fn merit(self) -> f64 {
+        self.residual * self.step()
+    }
+}
+
+pub(super) struct Binned {
+    /// By row. A column of numbers has its missing cells in the last bin.
+    pub bins: Vec<u16>,
+    count: usize,
+    /// The upper end of each bin but the last two. None for categories, which are their own bins.
+    limits: Option<Vec<f64>>,
+    /// Where a missing number goes if no training row has one.
+    median_bin: Option<usize>,
+}
+
+/// The first `taken` bins go left: in their own order for numbers, by their step for categories.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Division {
+    pub gain: f64,
+    pub left: Sums,
+    taken: usize,
+    missing_left: bool,
+}
+
+impl Binned {
+    pub fn new(frame: &Frame<'_>, column: usize) -> Self {
+        let values = &frame.columns[column];
+        if let Some(count) = frame.categories(column) {
+            let bins = values.iter().map(|&place| place as u16).collect();
+            return Self { bins, count, limits: None, median_bin: None };
+        }
+        let distribution = Distribution::new(values, &frame.weights);
+        let most = (frame.rows() / ROWS_PER_BIN).clamp(2, MOST_BINS);
+        let levels = Vec::from_iter((1..=most).map(|k| k as f64 / most as f64));
+        let between = |&knot: &f64| Some(knot.midpoint(distribution.next_above(knot)?));
+        let limits = Vec::from_iter(distribution.knots(&levels).iter().filter_map(between));
+        let missing = limits.len() + 1;
+        let bin = |value: f64| {
+            if value.is_nan() { missing } else { limits.partition_point(|&limit| limit < value) }
+        };
+        let bins = Vec::from_iter(values.iter().map(|&value| bin(value) as u16));
+        let median_bin =
+            (!bins.contains(&(missing as u16))).then(|| bin(distribution.quantile(0.5)));
+        Self { bins, count: missing + 1, limits: Some(limits), median_bin }
+    }
+
+    /// Sums these rows, given with their own sums, by bin.
+    pub fn tally(&self, rows: &[(u32, Sums)], histogram: &mut Vec<Sums>) {
+        histogram.clear();
+        histogram.resize(self.count, Sums::default());
+        rows.iter().for_each(|&(row, sums)| histogram[self.bins[row as usize] as usize] += sums);
+    }
+
+    /// The categories that these rows have, by their step.
+    fn ranked(histogram: &[Sums]) -> Vec<usize> {
+        let mut bins =
+            Vec::from_iter((0..histogram.len()).filter(|&bin| histogram[bin].rows > 0.0));
+        bins.sort_by(|&a, &b| histogram[a].step().total_cmp(&histogram[b].step()));
+        bins
+    }
+
+    pub fn best_division(&self, histogram: &[Sums], total: Sums) -> Option<Division> {
+        let undivided = total.merit();
+        let mut best = None;
+        let mut best_merit = undivided;
+        let mut offer = |left: Sums, taken: usize, missing_left: bool| {
+            let right = total - left;
+            let merit = left.merit() + right.merit();
+            if merit > best_merit && left.rows.min(right.rows) >= LEAST_LEAF_ROWS {
+                best_merit = merit;
+                best = Some(Division { gain: merit - undivided, left, taken, missing_left });
+            }
+        };
+        let mut left = Sums::default();
+        if self.limits.is_none() {
+            for (taken, bin) in (1..).zip(Self::ranked(histogram)) {
+                left += histogram[bin];
+                offer(left, taken, false);
+            }
+            return best;
+        }
+        let (&missing, numbers) = histogram.split_last()?;
+        for (taken, &sums) in (1..).zip(numbers).filter(|bin| bin.1.rows > 0.0) {
+            left += sums;
+            offer(left, taken, false);
+            if missing.rows > 0.0 {
+                let mut with_missing = left;
+                with_missing += missing;
+                offer(with_missing, taken, true);
+            }
+        }
+        best
+    }
+
+    /// A division as a test of raw values, whether the rest go left, and the same for each bin.
+    pub fn test(
+        &self,
+        division: Division,
+        histogram: &[Sums],
+        total: Sums,
+    ) -> (Test, bool, Vec<bool>) {
+        let Division { taken, missing_left, left, .. } = division;
+        // What the node has not seen goes with most of its rows.
+        let left_is_larger = 2.0 * left.weight > total.weight;
+        let Some(limits) = &self.limits else {
+            let mut goes_left = vec![left_is_larger; self.count];
+            Self::ranked(histogram)
+                .into_iter()
+                .enumerate()
+                .for_each(|(k, bin)| goes_left[bin] = k < taken);
+            let among = (0..self.count).filter(|&bin| goes_left[bin]).collect();
+            return (Test::Among(among), left_is_larger, goes_left);
+        };
+        let rest = match self.median_bin {
+            Some(bin) => bin < taken,
+            None if histogram[self.count - 1].rows > 0.0 => missing_left,
+            None => left_is_larger,
+        };
+        let goes_left = (0..self.count - 1).map(|bin| bin < taken).chain([rest]).collect();
+        (Test::AtMost(limits.get(taken - 1).copied().unwrap_or(f64::MAX)), rest, goes_left)
+    }
+}

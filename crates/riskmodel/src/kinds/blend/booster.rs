@@ -1,0 +1,170 @@
+//! Gradient boosting of small trees under the logistic loss, a round at a time.
+//!
+//! Reference: Friedman (2002), *Stochastic gradient boosting*, with Newton's steps in the leaves.
+
+use std::ops::Range;
+
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::bins::{Binned, Division, Sums};
+use super::forest::{Forest, Node, Split, Tree, leaf};
+use crate::kinds::evidence::{logit, sigmoid};
+use crate::kinds::frame::Frame;
+
+// Small trees on random parts of the table, whose errors average out.
+const MAX_LEAVES: usize = 8;
+const MAX_DEPTH: usize = 4;
+const COLUMNS_PER_NODE: f64 = 0.3;
+const ROWS_PER_TREE: f32 = 0.7;
+/// The share of Newton's step that a tree takes. Past `SMALL_TABLE` rows it grows with the cube
+/// root of the rows, up to `MAX_RATE`, so that a large table needs no more rounds.
+const RATE: f64 = 0.08;
+const SMALL_TABLE: f64 = 5_000.0;
+const MAX_RATE: f64 = 0.3;
+
+pub(super) struct Booster<'s> {
+    frame: Frame<'s>,
+    binned: Vec<Binned>,
+    /// With a mean of 1.
+    weights: Vec<f64>,
+    scores: Vec<f64>,
+    rate: f64,
+    rng: ChaCha8Rng,
+    /// Every column, in the order of the last draw.
+    columns: Vec<usize>,
+    histogram: Vec<Sums>,
+    forest: Forest,
+}
+
+/// A leaf of the growing tree.
+struct Bud {
+    node: usize,
+    depth: usize,
+    /// Its stretch of the drawn rows.
+    span: Range<usize>,
+    total: Sums,
+    best: Option<(usize, Division)>,
+}
+
+impl<'s> Booster<'s> {
+    pub fn new(frame: Frame<'s>, seed: u64) -> Self {
+        let mean_weight = frame.weights.iter().sum::<f64>() / frame.rows() as f64;
+        let baseline = logit(frame.base_rate());
+        Self {
+            binned: (0..frame.columns.len()).map(|column| Binned::new(&frame, column)).collect(),
+            weights: frame.weights.iter().map(|weight| weight / mean_weight).collect(),
+            scores: vec![baseline; frame.rows()],
+            rate: (RATE * (frame.rows() as f64 / SMALL_TABLE).cbrt().max(1.0)).min(MAX_RATE),
+            rng: ChaCha8Rng::seed_from_u64(seed),
+            columns: (0..frame.columns.len()).collect(),
+            histogram: Vec::new(),
+            forest: Forest { baseline, trees: Vec::new() },
+            frame,
+        }
+    }
+
+    pub fn baseline(&self) -> f64 {
+        self.forest.baseline
+    }
+
+    /// The tree of a round, counted from 0, grown now if it has not been.
+    pub fn tree(&mut self, round: usize) -> &Tree {
+        while self.forest.trees.len() <= round {
+            let tree = self.grow();
+            self.forest.trees.push(tree);
+        }
+        &self.forest.trees[round]
+    }
+
+    /// Its first trees, which must have been grown.
+    pub fn forest(&self, rounds: usize) -> Forest {
+        Forest { baseline: self.forest.baseline, trees: self.forest.trees[..rounds].to_vec() }
+    }
+
+    /// Draws rows, and splits the leaf with the most to gain until the tree is full.
+    fn grow(&mut self) -> Tree {
+        let mut rows = Vec::with_capacity(self.frame.rows());
+        let mut undrawn = Vec::new();
+        let mut total = Sums::default();
+        for (row, (&label, &weight)) in self.frame.labels.iter().zip(&self.weights).enumerate() {
+            if self.rng.random::<f32>() >= ROWS_PER_TREE {
+                undrawn.push(row);
+                continue;
+            }
+            let probability = sigmoid(self.scores[row]);
+            let residual = weight * (f64::from(label) - probability);
+            let sums = Sums {
+                residual,
+                curvature: weight * probability * (1.0 - probability),
+                rows: 1.0,
+                weight,
+            };
+            total += sums;
+            rows.push((row as u32, sums));
+        }
+        let mut tree = vec![Node::Leaf(0.0)];
+        let root = Bud { node: 0, depth: 0, span: 0..rows.len(), total, best: None };
+        let mut buds = vec![self.examined(root, &rows)];
+        let gain = |bud: &Bud| bud.best.map_or(0.0, |best| best.1.gain);
+        while buds.len() < MAX_LEAVES {
+            let ripest = (0..buds.len()).max_by(|&a, &b| gain(&buds[a]).total_cmp(&gain(&buds[b])));
+            let Some(ripest) = ripest.filter(|&bud| buds[bud].best.is_some()) else { break };
+            let children = self.split(buds.swap_remove(ripest), &mut rows, &mut tree);
+            let is_full = buds.len() + 2 >= MAX_LEAVES;
+            buds.extend(
+                children.map(|child| if is_full { child } else { self.examined(child, &rows) }),
+            );
+        }
+        for bud in buds {
+            let value = self.rate * bud.total.step();
+            tree[bud.node] = Node::Leaf(value);
+            rows[bud.span].iter().for_each(|row| self.scores[row.0 as usize] += value);
+        }
+        undrawn
+            .into_iter()
+            .for_each(|row| self.scores[row] += leaf(&tree, &self.frame.columns, row));
+        tree
+    }
+
+    /// The bud with its best division among a fresh draw of the columns.
+    fn examined(&mut self, mut bud: Bud, rows: &[(u32, Sums)]) -> Bud {
+        if bud.depth == MAX_DEPTH {
+            return bud;
+        }
+        let count = (COLUMNS_PER_NODE * self.columns.len() as f64).ceil() as usize;
+        for &column in self.columns.partial_shuffle(&mut self.rng, count).0.iter() {
+            self.binned[column].tally(&rows[bud.span.clone()], &mut self.histogram);
+            if let Some(division) = self.binned[column].best_division(&self.histogram, bud.total)
+                && bud.best.is_none_or(|best| division.gain > best.1.gain)
+            {
+                bud.best = Some((column, division));
+            }
+        }
+        bud
+    }
+
+    fn split(&mut self, bud: Bud, rows: &mut [(u32, Sums)], tree: &mut Tree) -> [Bud; 2] {
+        let (column, division) = bud.best.expect("only a bud with a division is split");
+        let binned = &self.binned[column];
+        binned.tally(&rows[bud.span.clone()], &mut self.histogram);
+        let (test, rest, goes_left) = binned.test(division, &self.histogram, bud.total);
+        let mut middle = bud.span.start;
+        for position in bud.span.clone() {
+            let is_left = goes_left[binned.bins[rows[position].0 as usize] as usize];
+            // Swapped always and kept sometimes: a branch here would be mispredicted.
+            rows.swap(middle, position);
+            middle += usize::from(is_left);
+        }
+        let left = tree.len();
+        let share = (division.left.weight / bud.total.weight) as f32;
+        tree[bud.node] = Node::Split(Split { column, test, rest, left, share });
+        tree.extend([Node::Leaf(0.0), Node::Leaf(0.0)]);
+        let child = |node, span, total| Bud { node, depth: bud.depth + 1, span, total, best: None };
+        [
+            child(left, bud.span.start..middle, division.left),
+            child(left + 1, middle..bud.span.end, bud.total - division.left),
+        ]
+    }
+}

@@ -1,0 +1,110 @@
+//! Boosted trees as they are stored and scored.
+
+use serde::{Deserialize, Serialize};
+
+use crate::kinds::additive::term::are_moderate;
+use crate::kinds::frame::Columns;
+
+/// Log-odds: a baseline plus one leaf of each tree.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Forest {
+    pub baseline: f64,
+    pub trees: Vec<Tree>,
+}
+
+/// The root comes first, and children after their parent.
+pub(super) type Tree = Vec<Node>;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Node {
+    Leaf(f64),
+    Split(Split),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Split {
+    pub column: usize,
+    /// Which values go left.
+    pub test: Test,
+    /// Whether a missing number or an unseen category does.
+    pub rest: bool,
+    /// The left child. The right one is the next.
+    pub left: usize,
+    /// Of the node's training weight, that went left.
+    pub share: f32,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Test {
+    AtMost(f64),
+    /// Places among the categories, rising.
+    Among(Vec<usize>),
+}
+
+impl Split {
+    #[inline]
+    fn child(&self, value: f64) -> usize {
+        let goes_left = match &self.test {
+            _ if value.is_nan() => self.rest,
+            Test::AtMost(limit) => value <= *limit,
+            Test::Among(categories) => categories.binary_search(&(value as usize)).is_ok(),
+        };
+        self.left + usize::from(!goes_left)
+    }
+}
+
+/// The leaf that a row ends in.
+#[inline]
+pub(super) fn leaf(tree: &[Node], columns: &Columns, row: usize) -> f64 {
+    let mut node = 0;
+    loop {
+        match &tree[node] {
+            Node::Leaf(value) => return *value,
+            Node::Split(split) => node = split.child(columns[split.column][row]),
+        }
+    }
+}
+
+impl Forest {
+    /// The mean of several, as one.
+    pub fn mean(forests: Vec<Self>) -> Self {
+        let share = 1.0 / forests.len() as f64;
+        let baseline = share * forests.iter().map(|forest| forest.baseline).sum::<f64>();
+        let mut trees = Vec::from_iter(forests.into_iter().flat_map(|forest| forest.trees));
+        for node in trees.iter_mut().flatten() {
+            if let Node::Leaf(value) = node {
+                *value *= share;
+            }
+        }
+        Self { baseline, trees }
+    }
+
+    pub fn scores(&self, columns: &Columns) -> Vec<f64> {
+        let mut scores = vec![self.baseline; columns[0].len()];
+        for tree in &self.trees {
+            scores
+                .iter_mut()
+                .enumerate()
+                .for_each(|(row, score)| *score += leaf(tree, columns, row));
+        }
+        scores
+    }
+
+    /// Whether every walk ends in a usable leaf, reading only this many columns.
+    pub fn is_intact(&self, columns: usize) -> bool {
+        let is_sound = |tree: &Tree| {
+            tree.iter().enumerate().all(|(index, node)| match node {
+                Node::Leaf(value) => are_moderate(&[*value]),
+                Node::Split(split) => {
+                    split.column < columns && (index + 1..tree.len() - 1).contains(&split.left)
+                }
+            })
+        };
+        are_moderate(&[self.baseline])
+            && self.trees.iter().all(|tree| !tree.is_empty() && is_sound(tree))
+    }
+}
