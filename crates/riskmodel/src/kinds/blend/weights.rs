@@ -1,0 +1,121 @@
+//! How much each member of a blend counts.
+
+use serde::{Deserialize, Serialize};
+
+use crate::kinds::evidence::sigmoid;
+
+/// Times the squared distance from equal weights, against the summed loss: worth a few dozen cases.
+const SHRINKAGE: f64 = 5.0;
+const MAX_NEWTON_STEPS: usize = 50;
+/// The start is near the optimum, and steps this short keep the quadratic model true.
+const LONGEST_STEP: f64 = 0.25;
+/// The members are correlated, so one coordinate at a time takes many sweeps. Each is cheap.
+const MAX_SWEEPS: usize = 300;
+const SETTLED: f64 = 1e-5;
+
+/// The blend's log-odds are the intercept plus each member's times its weight.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Weights {
+    pub additive: f64,
+    pub trees: f64,
+    pub rbf: f64,
+    pub intercept: f64,
+}
+
+/// One case, with the score that each member gave it out of fold.
+pub(super) struct Vote {
+    pub scores: [f64; 3],
+    pub positive: bool,
+    pub weight: f64,
+}
+
+impl Weights {
+    /// The non-negative weights with the least logistic loss, shrunk toward equal ones.
+    pub fn learn(votes: &[Vote]) -> Self {
+        let total: f64 = votes.iter().map(|vote| vote.weight).sum();
+        let per_case = votes.len() as f64 / total;
+        let mean =
+            |k: usize| votes.iter().map(|vote| vote.weight * vote.scores[k]).sum::<f64>() / total;
+        let means = [0, 1, 2].map(mean);
+        // Centred, so that the intercept, which comes last, moves apart from the weights.
+        let inputs = Vec::from_iter(votes.iter().map(|vote| {
+            let [a, b, c] = [0, 1, 2].map(|k| vote.scores[k] - means[k]);
+            [a, b, c, 1.0]
+        }));
+        let shrinkage = 2.0 * SHRINKAGE;
+        let start = [1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, means.iter().sum::<f64>() / 3.0];
+        let mut point = start;
+        for _ in 0..MAX_NEWTON_STEPS {
+            let mut gradient: [f64; 4] =
+                std::array::from_fn(|k| shrinkage * f64::from(k < 3) * (point[k] - start[k]));
+            let mut hessian: [[f64; 4]; 4] = std::array::from_fn(|i| {
+                std::array::from_fn(|j| f64::from(i == j) * if i < 3 { shrinkage } else { 1.0 })
+            });
+            for (vote, input) in votes.iter().zip(&inputs) {
+                let probability = sigmoid(dot(&point, input));
+                let weight = per_case * vote.weight;
+                for i in 0..4 {
+                    gradient[i] += weight * (probability - f64::from(vote.positive)) * input[i];
+                    (0..4).for_each(|j| {
+                        hessian[i][j] +=
+                            weight * probability * (1.0 - probability) * input[i] * input[j]
+                    });
+                }
+            }
+            let step = bounded_step(&point, &gradient, &hessian);
+            let size = step.iter().map(|by| by.abs()).fold(0.0, f64::max);
+            point
+                .iter_mut()
+                .zip(step)
+                .for_each(|(at, by)| *at += by * (LONGEST_STEP / size).min(1.0));
+            if size < SETTLED {
+                break;
+            }
+        }
+        let [additive, trees, rbf, level] = point;
+        Self { additive, trees, rbf, intercept: level - dot(&point, &means) }
+    }
+
+    pub fn combine(&self, [additive, trees, rbf]: &[Vec<f64>; 3]) -> Vec<f64> {
+        let members = additive.iter().zip(trees).zip(rbf);
+        members
+            .map(|((a, t), r)| self.intercept + self.additive * a + self.trees * t + self.rbf * r)
+            .collect()
+    }
+}
+
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
+}
+
+/// The quadratic model's best step that leaves no weight below 0, by coordinate descent.
+fn bounded_step(point: &[f64; 4], gradient: &[f64; 4], hessian: &[[f64; 4]; 4]) -> [f64; 4] {
+    let mut step = [0.0; 4];
+    for k in (0..MAX_SWEEPS).flat_map(|_| 0..4) {
+        let least = if k < 3 { -point[k] } else { f64::NEG_INFINITY };
+        step[k] = (step[k] - (gradient[k] + dot(&hessian[k], &step)) / hessian[k][k]).max(least);
+    }
+    step
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_true_score_gets_all_the_weight_and_a_reversed_one_none() {
+        let votes = (0..20_000).flat_map(|k| {
+            let truth = f64::from(k % 41 - 20) / 5.0;
+            let scores = [truth + 1.0, f64::from(k % 7), f64::from(k % 3) - truth];
+            [true, false].map(|positive| Vote {
+                scores,
+                positive,
+                weight: sigmoid(if positive { truth } else { -truth }),
+            })
+        });
+        let Weights { additive, trees, rbf, intercept } = Weights::learn(&Vec::from_iter(votes));
+        assert!((additive - 1.0).abs() < 0.01 && (intercept + 1.0).abs() < 0.02);
+        assert!(trees < 0.01 && (0.0..0.01).contains(&rbf));
+    }
+}
