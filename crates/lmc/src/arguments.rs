@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use riskmodel::Loss;
@@ -30,6 +31,7 @@ pub(crate) enum Command {
     /// Tunes and fits a model, and saves it
     #[command(after_help = "Examples:
   lmc fit data/alzheimer-csf.csv --label Class --positive Impaired -o model.json
+  lmc fit patients.csv --label relapse --model additive --cuts auto --report fit.html -o model.json
   lmc fit loans.xlsx --label default --cuts 0.05,0.2 --id loan --drop notes -o model.json
   lmc fit visits.csv --label sick --subject patient --reject 0.2 --kernel rbf -o model.json")]
     Fit(FitArguments),
@@ -41,11 +43,12 @@ pub(crate) enum Command {
   lmc evaluate model.json follow-up.csv --report report.html
   lmc evaluate model.json follow-up.csv --json")]
     Evaluate(EvaluateArguments),
-    /// Compares losses and kernels by nested cross-validation on the same folds
+    /// Compares models by nested cross-validation on the same folds
     #[command(after_help = "By default: piecewise and logistic, each linear and RBF.
 
 Examples:
   lmc compare data/alzheimer-csf.csv --label Class --positive Impaired
+  lmc compare patients.csv --label relapse --model linear,additive,blend
   lmc compare loans.csv --label default --loss piecewise,logistic,dwd --kernel linear")]
     Compare(Training),
     /// Fits every λ on all rows, and writes one CSV row for each
@@ -62,6 +65,9 @@ pub(crate) struct FitArguments {
     /// Where to save the model
     #[arg(short, long, value_name = "MODEL.json")]
     pub output: PathBuf,
+    /// Also writes one self-contained page with the out-of-fold results and the model's plots
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -118,6 +124,35 @@ pub(crate) enum KernelName {
     Polynomial,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum ModelName {
+    /// A weighted sum of the features, or of kernel values
+    Linear,
+    /// A curve per column and a few pairs, which a person can read
+    Additive,
+    /// The additive model, boosted trees and an RBF fit together: the most accurate
+    Blend,
+}
+
+/// One word of `--cuts`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cut {
+    Auto,
+    At(Fraction),
+}
+
+impl FromStr for Cut {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.trim().eq_ignore_ascii_case("auto") {
+            Ok(Self::Auto)
+        } else {
+            text.parse().map(Self::At)
+        }
+    }
+}
+
 #[derive(Args)]
 pub(crate) struct Training {
     #[command(flatten)]
@@ -148,7 +183,8 @@ pub(crate) struct Training {
     #[arg(long, help_heading = "Columns")]
     pub no_standardize: bool,
 
-    /// The probabilities that divide the groups; fractions such as 1/3 will do
+    /// The probabilities that divide the groups; fractions such as 1/3 will do. `auto` takes the
+    /// base rate's odds times 1/3, 1 and 3
     #[arg(
         long,
         value_name = "P,…",
@@ -156,14 +192,26 @@ pub(crate) struct Training {
         default_value = "0.25,0.5,0.75",
         help_heading = "Model"
     )]
-    pub cuts: Vec<Fraction>,
+    pub cuts: Vec<Cut>,
     /// Another way to say --cuts COST,1−COST: the middle group declines to decide
     #[arg(long, value_name = "COST", conflicts_with = "cuts", help_heading = "Model")]
     pub reject: Option<Fraction>,
-    /// piecewise, logistic, exponential, squared_hinge or dwd [default: piecewise]
+    /// The kind of score [default: linear]
+    #[arg(
+        long,
+        value_name = "KIND",
+        value_delimiter = ',',
+        ignore_case = true,
+        help_heading = "Model"
+    )]
+    pub model: Vec<ModelName>,
+    /// The most pairs of columns in an additive model; 0 for none [default: 2 per column, up to 20]
+    #[arg(long, value_name = "N", help_heading = "Model")]
+    pub pairs: Option<usize>,
+    /// piecewise, logistic, exponential, squared_hinge or dwd [default: piecewise; a blend is logistic]
     #[arg(long, value_delimiter = ',', help_heading = "Model")]
     pub loss: Vec<Loss>,
-    /// The shape of the boundaries [default: linear]
+    /// The shape of a linear model's boundaries [default: linear]
     #[arg(long, value_delimiter = ',', ignore_case = true, help_heading = "Model")]
     pub kernel: Vec<KernelName>,
     /// The kernel's γ, or several to tune over [default: around 1 / the features' total variance]
@@ -179,7 +227,8 @@ pub(crate) struct Training {
     #[arg(long, value_name = "N", help_heading = "Model")]
     pub degree: Option<u32>,
 
-    /// The penalties to tune over; one value means no tuning [default: 2^-15 to 2^10]
+    /// The penalties to tune over; one value means no tuning [default: 2^-15 to 2^10 for a
+    /// linear model; the other kinds learn their own]
     #[arg(
         long,
         value_name = "X,…",

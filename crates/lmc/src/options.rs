@@ -1,13 +1,26 @@
 //! From the flags to the library's options.
 
-use anyhow::{Context, Result, ensure};
-use riskmodel::{Cuts, KernelKind, Lambdas, Lineup, Options, ReadOptions, Table};
+use anyhow::{Context, Result, bail, ensure};
+use riskmodel::{
+    CutChoice, Cuts, KernelKind, Lambdas, Lineup, ModelKind, Options, ReadOptions, Table,
+};
 use runkit::Fraction;
 
-use crate::arguments::{KernelName, Source, Training};
+use crate::arguments::{Cut, KernelName, ModelName, Source, Training};
 
 fn numbers(fractions: &[Fraction]) -> Vec<f64> {
     fractions.iter().map(|fraction| fraction.0).collect()
+}
+
+fn cut_choice(words: &[Cut]) -> Result<CutChoice> {
+    if words == [Cut::Auto] {
+        return Ok(CutChoice::Auto);
+    }
+    let fractions = words.iter().map(|word| match word {
+        Cut::At(fraction) => Ok(*fraction),
+        Cut::Auto => bail!("give either auto or numbers"),
+    });
+    Ok(Fraction::cuts(&fractions.collect::<Result<Vec<_>>>()?)?.into())
 }
 
 impl Source {
@@ -29,9 +42,10 @@ impl Training {
         options.subject = self.subject.clone();
         options.standardize = !self.no_standardize;
         options.cuts = match self.reject {
-            Some(cost) => Cuts::reject(cost.0).context("--reject")?,
-            None => Fraction::cuts(&self.cuts).context("--cuts")?,
+            Some(cost) => Cuts::reject(cost.0).context("--reject")?.into(),
+            None => cut_choice(&self.cuts).context("--cuts")?,
         };
+        options.pairs = self.pairs;
         options.gammas = numbers(&self.gamma);
         options.degree = self.degree;
         if !self.lambda.is_empty() {
@@ -50,7 +64,13 @@ impl Training {
             KernelName::Rbf => KernelKind::Rbf,
             KernelName::Polynomial => KernelKind::Polynomial,
         };
+        let model = |name: &ModelName| match name {
+            ModelName::Linear => ModelKind::Linear,
+            ModelName::Additive => ModelKind::Additive,
+            ModelName::Blend => ModelKind::Blend,
+        };
         let mut lineup = Lineup::default();
+        lineup.models = self.model.iter().map(model).collect();
         lineup.losses = self.loss.clone();
         lineup.kernels = self.kernel.iter().map(kind).collect();
         lineup
@@ -58,13 +78,14 @@ impl Training {
 
     /// Checked options for one model.
     pub fn options(&self) -> Result<Options> {
-        let Lineup { losses, kernels, .. } = self.lineup();
+        let Lineup { models, losses, kernels, .. } = self.lineup();
         ensure!(
-            losses.len() <= 1 && kernels.len() <= 1,
-            "give one --loss and one --kernel; `lmc compare` takes several"
+            models.len() <= 1 && losses.len() <= 1 && kernels.len() <= 1,
+            "give one --model, one --loss and one --kernel; `lmc compare` takes several"
         );
         let mut options = self.shared_options()?;
-        options.loss = losses.first().copied().unwrap_or(options.loss);
+        options.model = models.first().copied().unwrap_or(options.model);
+        options.loss = losses.first().copied();
         options.kernel = kernels.first().copied().unwrap_or(options.kernel);
         options.check()?;
         Ok(options)

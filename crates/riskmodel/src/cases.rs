@@ -17,6 +17,12 @@ pub struct Case {
     pub subject: Option<usize>,
 }
 
+/// The positive cases' share of the weight.
+pub(crate) fn base_rate(cases: &[Case]) -> f64 {
+    let events = cases.iter().map(|case| case.weight * f64::from(case.positive));
+    events.sum::<f64>() / cases.iter().map(|case| case.weight).sum::<f64>()
+}
+
 /// The rows that count, each with its weight, which is above 0.
 pub(crate) struct WeightedRows<'t> {
     table: &'t Table,

@@ -1,13 +1,18 @@
 //! Several models on the same folds, each tuned afresh inside every fold.
 
+use std::time::Instant;
+
 use lmcore::{Folds, Loss, auc};
 use tables::Table;
 
 use crate::assessment::losses;
-use crate::cases::Case;
-use crate::kinds::{self, Recipe};
+use crate::cases::{Case, base_rate};
+use crate::error::require;
+use crate::kinds::{self, Purpose, Recipe};
 use crate::training::{TrainingData, Usage};
-use crate::{Assessment, Estimate, KernelKind, Monitor, Options, Result};
+use crate::{
+    Assessment, CutChoice, Estimate, KernelKind, ModelKind, Monitor, Options, Result, cuts,
+};
 
 /// A difference in loss this small is rounding.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -16,9 +21,11 @@ const NEGLIGIBLE: f64 = 1e-12;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Lineup {
-    /// Default: piecewise and logistic.
+    /// Default: linear alone.
+    pub models: Vec<ModelKind>,
+    /// Default: piecewise and logistic. A blend has its own.
     pub losses: Vec<Loss>,
-    /// Default: linear and RBF.
+    /// Of the linear model. Default: linear, and RBF too unless `models` are given.
     pub kernels: Vec<KernelKind>,
 }
 
@@ -28,10 +35,14 @@ pub struct Lineup {
 pub struct Comparison {
     /// At least one.
     pub contenders: Vec<Contender>,
-    /// For every pair that differs in one choice alone.
+    /// For every pair that differs in the loss alone or in the shape alone, and for a blend against
+    /// each of the others.
     pub differences: Vec<Difference>,
     pub(crate) usage: Usage,
     pub(crate) folds: usize,
+    /// Whether the table shows the times, which differ from run to run.
+    pub(crate) timed: bool,
+    pub(crate) auto_cuts: bool,
 }
 
 /// How one model fared out of fold.
@@ -44,6 +55,8 @@ pub struct Contender {
     pub assessment: Assessment,
     /// Averaged over the folds, since scores from different fits are not on one scale.
     pub auc: Option<f64>,
+    /// The wall time of its whole nested cross-validation.
+    pub seconds: f64,
 }
 
 /// One contender's theoretical loss less another's, on the same cases.
@@ -72,14 +85,29 @@ impl Difference {
 impl Lineup {
     /// Refuses what [`compare`] would refuse on any table, before a large one is read.
     pub fn check(&self, options: &Options) -> Result<()> {
+        let has = |model| self.models.is_empty() || self.models.contains(&model);
+        require!(
+            has(ModelKind::Linear)
+                || self.kernels.iter().all(|&kernel| kernel == KernelKind::Linear),
+            "--kernel needs --model linear"
+        );
         kinds::check(options, &self.recipes())
     }
 
     fn recipes(&self) -> Vec<Recipe> {
         let losses = given_or(&self.losses, &[Loss::Piecewise, Loss::Logistic]);
-        let kernels = given_or(&self.kernels, &[KernelKind::Linear, KernelKind::Rbf]);
-        let with_kernel = |kernel| losses.iter().map(move |&loss| Recipe { loss, kernel });
-        kernels.into_iter().flat_map(with_kernel).collect()
+        let usual = [KernelKind::Linear, KernelKind::Rbf];
+        let kernels =
+            given_or(&self.kernels, if self.models.is_empty() { &usual } else { &usual[..1] });
+        let mut recipes = Vec::new();
+        for model in given_or(&self.models, &[ModelKind::Linear]) {
+            let kernels = if model == ModelKind::Linear { &kernels } else { &usual[..1] };
+            let losses = if model == ModelKind::Blend { &[Loss::Logistic][..] } else { &losses };
+            for &kernel in kernels {
+                recipes.extend(losses.iter().map(|&loss| Recipe { model, loss, kernel }));
+            }
+        }
+        recipes
     }
 }
 
@@ -98,10 +126,22 @@ pub fn compare(
 ) -> Result<Comparison> {
     lineup.check(options)?;
     let data = TrainingData::new(table, options, monitor)?;
-    let (study, usage) = data.study(monitor)?;
-    monitor.warn_of(table, study.preparation()?.encoder(table)?.notes(&study.rows()));
+    let study = data.study();
+    let cuts = options.cuts.resolve(base_rate(study.cases()))?;
     let recipes = lineup.recipes();
-    let learners = recipes.iter().map(|recipe| recipe.learner(options, &study, monitor));
+    let usage = if recipes.iter().any(|recipe| recipe.model == ModelKind::Linear) {
+        let preparation = study.preparation()?;
+        monitor.warn_of(table, preparation.note());
+        monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
+        data.usage((preparation.column_names().len(), Some(preparation.feature_count())))
+    } else {
+        let schema = study.schema()?;
+        monitor.warn_of(table, schema.note());
+        data.usage((schema.fields().len(), None))
+    };
+    let learners = recipes
+        .iter()
+        .map(|recipe| recipe.learner(options, &cuts, &study, Purpose::Score, monitor));
     let learners = learners.collect::<Result<Vec<_>>>()?;
 
     let cases = study.cases();
@@ -109,9 +149,13 @@ pub fn compare(
     let steps: usize = learners.iter().map(|learner| learner.steps()).sum();
     let task = monitor.begin("nested cross-validation", steps * outer.count());
     let mut contenders = Vec::new();
+    let mut mismatch = None;
     let mut case_losses = Vec::new();
     for (recipe, learner) in recipes.iter().zip(&learners) {
+        let start = Instant::now();
         let nested = study.nested_scores(&**learner, &outer, options.seed, &|| task.tick())?;
+        let seconds = start.elapsed().as_secs_f64();
+        mismatch = mismatch.or(cuts::mismatch(learner.surrogate(), &nested.scores, cases));
         if nested.uncertified > 0 {
             let count = nested.uncertified;
             monitor.warn(format!("{recipe}: the fits of {count} outer folds are not certified"));
@@ -121,24 +165,36 @@ pub fn compare(
             name: recipe.to_string(),
             assessment: Assessment::new(learner.surrogate(), &nested.scores, cases, options.seed)?,
             auc: mean_auc(&nested.scores, cases, &outer)?,
+            seconds,
         });
     }
+    mismatch.into_iter().for_each(|warning| monitor.warn(warning));
 
     let differences = neighbours(&recipes).map(|(first, second)| {
         let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
         let loss = Estimate::of_mean(&Vec::from_iter(paired), cases, options.seed);
         Difference { first, second, loss }
     });
-    Ok(Comparison { contenders, differences: differences.collect(), usage, folds: outer.count() })
+    let differences = differences.collect();
+    let timed = !lineup.models.is_empty();
+    Ok(Comparison {
+        contenders,
+        differences,
+        usage,
+        folds: outer.count(),
+        timed,
+        auto_cuts: options.cuts == CutChoice::Auto,
+    })
 }
 
-/// Every pair that differs in the loss alone, or in the kernel alone.
 fn neighbours(recipes: &[Recipe]) -> impl Iterator<Item = (usize, usize)> {
     let count = recipes.len();
     let pairs = (0..count).flat_map(move |first| (first + 1..count).map(move |next| (first, next)));
     pairs.filter(|&(first, second)| {
         let [first, second] = [recipes[first], recipes[second]];
-        first.loss == second.loss || first.kernel == second.kernel
+        first.loss == second.loss
+            || (first.model, first.kernel) == (second.model, second.kernel)
+            || [first.model, second.model].contains(&ModelKind::Blend)
     })
 }
 

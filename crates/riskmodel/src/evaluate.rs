@@ -1,12 +1,11 @@
 use std::fmt;
-use std::path::Path;
 
 use serde::Serialize;
 use tables::Table;
 
 use crate::cases::{Case, WeightedRows};
 use crate::model::{fingerprint, scores};
-use crate::report::{Page, tables as text};
+use crate::report::{Checked, Page, tables as text};
 use crate::{Assessment, Monitor, Result, RiskModel};
 
 /// Choices for [`RiskModel::evaluate`].
@@ -102,9 +101,9 @@ impl Evaluation<'_> {
     /// The report: one HTML page with no scripts and nothing to fetch.
     pub fn to_html(&self) -> Result<String> {
         let Evidence { model, source, scores, cases, caveats } = &self.evidence;
-        // A report is passed on, so it names the file and not the folders above it.
-        let data_name = &Path::new(source).file_name().unwrap_or_default().to_string_lossy();
-        Page { model, data_name, assessment: &self.assessment, scores, cases, caveats }.to_html()
+        let checked =
+            Some(Checked { assessment: &self.assessment, scores, cases, out_of_fold: false });
+        Page { model, source, checked, caveats }.to_html()
     }
 }
 

@@ -2,12 +2,13 @@ use std::fmt;
 
 use tables::Table;
 
-use crate::kinds::{Learnt, Recipe, Solution};
-use crate::model::fingerprint;
+use crate::cases::{Case, base_rate};
+use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
+use crate::model::{fingerprint, scores};
 use crate::model_file::{Roles, TrainingRecord, TuningRecord};
-use crate::report::tables as text;
+use crate::report::{Checked, Page, tables as text};
 use crate::training::{TrainingData, Usage};
-use crate::{Assessment, Monitor, Options, Result, RiskModel};
+use crate::{Assessment, CutChoice, Monitor, Options, Result, RiskModel, cuts};
 
 /// A new model, and how it fared. It displays as `lmc fit` prints it.
 #[derive(Debug, Clone)]
@@ -18,39 +19,62 @@ pub struct Fitted {
     /// Of each case's score from a fit without its fold, unless nothing was cross-validated.
     pub out_of_fold: Option<Assessment>,
     usage: Usage,
+    auto_cuts: bool,
+    source: String,
+    cases: Vec<Case>,
+    /// Out of fold if there is an assessment.
+    scores: Vec<f64>,
 }
 
 /// Tunes a model by cross-validation, and fits it on all of the table's labelled rows.
 pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted> {
     options.check()?;
     let data = TrainingData::new(table, options, monitor)?;
-    let (study, usage) = data.study(monitor)?;
-    let learner = Recipe::of(options).learner(options, &study, monitor)?;
+    let study = data.study();
+    let cases = study.cases();
+    let cuts = options.cuts.resolve(base_rate(cases))?;
+    let learner = Recipe::of(options).learner(options, &cuts, &study, Purpose::Show, monitor)?;
 
     let task = monitor.begin("cross-validation", learner.steps());
-    let Learnt { kind, solution, validation, warnings } =
+    let Learnt { kind, solution, validation, hints } =
         learner.learn(&study, options.seed, &|| task.tick())?;
     drop(task);
 
     let rows = study.rows();
-    let bound = kind.scorer().bind(table)?;
-    monitor.warn_of(table, bound.notes(&rows));
-    warnings.into_iter().for_each(|warning| monitor.warn(warning));
+    let scorer = kind.scorer();
+    let bound = scorer.bind(table)?;
+    monitor.warn_of(table, scorer.note().into_iter().chain(bound.notes(&rows)));
     solution.warn_if_uncertified(monitor);
 
     let mut out_of_fold = None;
     let mut tuning = None;
-    if let Some(validation) = validation {
-        let assessment =
-            Assessment::new(learner.surrogate(), &validation.scores, study.cases(), options.seed)?;
-        tuning = Some(TuningRecord {
-            folds: options.folds,
-            seed: options.seed,
-            out_of_fold_loss: assessment.theoretical_loss.value,
-            curve: validation.curve,
-        });
-        out_of_fold = Some(assessment);
+    let scores = match validation {
+        Some(Validation { scores, curve, uncertified }) => {
+            if uncertified > 0 {
+                monitor.warn(format!(
+                    "{uncertified} of the cross-validation's fits are not certified"
+                ));
+            }
+            let assessment = Assessment::new(scorer.surrogate(), &scores, cases, options.seed)?;
+            let out_of_fold_loss = assessment.theoretical_loss.value;
+            tuning = Some(TuningRecord {
+                folds: options.folds,
+                seed: options.seed,
+                out_of_fold_loss,
+                curve,
+            });
+            out_of_fold = Some(assessment);
+            scores
+        }
+        None => scores(&*bound, table, &rows, monitor)?,
+    };
+    // Cuts that sort nobody make every λ tie, and then a wider grid would not help.
+    match cuts::mismatch(scorer.surrogate(), &scores, cases) {
+        Some(warning) => monitor.warn(warning),
+        None => hints.into_iter().for_each(|hint| monitor.warn(hint)),
     }
+
+    let usage = data.usage(scorer.usage());
     let Solution { lambda, status, objective, gap, iterations } = solution;
     let training = TrainingRecord {
         rows: rows.len(),
@@ -71,26 +95,50 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         subject: header(&options.subject),
     };
     let model = RiskModel { labels: data.classes.clone(), roles, training, kind };
-    Ok(Fitted { model, out_of_fold, usage })
+    let auto_cuts = options.cuts == CutChoice::Auto;
+    let source = table.source().into();
+    Ok(Fitted { model, out_of_fold, usage, auto_cuts, source, cases: cases.into(), scores })
+}
+
+impl Fitted {
+    /// The report of [`Evaluation::to_html`](crate::Evaluation::to_html), from out-of-fold scores.
+    pub fn to_html(&self) -> Result<String> {
+        let checked = self.out_of_fold.as_ref().map(|assessment| Checked {
+            assessment,
+            scores: &self.scores,
+            cases: &self.cases,
+            out_of_fold: true,
+        });
+        Page { model: &self.model, source: &self.source, checked, caveats: &[self.caveat().into()] }
+            .to_html()
+    }
+
+    fn caveat(&self) -> &'static str {
+        match &self.model.training.tuning {
+            None => {
+                "Nothing was tuned, so there is no out-of-fold table; check the model with `lmc evaluate`"
+            }
+            Some(tuning) if tuning.curve.is_empty() => {
+                "Each row was scored by a model whose every choice was made without it"
+            }
+            Some(_) => {
+                "These rows also chose λ, which flatters it a little; `lmc compare` nests the choice"
+            }
+        }
+    }
 }
 
 impl fmt::Display for Fitted {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(formatter, "{}{}", self.usage, text::model_lines(&self.model).join("\n"))?;
-        match &self.out_of_fold {
-            Some(assessment) => writeln!(
-                formatter,
-                "\nOut-of-fold groups\n{}\n{}\n\
-                 These rows also chose λ, which flatters it a little; `lmc compare` nests the choice.",
-                text::groups(assessment),
-                text::overall(assessment)
-            ),
-            None => writeln!(
-                formatter,
-                "\nNothing was tuned, so there is no out-of-fold table; \
-                 check the model with `lmc evaluate`."
-            ),
-        }?;
+        if self.auto_cuts {
+            writeln!(formatter, "The cuts are the base rate's odds times 1/3, 1 and 3.")?;
+        }
+        if let Some(assessment) = &self.out_of_fold {
+            let (groups, overall) = (text::groups(assessment), text::overall(assessment));
+            write!(formatter, "\nOut-of-fold groups\n{groups}\n{overall}")?;
+        }
+        writeln!(formatter, "\n{}.", self.caveat())?;
         formatter.write_str(&self.model.kind.scorer().findings(&self.model.training))
     }
 }

@@ -1,11 +1,12 @@
 //! From a table to risk groups: a tuned, assessed and stored model, and its report.
 //!
 //! ```
-//! use riskmodel::{Monitor, Options, Table};
+//! use riskmodel::{ModelKind, Monitor, Options, Table};
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
 //!
 //! let mut options = Options::new("Class");
 //! options.positive = Some("Impaired".into());
+//! options.model = ModelKind::Additive;
 //! let table = Table::read("data/alzheimer-csf.csv", &options.read_options())?;
 //! let monitor = Monitor::default().on_warning(|warning| eprintln!("warning: {warning}"));
 //! let fitted = riskmodel::fit(&table, &options, &monitor)?;
@@ -37,6 +38,7 @@ mod assessment;
 mod bootstrap;
 mod cases;
 mod compare;
+mod cuts;
 mod error;
 mod evaluate;
 mod fit;
@@ -57,13 +59,14 @@ pub use tables::{Column, ReadOptions, Table};
 pub use self::assessment::{Assessment, CutRow, GroupRow, RejectOption};
 pub use self::bootstrap::Estimate;
 pub use self::compare::{Comparison, Contender, Difference, Lineup, compare};
+pub use self::cuts::CutChoice;
 pub use self::error::{Error, Result};
 pub use self::evaluate::{Evaluation, EvaluationOptions};
 pub use self::fit::{Fitted, fit};
 pub use self::kinds::linear::default_gammas;
 pub use self::model::RiskModel;
 pub use self::monitor::{Monitor, Progress, Warning};
-pub use self::options::{KernelKind, Options};
+pub use self::options::{KernelKind, ModelKind, Options};
 pub use self::path::{PathPoint, path};
 pub use self::predict::Prediction;
 

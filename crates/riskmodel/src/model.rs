@@ -6,7 +6,7 @@ use crate::error::Placed;
 use crate::kinds::{Bound, Kind};
 use crate::model_file::{Roles, TrainingRecord};
 use crate::options::verbatim;
-use crate::{Monitor, Result};
+use crate::{ModelKind, Monitor, Result};
 
 /// Rows encoded at a time, so that scoring millions needs no second copy of the table.
 const CHUNK: usize = 4_096;
@@ -26,6 +26,15 @@ impl RiskModel {
     /// The outcome whose risk it tells.
     pub fn labels(&self) -> &Classes {
         &self.labels
+    }
+
+    /// The kind of its score.
+    pub fn kind(&self) -> ModelKind {
+        match self.kind {
+            Kind::Linear(_) => ModelKind::Linear,
+            Kind::Additive(_) => ModelKind::Additive,
+            Kind::Blend(_) => ModelKind::Blend,
+        }
     }
 
     /// Its loss, its cuts, and the thresholds that turn a score into a group.

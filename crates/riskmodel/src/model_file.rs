@@ -9,10 +9,12 @@ use tables::{Classes, Preparation};
 
 use crate::error::Placed;
 use crate::kinds::Kind;
+use crate::kinds::additive::Additive;
+use crate::kinds::blend::Blend;
 use crate::kinds::linear::Linear;
 use crate::{Error, Result, RiskModel};
 
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,8 +23,15 @@ struct ModelFile {
     labels: Classes,
     roles: Roles,
     training: TrainingRecord,
-    preparation: Preparation,
-    model: Model,
+    // A linear model has these two, and needs only format 1. Another kind has its own key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    preparation: Option<Preparation>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    model: Option<Model>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    additive: Option<Additive>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blend: Option<Box<Blend>>,
 }
 
 /// The columns that were neither label nor feature.
@@ -55,8 +64,9 @@ pub(crate) struct TrainingRecord {
 pub(crate) struct TuningRecord {
     pub folds: usize,
     pub seed: u64,
-    /// The theoretical loss of the chosen λ's out-of-fold groups.
+    /// The theoretical loss of the out-of-fold groups.
     pub out_of_fold_loss: f64,
+    /// Empty unless the folds chose λ.
     pub curve: Vec<CurvePoint>,
 }
 
@@ -79,9 +89,29 @@ impl RiskModel {
     /// The text of its file.
     pub fn to_json(&self) -> String {
         let Self { labels, roles, training, kind } = self.clone();
-        let Kind::Linear(Linear { preparation, model }) = kind;
-        let file = ModelFile { format: FORMAT, labels, roles, training, preparation, model };
-        serde_json::to_string_pretty(&file).expect("every key is a string") + "\n"
+        let mut file = ModelFile {
+            format: 2,
+            labels,
+            roles,
+            training,
+            preparation: None,
+            model: None,
+            additive: None,
+            blend: None,
+        };
+        match kind {
+            Kind::Linear(Linear { preparation, model }) => {
+                file.format = 1;
+                file.preparation = Some(preparation);
+                file.model = Some(model);
+            }
+            Kind::Additive(additive) => file.additive = Some(additive),
+            Kind::Blend(blend) => file.blend = Some(blend),
+        }
+        // Nobody reads thousands of trees, and indenting them would triple the file.
+        let write =
+            if file.blend.is_some() { serde_json::to_string } else { serde_json::to_string_pretty };
+        write(&file).expect("every key is a string") + "\n"
     }
 
     /// Reads the text of a file from this release or any earlier one.
@@ -100,9 +130,20 @@ impl RiskModel {
                 )));
             }
         }
-        let ModelFile { labels, roles, training, preparation, model, .. } =
+        let ModelFile { labels, roles, training, preparation, model, additive, blend, .. } =
             serde_json::from_str(text).map_err(damaged)?;
-        let kind = Kind::Linear(Linear { preparation, model });
+        let kind = match (preparation, model, additive, blend) {
+            (Some(preparation), Some(model), None, None) => {
+                Kind::Linear(Linear { preparation, model })
+            }
+            (None, None, Some(additive), None) => Kind::Additive(additive),
+            (None, None, None, Some(blend)) => Kind::Blend(blend),
+            _ => {
+                return Err(damaged(
+                    "it needs `preparation` and `model`, or `additive`, or `blend`",
+                ));
+            }
+        };
         if let Some(damage) = kind.scorer().damage() {
             return Err(damaged(damage));
         }

@@ -3,6 +3,21 @@ use std::fmt;
 use lmcore::{Cuts, Lambdas, Loss};
 use tables::ReadOptions;
 
+use crate::CutChoice;
+
+/// The kinds of score.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum ModelKind {
+    /// A weighted sum of the features, or of kernel values.
+    #[default]
+    Linear,
+    /// A curve per column and a few pairs: one that a person can read.
+    Additive,
+    /// The additive model, boosted trees and an RBF fit together: the most accurate.
+    Blend,
+}
+
 /// The shape of a linear model's boundaries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -48,9 +63,13 @@ pub struct Options {
     pub standardize: bool,
 
     /// The probabilities that divide the groups. Default: 0.25, 0.5 and 0.75.
-    pub cuts: Cuts,
-    /// Default: [`Loss::Piecewise`].
-    pub loss: Loss,
+    pub cuts: CutChoice,
+    /// Default: [`ModelKind::Linear`].
+    pub model: ModelKind,
+    /// The most pairs in an additive model. Default: none, for two per column up to 20.
+    pub pairs: Option<usize>,
+    /// Default: none, for [`Loss::Piecewise`], or in a blend [`Loss::Logistic`].
+    pub loss: Option<Loss>,
     /// Default: [`KernelKind::Linear`].
     pub kernel: KernelKind,
     /// The kernel's γ values to tune over. Default: none, for [`default_gammas`](crate::default_gammas).
@@ -58,7 +77,8 @@ pub struct Options {
     /// The polynomial kernel's degree. Default: none, for 3.
     pub degree: Option<u32>,
 
-    /// The penalties to tune over; one value means no tuning. Default: none, for 2⁻¹⁵ … 2¹⁰.
+    /// The penalties to tune over; one value means no tuning. Default: none, for 2⁻¹⁵ … 2¹⁰
+    /// in a linear model. The other kinds learn their own.
     pub lambdas: Option<Lambdas>,
     /// The folds of the stratified cross-validation, at least 2. Default: 5.
     pub folds: usize,
@@ -82,8 +102,10 @@ impl Options {
             weights: None,
             subject: None,
             standardize: true,
-            cuts: Cuts::evenly_spaced(3).expect("the quartiles are valid cuts"),
-            loss: Loss::Piecewise,
+            cuts: Cuts::evenly_spaced(3).expect("the quartiles are valid cuts").into(),
+            model: ModelKind::Linear,
+            pairs: None,
+            loss: None,
             kernel: KernelKind::Linear,
             gammas: Vec::new(),
             degree: None,

@@ -1,13 +1,17 @@
 use std::time::Instant;
 
+use lmcore::Surrogate;
 use serde::Serialize;
 use tables::Table;
 
+use crate::cases::base_rate;
 use crate::error::require;
+use crate::kinds::additive::AdditiveLearner;
+use crate::kinds::frame::Frame;
 use crate::kinds::linear::Search;
-use crate::kinds::{Recipe, Solution};
+use crate::kinds::{Purpose, Recipe, Solution};
 use crate::training::TrainingData;
-use crate::{Lambdas, Monitor, Options, Result};
+use crate::{Lambdas, ModelKind, Monitor, Options, Result};
 
 /// The fit at one λ. It serialises as a row of `lmc path`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -32,22 +36,35 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
         options.gammas.len() <= 1,
         "--gamma: a path has one value; `lmc fit` tunes over several"
     );
+    require!(
+        options.model != ModelKind::Blend,
+        "a blend has no single λ, so it has no path; use --model linear or additive"
+    );
     let data = TrainingData::new(table, options, monitor)?;
-    let (study, _) = data.study(monitor)?;
-    let preparation = study.preparation()?;
-    monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
-
+    let study = data.study();
+    let Recipe { model, loss, kernel } = Recipe::of(options);
+    let surrogate = Surrogate::new(loss, options.cuts.resolve(base_rate(study.cases()))?);
     let lambdas = options.lambdas.clone().unwrap_or_default();
-    // A search of one λ has one γ.
-    let untuned =
-        Options { lambdas: Some(Lambdas::new(&lambdas.values()[..1])?), ..options.clone() };
-    let search = Search::new(Recipe::of(options), &untuned, &study, monitor)?;
-    let sample = study.sample(preparation)?;
+    let (trainer, sample) = if model == ModelKind::Additive {
+        let schema = study.schema()?;
+        monitor.warn_of(table, schema.note());
+        AdditiveLearner::new(surrogate, options, Purpose::Score, monitor)?
+            .problem(&Frame::new(&study, &schema)?)?
+    } else {
+        let preparation = study.preparation()?;
+        monitor.warn_of(table, preparation.note());
+        monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
+        // A search of one λ has one γ.
+        let first = Some(Lambdas::new(&lambdas.values()[..1])?);
+        let untuned = Options { lambdas: first, ..options.clone() };
+        let mut search = Search::new(surrogate, kernel, &untuned, &study, monitor)?;
+        (search.candidates.swap_remove(0), study.sample(preparation)?)
+    };
 
     let task = monitor.begin("path", lambdas.values().len());
     let mut points = Vec::new();
     let mut start = Instant::now();
-    for fit in search.candidates[0].path(&sample, &lambdas)? {
+    for fit in trainer.path(&sample, &lambdas)? {
         let seconds = start.elapsed().as_secs_f64();
         let solution = Solution::of(&fit?);
         solution.warn_if_uncertified(monitor);

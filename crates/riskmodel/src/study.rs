@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use lmcore::{Folds, Sample, Status};
+use lmcore::{Folds, Sample};
 use rayon::prelude::*;
-use tables::{Features, Preparation, Table};
+use tables::{Features, Preparation, Schema, Table};
 
 use crate::Result;
 use crate::cases::Case;
@@ -94,6 +94,19 @@ impl<'t> Study<'t> {
         Ok(self.preparation.get_or_init(|| learnt))
     }
 
+    pub(crate) fn schema(&self) -> Result<Schema> {
+        Ok(Schema::fit(self.features, &self.rows())?)
+    }
+
+    /// A number per case, shared by a subject's cases, or without subjects by cases with equal features.
+    pub(crate) fn clusters(&self) -> Vec<usize> {
+        let alike = self.cases.chunk_by(|a, b| self.features.compare_rows(a.row, b.row).is_eq());
+        let runs = alike
+            .enumerate()
+            .flat_map(|(run, cases)| cases.iter().map(move |case| case.subject.unwrap_or(run)));
+        runs.collect()
+    }
+
     /// These cases as the solver sees them.
     pub fn sample(&self, preparation: &Preparation) -> Result<Sample<'static>> {
         let features = preparation.encoder(self.table)?.encode(&self.rows());
@@ -120,13 +133,21 @@ impl<'t> Study<'t> {
                     .learn(&training, seed, tick)
                     .at("inside one fold of the nested cross-validation")?;
                 let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
-                Ok((scores, learnt.solution.status))
+                Ok((scores, learnt.solution))
             });
-            for (scores, status) in results.collect::<Result<Vec<_>>>()? {
+            for (scores, solution) in results.collect::<Result<Vec<_>>>()? {
                 by_fold.push(scores);
-                uncertified += usize::from(status != Status::Converged);
+                uncertified += usize::from(!solution.is_certified());
             }
         }
         Ok(NestedScores { scores: outer.in_row_order(&by_fold)?, uncertified })
     }
+}
+
+/// The results of `count` jobs, in order. Each thread takes one job at a time.
+pub(crate) fn in_parallel<T: Send>(
+    count: usize,
+    job: impl Fn(usize) -> Result<T> + Send + Sync,
+) -> Result<Vec<T>> {
+    (0..count).into_par_iter().with_max_len(1).map(job).collect::<Vec<_>>().into_iter().collect()
 }

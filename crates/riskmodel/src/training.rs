@@ -23,7 +23,7 @@ pub(crate) struct Usage {
     rows: usize,
     positives: usize,
     columns: usize,
-    features: usize,
+    features: Option<usize>,
     classes: Classes,
 }
 
@@ -44,20 +44,19 @@ impl<'t> TrainingData<'t> {
         Ok(Self { table, classes, features, cases, standardize: options.standardize })
     }
 
-    /// All cases, and an account of them.
-    pub fn study(&self, monitor: &Monitor) -> Result<(Study<'_>, Usage)> {
-        let study = Study::new(self.table, &self.features, self.cases.clone(), self.standardize);
-        let preparation = study.preparation()?;
-        monitor.warn_of(self.table, preparation.note());
-        let usage = Usage {
+    pub fn study(&self) -> Study<'_> {
+        Study::new(self.table, &self.features, self.cases.clone(), self.standardize)
+    }
+
+    pub fn usage(&self, (columns, features): (usize, Option<usize>)) -> Usage {
+        Usage {
             table_rows: self.table.row_count(),
             rows: self.cases.len(),
             positives: self.cases.iter().filter(|case| case.positive).count(),
-            columns: preparation.column_names().len(),
-            features: preparation.feature_count(),
+            columns,
+            features,
             classes: self.classes.clone(),
-        };
-        Ok((study, usage))
+        }
     }
 }
 
@@ -72,10 +71,8 @@ fn column_list<'a>(table: &Table, words: &'a [String]) -> Vec<&'a str> {
 impl fmt::Display for Usage {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { table_rows, rows, positives, columns, features, classes } = self;
-        writeln!(
-            formatter,
-            "Used {rows} of {table_rows} rows, and {columns} columns as {features} features."
-        )?;
+        let features = features.map_or(String::new(), |count| format!(" as {count} features"));
+        writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns} columns{features}.")?;
         writeln!(
             formatter,
             "Positive label: {} = {:?} in {positives} rows, against {:?} in {}.",

@@ -69,6 +69,17 @@ pub fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     outputs.commit()
 }
 
+/// Whether two outputs, which need not exist yet, would be one regular file.
+pub fn same_file(left: &Path, right: &Path) -> bool {
+    let resolve = |path: &Path| {
+        let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
+        let in_folder =
+            || Some(fs::canonicalize(absolute.parent()?).ok()?.join(absolute.file_name()?));
+        fs::canonicalize(path).ok().or_else(in_folder).unwrap_or(absolute.clone())
+    };
+    (left.is_file() || !left.exists()) && resolve(left) == resolve(right)
+}
+
 /// Refuses an output path that leads to one of the inputs, or to a folder.
 pub fn refuse_overwrite(output: &Path, inputs: &[&Path]) -> Result<()> {
     ensure!(!output.is_dir(), "{}: the output is a folder; name a file", output.display());

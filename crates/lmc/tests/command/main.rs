@@ -1,6 +1,7 @@
 //! Drives the real binary in a scratch folder.
 
 mod evaluate;
+mod kinds;
 mod pitfalls;
 mod refusals;
 mod released;

@@ -49,7 +49,7 @@ fn a_damaged_or_newer_model_is_refused() {
     for (text, expected) in [
         (scratch.read("model.json")[..300].to_string(), "damaged"),
         ("[]".into(), "damaged"),
-        (changed("/format", 2.into()), "newer format 2"),
+        (changed("/format", 99.into()), "newer format 99"),
         (changed("/model/coefficients", vec![1.0].into()), "expected 2 coefficients"),
         (changed("/model/surrogate/thresholds", vec![1.0, 0.0, -1.0].into()), "damaged"),
         (changed("/preparation/columns/0/scaling/scale", 0.into()), "scale"),

@@ -1,18 +1,34 @@
 //! The kinds of model. Each is one module with a [`Learner`] and a [`Scorer`], listed in [`Kind`].
 
+pub(crate) mod additive;
+pub(crate) mod blend;
+mod distribution;
+mod evidence;
+pub(crate) mod frame;
 pub(crate) mod linear;
+mod recipe;
 
-use std::fmt;
-
-use lmcore::{Fit, Loss, Status, Surrogate};
+use lmcore::{Fit, Status, Surrogate};
 use readout::lambda_label;
 use tables::Table;
 
-use self::linear::{Linear, Search};
+use self::additive::Additive;
+use self::blend::Blend;
+use self::linear::Linear;
+pub(crate) use self::recipe::{Recipe, check};
 use crate::model_file::{CurvePoint, TrainingRecord};
 use crate::report::Exhibit;
 use crate::study::Study;
-use crate::{KernelKind, Monitor, Options, Result};
+use crate::{Monitor, Result};
+
+/// Why a model is learnt.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// To be kept, and shown with its out-of-fold groups.
+    Show,
+    /// Only to score other rows, so nothing is cross-validated unless that chooses something.
+    Score,
+}
 
 /// Called once for each unit of a learner's work.
 pub(crate) type Tick<'a> = &'a (dyn Fn() + Sync);
@@ -31,7 +47,8 @@ pub(crate) struct Learnt {
     pub kind: Kind,
     pub solution: Solution,
     pub validation: Option<Validation>,
-    pub warnings: Vec<String>,
+    /// On a grid that may have been too narrow.
+    pub hints: Vec<String>,
 }
 
 /// What the solver reached in a model's last fit.
@@ -48,19 +65,26 @@ pub(crate) struct Solution {
 pub(crate) struct Validation {
     /// Each case's score from a model fitted without its fold.
     pub scores: Vec<f64>,
+    /// Empty unless the scores chose among several λ.
     pub curve: Vec<CurvePoint>,
+    /// How many of its fits were not certified.
+    pub uncertified: usize,
 }
 
 /// A fitted score, as it is stored.
 #[derive(Debug, Clone)]
 pub(crate) enum Kind {
     Linear(Linear),
+    Additive(Additive),
+    Blend(Box<Blend>),
 }
 
 impl Kind {
     pub fn scorer(&self) -> &dyn Scorer {
         match self {
             Self::Linear(linear) => linear,
+            Self::Additive(additive) => additive,
+            Self::Blend(blend) => &**blend,
         }
     }
 }
@@ -73,6 +97,12 @@ pub(crate) trait Scorer {
 
     /// What is wrong with one that was read from a file, if anything is.
     fn damage(&self) -> Option<String>;
+
+    /// The number of columns that it reads, and of features if it has a list of those.
+    fn usage(&self) -> (usize, Option<usize>);
+
+    /// A sentence on the columns that it left out, if any.
+    fn note(&self) -> Option<String>;
 
     /// A few words, such as `linear`.
     fn shape(&self) -> String;
@@ -101,46 +131,17 @@ pub(crate) fn row_hash(values: impl IntoIterator<Item = f64>) -> u64 {
     })
 }
 
-/// The choices in which the contenders of a comparison differ.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Recipe {
-    pub loss: Loss,
-    pub kernel: KernelKind,
-}
-
-impl Recipe {
-    pub fn of(options: &Options) -> Self {
-        Self { loss: options.loss, kernel: options.kernel }
-    }
-
-    pub fn learner(
-        self,
-        options: &Options,
-        study: &Study<'_>,
-        monitor: &Monitor,
-    ) -> Result<Box<dyn Learner>> {
-        Ok(Box::new(Search::new(self, options, study, monitor)?))
-    }
-}
-
-impl fmt::Display for Recipe {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {}", self.loss, self.kernel)
-    }
-}
-
-/// Refuses options that are out of range, or that none of the recipes would use.
-pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
-    linear::check(options, recipes)
-}
-
 impl Solution {
     pub fn of(&Fit { lambda, status, objective, gap, iterations, .. }: &Fit) -> Self {
         Self { lambda, status, objective, gap, iterations }
     }
 
+    pub fn is_certified(&self) -> bool {
+        self.status == Status::Converged
+    }
+
     pub fn warn_if_uncertified(&self, monitor: &Monitor) {
-        if self.status != Status::Converged {
+        if !self.is_certified() {
             monitor.warn(format!(
                 "the fit at λ = {} is not certified: it stopped ({}) at a gap of {:.1e}; \
                  try standardised features or a looser --tolerance",

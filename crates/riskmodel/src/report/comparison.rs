@@ -3,7 +3,7 @@ use std::fmt;
 use readout::TextTable;
 
 use super::tables::{estimate, optional, percent};
-use crate::{Comparison, Estimate};
+use crate::{Comparison, Estimate, cuts};
 
 impl Comparison {
     fn summary(&self) -> TextTable {
@@ -12,6 +12,7 @@ impl Comparison {
         if self.contenders[0].assessment.reject_option.is_some() {
             headings.extend(["coverage", "error among the decided"]);
         }
+        headings.extend(self.timed.then_some("seconds"));
         let mut table = TextTable::new(headings);
         for contender in &self.contenders {
             let assessment = &contender.assessment;
@@ -24,6 +25,7 @@ impl Comparison {
             if let Some(option) = &assessment.reject_option {
                 cells.extend([percent(Some(option.coverage)), percent(option.error_among_decided)]);
             }
+            cells.extend(self.timed.then(|| format!("{:.2}", contender.seconds)));
             table.push(cells);
         }
         table
@@ -48,11 +50,18 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}", self.usage)?;
+        if self.auto_cuts {
+            writeln!(
+                formatter,
+                "Cuts from the base rate: {}.",
+                cuts::listed(&self.contenders[0].assessment.cuts)
+            )?;
+        }
         writeln!(
             formatter,
-            "{}\nNested {}-fold cross-validation; a lower loss is better\n{}\n\
+            "\nNested {}-fold cross-validation; a lower loss is better\n{}\n\
              With everyone in the base rate's group, the loss is {:.4}.",
-            self.usage,
             self.folds,
             self.summary(),
             self.contenders[0].assessment.base_rate_loss.value

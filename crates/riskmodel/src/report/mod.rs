@@ -7,7 +7,7 @@ pub(crate) mod tables;
 
 use charts::Figure;
 
-pub(crate) use self::page::Page;
+pub(crate) use self::page::{Checked, Page};
 
 /// One picture on the page, with its heading and the note beneath it.
 pub(crate) struct Exhibit {

@@ -1,5 +1,7 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
+use std::path::Path;
+
 use readout::TextTable;
 
 use super::{Exhibit, plots, tables};
@@ -8,11 +10,19 @@ use crate::{Assessment, Result, RiskModel};
 
 pub(crate) struct Page<'a> {
     pub model: &'a RiskModel,
-    pub data_name: &'a str,
+    /// The table's path or name.
+    pub source: &'a str,
+    pub checked: Option<Checked<'a>>,
+    pub caveats: &'a [String],
+}
+
+/// Scores beside known outcomes.
+#[derive(Clone, Copy)]
+pub(crate) struct Checked<'a> {
     pub assessment: &'a Assessment,
     pub scores: &'a [f64],
     pub cases: &'a [Case],
-    pub caveats: &'a [String],
+    pub out_of_fold: bool,
 }
 
 fn escape(text: &str) -> String {
@@ -39,14 +49,10 @@ fn html_table(table: &TextTable, is_flagged: impl Fn(usize) -> bool) -> String {
 
 impl Page<'_> {
     pub fn to_html(&self) -> Result<String> {
-        let Self { model, assessment, .. } = self;
+        let model = self.model;
         let title =
             escape(&format!("Risk groups for {} = {}", model.labels.column, model.labels.positive));
-        let summary = escape(&format!(
-            "Checked on {}: {}",
-            self.data_name,
-            tables::headline(model, assessment)
-        ));
+        let summary = escape(&self.summary());
         let caveats = String::from_iter(
             self.caveats
                 .iter()
@@ -59,13 +65,20 @@ impl Page<'_> {
              <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p>{summary}</p>\n{caveats}{}\
              <div class=\"plots\">\n{}</div>\n<h2>The model</h2>\n<p>{model}</p>\n</body>\n</html>\n",
             include_str!("page.css"),
-            self.tables(),
+            self.checked.map_or(String::new(), |checked| Self::tables(checked.assessment)),
             self.plots()?,
         ))
     }
 
-    fn tables(&self) -> String {
-        let assessment = self.assessment;
+    fn summary(&self) -> String {
+        // A report is passed on, so it names the file and not the folders above it.
+        let name = Path::new(self.source).file_name().unwrap_or_default().to_string_lossy();
+        let Some(checked) = self.checked else { return format!("Fitted on {name}.") };
+        let how = if checked.out_of_fold { "Out-of-fold results on" } else { "Checked on" };
+        format!("{how} {name}: {}", tables::headline(self.model, checked.assessment))
+    }
+
+    fn tables(assessment: &Assessment) -> String {
         [
             section(
                 "The groups",
@@ -87,18 +100,20 @@ impl Page<'_> {
     }
 
     fn plots(&self) -> Result<String> {
-        let mut exhibits = vec![
-            Exhibit::new(
-                "Observed against promised",
-                "A group keeps its promise if its interval reaches the grey range.",
-                plots::rates(self.assessment),
-            ),
-            Exhibit::new(
-                "Scores by outcome",
-                "The thresholds divide the scores into the groups. Each row counts once.",
-                plots::densities(self.model, self.scores, self.cases),
-            ),
-        ];
+        let mut exhibits = Vec::from_iter(self.checked.into_iter().flat_map(|checked| {
+            [
+                Exhibit::new(
+                    "Observed against promised",
+                    "A group keeps its promise if its interval reaches the grey range.",
+                    plots::rates(checked.assessment),
+                ),
+                Exhibit::new(
+                    "Scores by outcome",
+                    "The thresholds divide the scores into the groups. Each row counts once.",
+                    plots::densities(self.model, checked.scores, checked.cases),
+                ),
+            ]
+        }));
         exhibits.extend(self.model.kind.scorer().exhibits(&self.model.training));
         let sections = exhibits.iter().map(|Exhibit { heading, note, figure }| {
             let svg = figure.as_ref().map(|figure| figure.to_svg()).transpose()?;

@@ -1,7 +1,7 @@
 use lmcore::Status;
 use readout::{TextTable, interval_label, lambda_label, short_number};
 
-use crate::{Assessment, Estimate, RiskModel};
+use crate::{Assessment, Estimate, ModelKind, RiskModel, cuts};
 
 const ABSENT: &str = "–";
 
@@ -36,19 +36,22 @@ pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
 pub(crate) fn model_lines(model: &RiskModel) -> [String; 3] {
     let training = &model.training;
     let shape = model.kind.scorer().shape();
-    let cuts =
-        Vec::from_iter(model.surrogate().cuts().values().iter().map(|&cut| short_number(cut)))
-            .join(", ");
-    let chosen = training.tuning.as_ref().map_or("as given".into(), |tuning| {
-        format!("chosen by {}-fold cross-validation", tuning.folds)
-    });
+    let cuts = cuts::listed(model.surrogate().cuts());
+    let chosen = match &training.tuning {
+        None => "as given".into(),
+        Some(tuning) if tuning.curve.is_empty() => {
+            "with each term's own shrinkage learnt by marginal likelihood".into()
+        }
+        Some(tuning) => format!("chosen by {}-fold cross-validation", tuning.folds),
+    };
+    let fit = if model.kind() == ModelKind::Blend { "additive member's fit" } else { "fit" };
     let certified =
         if training.status == Status::Converged { "converged" } else { "is NOT certified" };
     [
         format!("Model: {} loss, {shape}; cuts {cuts}.", model.surrogate().loss()),
         format!("λ = {}, {chosen}.", lambda_label(training.lambda)),
         format!(
-            "The fit on {} rows {certified}, with a duality gap of {:.1e}.",
+            "The {fit} on {} rows {certified}, with a duality gap of {:.1e}.",
             training.rows, training.gap
         ),
     ]

@@ -1,4 +1,7 @@
 //! Tests of the public interface, on seeded tables made in memory.
 
+mod additive;
+mod blend;
 mod data;
+mod kinds;
 mod workflow;

@@ -1,6 +1,6 @@
 //! From the options to what is tuned over.
 
-use lmcore::{Kernel, Sample, Surrogate, Trainer};
+use lmcore::{Cuts, Kernel, Sample, Surrogate, Trainer};
 
 use super::Search;
 use crate::error::{Placed, require};
@@ -51,29 +51,34 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
         options.degree.is_none() || uses(KernelKind::Polynomial),
         "--degree needs --kernel polynomial"
     );
-    recipes.iter().try_for_each(|&recipe| candidates(recipe, options, vec![1.0]).map(drop))
+    let any_cuts = Cuts::evenly_spaced(1)?;
+    recipes.iter().try_for_each(|recipe| {
+        candidates(Surrogate::new(recipe.loss, any_cuts.clone()), recipe.kernel, options, vec![1.0])
+            .map(drop)
+    })
 }
 
 impl Search {
     /// With a single λ, the RBF kernel gets one γ unless several are given.
     pub(crate) fn new(
-        recipe: Recipe,
+        surrogate: Surrogate,
+        kernel: KernelKind,
         options: &Options,
         study: &Study<'_>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let preparation = study.preparation()?;
         let features = preparation.feature_count();
-        check_size(recipe.kernel, study.cases().len(), features, monitor)?;
+        check_size(kernel, study.cases().len(), features, monitor)?;
 
         let lambdas = options.lambdas.clone().unwrap_or_default();
         let tuned = lambdas.values().len() > 1;
-        let gammas = if options.standardize || recipe.kernel == KernelKind::Linear {
-            gammas_around(recipe.kernel, features as f64, tuned)
+        let gammas = if options.standardize || kernel == KernelKind::Linear {
+            gammas_around(kernel, features as f64, tuned)
         } else {
-            default_gammas(recipe.kernel, &study.sample(preparation)?, tuned)
+            default_gammas(kernel, &study.sample(preparation)?, tuned)
         };
-        let candidates = candidates(recipe, options, gammas)?.into_iter();
+        let candidates = candidates(surrogate, kernel, options, gammas)?.into_iter();
         let candidates = candidates.map(|trainer| trainer.with_interrupt(monitor.interrupt()));
         Ok(Self { candidates: candidates.collect(), lambdas, folds: options.folds })
     }
@@ -101,19 +106,24 @@ fn check_size(kernel: KernelKind, rows: usize, features: usize, monitor: &Monito
     Ok(())
 }
 
-fn candidates(recipe: Recipe, options: &Options, default_gammas: Vec<f64>) -> Result<Vec<Trainer>> {
+fn candidates(
+    surrogate: Surrogate,
+    kernel: KernelKind,
+    options: &Options,
+    default_gammas: Vec<f64>,
+) -> Result<Vec<Trainer>> {
     let mut gammas =
         if options.gammas.is_empty() { default_gammas } else { options.gammas.clone() };
     // Ties go to the earliest candidate, which should be the smoothest.
     gammas.sort_by(f64::total_cmp);
     let degree = options.degree.unwrap_or(DEFAULT_DEGREE);
-    let mut kernels = Vec::from_iter(gammas.into_iter().map(|gamma| match recipe.kernel {
+    let mut kernels = Vec::from_iter(gammas.into_iter().map(|gamma| match kernel {
         KernelKind::Linear => Kernel::Linear,
         KernelKind::Rbf => Kernel::Rbf { gamma },
         KernelKind::Polynomial => Kernel::Polynomial { gamma, degree, offset: 1.0 },
     }));
     kernels.dedup();
-    let trainer = Trainer::new(Surrogate::new(recipe.loss, options.cuts.clone()))
+    let trainer = Trainer::new(surrogate)
         .with_cache_megabytes(options.cache_megabytes)
         .with_tolerance(options.tolerance)
         .at("--tolerance")?;

@@ -40,6 +40,14 @@ impl Scorer for Linear {
         (!self.preparation.is_intact()).then(|| "a column's scale is not above 0".into())
     }
 
+    fn usage(&self) -> (usize, Option<usize>) {
+        (self.preparation.column_names().len(), Some(self.preparation.feature_count()))
+    }
+
+    fn note(&self) -> Option<String> {
+        self.preparation.note()
+    }
+
     fn shape(&self) -> String {
         let support = self.model.support().len();
         match self.model.kernel() {

@@ -45,8 +45,8 @@ impl Search {
         study.nested_scores(self, outer, seed, &|| ())
     }
 
-    fn warnings(&self, Tuning { best, trials, .. }: &Tuning) -> Vec<String> {
-        let mut warnings = Vec::new();
+    fn hints(&self, best: &Trial) -> Vec<String> {
+        let mut hints = Vec::new();
         let lambdas = self.lambdas.values();
         if lambdas.len() > 1 && [lambdas[0], lambdas[lambdas.len() - 1]].contains(&best.lambda) {
             let hint = if best.lambda == lambdas[0] {
@@ -55,7 +55,7 @@ impl Search {
                 "smaller values"
             };
             let lambda = lambda_label(best.lambda);
-            warnings.push(format!(
+            hints.push(format!(
                 "the chosen λ = {lambda} is at the edge of the grid; try --lambda with {hint}"
             ));
         }
@@ -64,18 +64,9 @@ impl Search {
                 0 => "smaller values, or --kernel linear",
                 _ => "larger values",
             };
-            warnings
-                .push(format!("the chosen γ is at the edge of the grid; try --gamma with {hint}"));
+            hints.push(format!("the chosen γ is at the edge of the grid; try --gamma with {hint}"));
         }
-        let uncertified: usize = trials.iter().map(|trial| trial.uncertified).sum();
-        if uncertified > 0 {
-            warnings.push(format!(
-                "{uncertified} of the cross-validation's fits are not certified, {} of them at the \
-                 chosen λ",
-                best.uncertified
-            ));
-        }
-        warnings
+        hints
     }
 
     fn curve_point(&self, trial: &Trial) -> CurvePoint {
@@ -100,16 +91,17 @@ impl Learner for Search {
         let mut trainer = &self.candidates[0];
         let mut lambda = self.lambdas.values()[0];
         let mut validation = None;
-        let mut warnings = Vec::new();
+        let mut hints = Vec::new();
         if self.has_choice() {
             let folds = study.folds(self.folds, seed)?;
             let tuning = self.tune(study, &folds, tick)?;
             trainer = &self.candidates[tuning.best.candidate];
             lambda = tuning.best.lambda;
-            warnings = self.warnings(&tuning);
+            hints = self.hints(&tuning.best);
             validation = Some(Validation {
                 scores: folds.in_row_order(&tuning.held_out_scores)?,
                 curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
+                uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
             });
         }
         let preparation = study.preparation()?.clone();
@@ -117,6 +109,6 @@ impl Learner for Search {
         tick();
         let solution = Solution::of(&fit);
         let kind = Kind::Linear(Linear { preparation, model: fit.model });
-        Ok(Learnt { kind, solution, validation, warnings })
+        Ok(Learnt { kind, solution, validation, hints })
     }
 }

@@ -1,0 +1,96 @@
+//! From the options to a learner.
+
+use std::fmt;
+
+use lmcore::{Cuts, Loss, Surrogate};
+
+use super::additive::AdditiveLearner;
+use super::blend::BlendLearner;
+use super::linear::{self, Search};
+use super::{Learner, Purpose};
+use crate::error::require;
+use crate::study::Study;
+use crate::{KernelKind, ModelKind, Monitor, Options, Result};
+
+/// More pairs than this are neither readable nor quick.
+const MAX_PAIRS: usize = 200;
+
+/// The choices in which the contenders of a comparison differ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Recipe {
+    pub model: ModelKind,
+    pub loss: Loss,
+    pub kernel: KernelKind,
+}
+
+impl Recipe {
+    pub fn of(options: &Options) -> Self {
+        let usual =
+            if options.model == ModelKind::Blend { Loss::Logistic } else { Loss::Piecewise };
+        Self { model: options.model, loss: options.loss.unwrap_or(usual), kernel: options.kernel }
+    }
+
+    pub fn learner<'m>(
+        self,
+        options: &Options,
+        cuts: &Cuts,
+        study: &Study<'_>,
+        purpose: Purpose,
+        monitor: &'m Monitor,
+    ) -> Result<Box<dyn Learner + 'm>> {
+        let surrogate = Surrogate::new(self.loss, cuts.clone());
+        Ok(match self.model {
+            ModelKind::Linear => {
+                Box::new(Search::new(surrogate, self.kernel, options, study, monitor)?)
+            }
+            ModelKind::Additive => {
+                Box::new(AdditiveLearner::new(surrogate, options, purpose, monitor)?)
+            }
+            ModelKind::Blend => {
+                Box::new(BlendLearner::new(cuts.clone(), options, purpose, monitor)?)
+            }
+        })
+    }
+}
+
+impl fmt::Display for Recipe {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.model {
+            ModelKind::Linear => write!(formatter, "{} {}", self.loss, self.kernel),
+            ModelKind::Additive => write!(formatter, "{} additive", self.loss),
+            ModelKind::Blend => write!(formatter, "blend"),
+        }
+    }
+}
+
+/// Refuses options that are out of range, or that none of the recipes would use.
+pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
+    let has = |model| recipes.iter().any(|recipe| recipe.model == model);
+    for recipe in recipes {
+        require!(
+            recipe.model == ModelKind::Linear || recipe.kernel == KernelKind::Linear,
+            "--kernel needs --model linear"
+        );
+        require!(
+            recipe.model != ModelKind::Blend || recipe.loss == Loss::Logistic,
+            "a blend weighs log-odds, so its loss is logistic; leave out --loss, or use --model additive"
+        );
+    }
+    if let Some(pairs) = options.pairs {
+        require!(
+            has(ModelKind::Additive) || has(ModelKind::Blend),
+            "--pairs needs --model additive or --model blend"
+        );
+        require!(pairs <= MAX_PAIRS, "--pairs: {pairs} is past the limit of {MAX_PAIRS}");
+    }
+    require!(
+        options.standardize || has(ModelKind::Linear),
+        "--no-standardize needs --model linear; the other kinds do not depend on a column's scale"
+    );
+    require!(
+        options.lambdas.is_none() || has(ModelKind::Linear) || has(ModelKind::Additive),
+        "a blend learns its own penalties; leave out --lambda"
+    );
+    require!(options.folds >= 2, "--folds: {} is fewer than 2", options.folds);
+    linear::check(options, recipes)
+}
