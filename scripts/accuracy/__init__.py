@@ -1,0 +1,1 @@
+"""Test loss and CPU time of our models and their peers on public tables."""
