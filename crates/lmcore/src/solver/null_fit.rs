@@ -1,0 +1,49 @@
+//! The best fit with no coefficients, and the λ down to which an L1 penalty is sure to keep it.
+
+use crate::Surrogate;
+use crate::loss::Shape;
+use crate::penalty::Penalty;
+use crate::training_set::TrainingSet;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct NullFit {
+    pub intercept: f64,
+    /// For each class. They balance.
+    pub slopes: [f64; 2],
+}
+
+impl NullFit {
+    pub fn new(surrogate: &Surrogate, set: &TrainingSet<'_>) -> Self {
+        let mut shares = [0.0; 2];
+        set.labels
+            .iter()
+            .zip(&set.weights)
+            .for_each(|(&y, weight)| shares[usize::from(y)] += weight);
+        let rate = shares[1].min(1.0 - f64::EPSILON);
+        let (intercept, mass) = match surrogate.shape() {
+            Shape::Smooth(loss) => {
+                let intercept = loss.threshold(rate);
+                (intercept, -rate * loss.slope(intercept))
+            }
+            // On a hinge each class has a range of slopes. The least that balance pull least.
+            Shape::Piecewise(loss) => {
+                let group = surrogate.cuts().bayes_group(rate);
+                let least = |label: bool| {
+                    shares[usize::from(label)] * loss.class(label).slopes[group].abs()
+                };
+                (loss.hinges[group], least(false).max(least(true)))
+            }
+        };
+        Self { intercept, slopes: [mass / shares[0], -mass / shares[1]] }
+    }
+
+    /// For a smooth loss no smaller λ keeps every coefficient at 0. For a piecewise one, some may.
+    pub fn zeroing_lambda(&self, set: &TrainingSet<'_>, penalty: &Penalty) -> f64 {
+        let mut pull = vec![0.0; set.columns];
+        let factor =
+            |row: usize| (row, set.weights[row] * self.slopes[usize::from(set.labels[row])]);
+        set.add_rows(&mut pull, (0..set.rows()).map(factor));
+        let forces = penalty.groups(set.columns).map(|group| penalty.force(group, &pull));
+        forces.fold(0.0, f64::max) / penalty.l1_ratio
+    }
+}
