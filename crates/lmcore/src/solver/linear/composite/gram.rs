@@ -1,0 +1,135 @@
+//! A quadratic held as a matrix: coordinate descent, and Cholesky's method on the support.
+
+use std::ops::Range;
+
+use faer::Mat;
+
+use super::StepSettings;
+use super::model::{Model, Quadratic};
+use crate::penalty::length;
+use crate::simd::{add_rows, add_scaled};
+use crate::solver::cholesky::Cholesky;
+
+/// Added to the diagonal, as a share of it, so that repeated columns leave the matrix definite.
+const JITTER: f64 = 1e-13;
+const TILE: usize = 16;
+
+pub(super) struct Gram {
+    size: usize,
+    /// Symmetric, in full.
+    entries: Vec<f64>,
+    intercept: f64,
+    means: Vec<f64>,
+}
+
+impl Gram {
+    /// From the lower triangle of the metric.
+    pub fn new(sum: &Mat<f64>, settings: &StepSettings<'_>) -> Self {
+        let size = sum.nrows() - 1;
+        let scale = settings.scale;
+        let intercept = (scale * sum[(size, size)]).max(settings.floor);
+        let means = Vec::from_iter((0..size).map(|j| scale * sum[(size, j)] / intercept));
+        let mut entries = vec![0.0; size * size];
+        for j in 0..size {
+            let coupling = intercept * means[j];
+            let lower = sum.col_as_slice(j)[j..size].iter().zip(&means[j..]);
+            let column = &mut entries[j * size..][j..size];
+            column
+                .iter_mut()
+                .zip(lower)
+                .for_each(|(entry, (sum, mean))| *entry = scale * sum - coupling * mean);
+            column[0] = column[0].max(0.0)
+                + JITTER * scale * sum[(j, j)].abs()
+                + settings.ridge
+                + f64::MIN_POSITIVE;
+        }
+        // Tile by tile, so that the mirror image stays in the cache.
+        for (first, last) in (0..size).step_by(TILE).map(|first| (first, size.min(first + TILE))) {
+            for i in first..size {
+                (first..last.min(i)).for_each(|j| entries[i * size + j] = entries[j * size + i]);
+            }
+        }
+        Self { size, entries, intercept, means }
+    }
+
+    fn column(&self, j: usize) -> &[f64] {
+        &self.entries[j * self.size..][..self.size]
+    }
+
+    fn shift(&self, model: &mut Model<'_>, j: usize, by: f64) {
+        if by != 0.0 {
+            model.w[j] += by;
+            model.step[j] += by;
+            add_scaled(&mut model.gradient, by, self.column(j));
+        }
+    }
+
+    /// A proximal gradient step on one group, whose curvature is bounded by its Frobenius norm.
+    fn relax_group(&self, model: &mut Model<'_>, group: Range<usize>) {
+        let squares = group.clone().map(|j| length(&self.column(j)[group.clone()]).powi(2));
+        let bound = squares.sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
+        let free_end =
+            |j: usize| model.penalty.sign(j).clamp(model.w[j] - model.gradient[j] / bound);
+        let ends = Vec::from_iter(group.clone().map(free_end));
+        let kept = (1.0 - model.lasso / (bound * length(&ends))).max(0.0);
+        group.zip(ends).for_each(|(j, end)| self.shift(model, j, kept * end - model.w[j]));
+    }
+}
+
+impl Quadratic for Gram {
+    const ROUNDS: usize = 30;
+    /// About as costly together as one factorisation.
+    const RELAXATIONS: usize = 4;
+
+    fn intercept(&self) -> (f64, &[f64]) {
+        (self.intercept, &self.means)
+    }
+
+    fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.size];
+        let moved = (0..self.size).filter(|&j| vector[j] != 0.0);
+        add_rows(&mut product, moved.map(|j| (self.column(j), vector[j])));
+        product
+    }
+
+    fn relax(&self, model: &mut Model<'_>) {
+        for group in model.penalty.groups(self.size) {
+            if group.len() > 1 && model.lasso > 0.0 {
+                self.relax_group(model, group);
+            } else {
+                group.for_each(|j| {
+                    self.shift(model, j, model.coordinate_move(j, self.column(j)[j]))
+                });
+            }
+        }
+    }
+
+    fn newton(&self, model: &Model<'_>, free: &[usize], mut descent: Vec<f64>) -> Option<Vec<f64>> {
+        // For each coefficient, where its group ends and that group's length.
+        let mut own = vec![(0, 0.0); self.size];
+        for group in
+            model.penalty.groups(self.size).filter(|group| group.len() > 1 && model.lasso > 0.0)
+        {
+            own[group.clone()].fill((group.end, length(&model.w[group])));
+        }
+        let fill = |place: usize, column: &mut [f64]| {
+            let j = free[place];
+            let source = self.column(j);
+            column.iter_mut().zip(&free[place..]).for_each(|(entry, &i)| *entry = source[i]);
+            let (end, size) = own[j];
+            for (entry, &i) in column.iter_mut().zip(&free[place..]).take_while(|(_, i)| **i < end)
+            {
+                *entry += model.lasso / size
+                    * (f64::from(i == j) - (model.w[i] / size) * (model.w[j] / size));
+            }
+        };
+        let mut cholesky = Cholesky::new(free.len());
+        if free.is_empty() || !cholesky.factor(free.len(), fill) {
+            return None;
+        }
+        let mut side = Vec::from_iter(free.iter().map(|&j| descent[j]));
+        cholesky.solve(&mut side);
+        free.iter().zip(side).for_each(|(&j, value)| descent[j] = value);
+        Some(descent)
+    }
+}
