@@ -1,0 +1,197 @@
+//! The linear solver for a smooth loss with an L1 penalty, signs, or very many sparse columns.
+//!
+//! Each step is [`composite`](super::composite)'s. A formed Hessian is kept, and corrected by BFGS
+//! updates, while its steps still close the gap quickly. It stops when the duality gap is within
+//! the tolerance, at the end of a whole step, where the zeros are exact.
+
+use super::Design;
+use super::composite::{Metric, StepSettings};
+use super::iterate::{INTERCEPT_FLOOR, Iterate};
+use super::screening::Restricted;
+use crate::loss::SmoothLoss;
+use crate::penalty::{Dual, Penalty};
+use crate::simd::{add_scaled, dot};
+use crate::solver::certificate::Certificate;
+use crate::solver::null_fit::NullFit;
+use crate::solver::{Limits, PathSolver, Solution};
+use crate::{Result, Status};
+
+/// The Hessian is kept while each step shrinks the gap by at least this factor. An L1 gap is of
+/// first order in the gradient, so this is looser than for a ridge.
+const GOOD_PROGRESS: f64 = 0.25;
+/// The model's squared residual shrinks by this. Without a matrix, accuracy costs passes over the
+/// rows, and a further step is the cheaper way to it.
+const FORMED_FORCING: f64 = 1e-4;
+const FORCING: f64 = 1e-2;
+/// With no ridge term, this share of the L1 weight stands in, where the loss itself is straight.
+const DAMPING: f64 = 1e-6;
+
+pub(crate) struct ProximalNewton<'a> {
+    design: Design<'a>,
+    loss: &'a dyn SmoothLoss,
+    penalty: Penalty,
+    limits: &'a Limits,
+    metric: Metric,
+    stale: bool,
+    here: Iterate,
+    trial: Iterate,
+    scratch: Vec<f64>,
+    /// The last objective computed, which sets the scale of the gap.
+    objective: f64,
+}
+
+impl<'a> ProximalNewton<'a> {
+    pub fn new(
+        design: Design<'a>,
+        loss: &'a dyn SmoothLoss,
+        penalty: Penalty,
+        null: NullFit,
+        limits: &'a Limits,
+    ) -> Self {
+        let mut point = vec![0.0; design.set.columns];
+        point.push(null.intercept);
+        let metric = Metric::new(&design.set, &penalty);
+        Self::starting_at(design, loss, penalty, metric, point, limits)
+    }
+
+    fn starting_at(
+        design: Design<'a>,
+        loss: &'a dyn SmoothLoss,
+        penalty: Penalty,
+        metric: Metric,
+        point: Vec<f64>,
+        limits: &'a Limits,
+    ) -> Self {
+        let here = Iterate::new(point, &design, loss);
+        Self {
+            metric,
+
+            stale: true,
+            trial: here.clone(),
+            scratch: vec![0.0; design.set.rows()],
+            objective: 1.0,
+            here,
+            design,
+            loss,
+            penalty,
+            limits,
+        }
+    }
+
+    fn dual(&self, lambda: f64) -> Dual {
+        let Iterate { point, pulls, .. } = &self.here;
+        let pull = Vec::from_iter(pulls.combined(pulls.balance()));
+        let mass = pulls.sums()[0];
+        let w = &point[..self.design.set.columns];
+        let mut dual = self.penalty.dual(lambda, w, &pull, |shrinkage| mass * shrinkage.powi(2));
+        dual.gap += self.here.imbalance_gap();
+        dual
+    }
+
+    fn certify(&mut self, lambda: f64, dual: Dual) -> Certificate {
+        let totals = self.here.totals(&self.design, self.loss, dual.scale, &mut self.scratch);
+        let w = &self.here.point[..self.design.set.columns];
+        Certificate::penalised(totals, self.penalty.value(lambda, w), dual.conjugate)
+    }
+
+    fn solve_to(&mut self, lambda: f64, iterations: &mut usize) -> Result<(Certificate, Status)> {
+        let mut stalled = false;
+        let mut last_gap = f64::INFINITY;
+        // Part of a step leaves small remains where its end has zeros.
+        let mut is_whole = true;
+        loop {
+            let dual = self.dual(lambda);
+            let exhausted = *iterations >= self.limits.newton_steps();
+            let looks_done = dual.gap <= self.limits.tolerance * self.objective;
+            if (looks_done && (is_whole || last_gap <= self.limits.tolerance * self.objective))
+                || exhausted
+                || stalled
+            {
+                let certificate = self.certify(lambda, dual);
+                self.objective = certificate.objective;
+                if let Some(status) = self.limits.verdict(&certificate, exhausted, stalled) {
+                    return Ok((certificate, status));
+                }
+            }
+            self.limits.check_interrupt()?;
+            // The first step at a new λ changes the support, and the gap says little of its quality.
+            let is_slow = dual.gap > GOOD_PROGRESS * last_gap && *iterations > 1;
+            let fresh = self.stale || is_slow || !self.metric.is_costly();
+            if fresh {
+                let (set, metric) = (&self.design.set, &mut self.metric);
+                metric.clear();
+                self.here.each_curvature(set, self.loss, self.limits, |row, by| {
+                    metric.add(set, row, by)
+                })?;
+            }
+            *iterations += 1;
+            let length = self.step(lambda);
+            stalled = fresh && length == 0.0;
+            is_whole = length == 1.0;
+            self.stale = !is_whole;
+            last_gap = dual.gap;
+        }
+    }
+
+    /// Takes one step, and returns the share of the full step that it was.
+    fn step(&mut self, lambda: f64) -> f64 {
+        let columns = self.design.set.columns;
+        let (ridge, lasso) = (self.penalty.ridge(lambda), self.penalty.lasso(lambda));
+        let gradient = self.here.gradient(ridge, [1.0; 2]);
+        let mut direction = Vec::from_iter(gradient.iter().map(|slope| -slope));
+        let settings = StepSettings {
+            penalty: &self.penalty,
+            point: &self.here.point,
+            scale: 1.0,
+            ridge: ridge.max(DAMPING * lasso),
+            lasso,
+            floor: INTERCEPT_FLOOR * self.here.total_pull() + f64::MIN_POSITIVE,
+            forcing: if self.metric.is_formed() { FORMED_FORCING } else { FORCING },
+        };
+        self.metric.step(&self.design.set, &settings, &mut direction);
+        let l1_change = lasso * self.penalty.norm_change(&self.here.point[..columns], &direction);
+        let length = self.here.search(
+            &mut self.trial,
+            (&self.design, self.loss),
+            (ridge, l1_change),
+            &mut direction,
+            &mut self.scratch,
+        );
+        if length > 0.0
+            && let Metric::Formed(hessian) = &mut self.metric
+        {
+            let mut change = self.here.gradient(0.0, [1.0; 2]);
+            add_scaled(&mut change, -1.0, &self.trial.gradient(0.0, [1.0; 2]));
+            if dot(&direction, &change) > 0.0 {
+                hessian.correct(&direction, &change);
+            }
+        }
+        length
+    }
+}
+
+impl PathSolver for ProximalNewton<'_> {
+    fn solve(&mut self, lambda: f64) -> Result<Solution> {
+        let mut iterations = 0;
+        let (certificate, status) = self.solve_to(lambda, &mut iterations)?;
+        let (coefficients, intercept) = self.design.restore(&self.here.point);
+        Ok(Solution { lambda, coefficients, intercept, certificate, iterations, status })
+    }
+}
+
+impl<'a> Restricted<'a> for ProximalNewton<'a> {
+    fn balanced_slopes(&self) -> Vec<f64> {
+        let balance = self.here.pulls.balance();
+        let slopes = self.here.slopes.iter().zip(&self.design.set.labels);
+        slopes.map(|(slope, &label)| slope * balance[usize::from(label)]).collect()
+    }
+
+    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, point: Vec<f64>) {
+        let objective = self.objective;
+        let metric = Metric::short_lived(&design.set, &penalty);
+        *self = Self {
+            objective,
+            ..Self::starting_at(design, self.loss, penalty, metric, point, self.limits)
+        };
+    }
+}
