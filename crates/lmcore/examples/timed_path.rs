@@ -1,14 +1,16 @@
 //! Our side of `scripts/benchmark`: times one job on raw arrays, and prints the result as JSON.
 //!
 //! `timed_path JOB.json`. The job names a file of little-endian f64: for each row its label
-//! (0 or 1), then its features.
+//! (0 or 1), then its features; or if it is sparse, their count and then each column and value.
 
 use std::error::Error;
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::time::Instant;
 
-use lmcore::{Cuts, Fit, Folds, Kernel, Lambdas, Loss, Sample, Surrogate, Trainer, cross_validate};
+use lmcore::{
+    Cuts, Fit, Folds, Kernel, Lambdas, Loss, Sample, SparseRows, Surrogate, Trainer, cross_validate,
+};
 use ndarray::Array2;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -18,6 +20,8 @@ struct Job {
     data: String,
     rows: usize,
     columns: usize,
+    sparse: bool,
+    l1_ratio: f64,
     loss: Loss,
     cuts: Cuts,
     kernel: Kernel,
@@ -32,7 +36,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let path = std::env::args().nth(1).ok_or("usage: timed_path JOB.json")?;
     let job: Job = serde_json::from_reader(File::open(path)?)?;
     let sample = read_sample(&job)?;
-    let trainer = Trainer::new(Surrogate::new(job.loss, job.cuts)).with_kernel(job.kernel)?;
+    let trainer = Trainer::new(Surrogate::new(job.loss, job.cuts))
+        .with_kernel(job.kernel)?
+        .with_l1_ratio(job.l1_ratio)?;
     let lambdas = Lambdas::new(job.lambdas)?;
 
     let (began, mut seconds, mut fits) = (Instant::now(), f64::INFINITY, Vec::new());
@@ -62,7 +68,17 @@ fn read_sample(job: &Job) -> Result<Sample<'static>, Box<dyn Error>> {
         let mut bytes = [0; 8];
         reader.read_exact(&mut bytes).map(|()| f64::from_le_bytes(bytes))
     };
-    let (mut features, mut labels) = (Array2::zeros((job.rows, job.columns)), Vec::new());
+    let mut labels = Vec::new();
+    if job.sparse {
+        let mut rows = SparseRows::new(job.columns);
+        for _ in 0..job.rows {
+            labels.push(next()? > 0.0);
+            let entries = (0..next()? as usize).map(|_| Ok((next()? as usize, next()?)));
+            rows.push(entries.collect::<std::io::Result<Vec<_>>>()?)?;
+        }
+        return Ok(Sample::sparse(rows, labels)?);
+    }
+    let mut features = Array2::zeros((job.rows, job.columns));
     for row in features.rows_mut() {
         labels.push(next()? > 0.0);
         for value in row {
@@ -80,5 +96,5 @@ fn peak_bytes() -> Option<u64> {
 }
 
 fn describe(fit: &Fit) -> Value {
-    json!({ "status": fit.status, "model": fit.model })
+    json!({ "status": fit.status, "iterations": fit.iterations, "model": fit.model })
 }

@@ -37,10 +37,11 @@ pub struct Fit {
     pub lambda: f64,
     /// Why the solver stopped.
     pub status: Status,
-    /// The weighted mean surrogate loss plus (λ/2)‖w‖².
+    /// The weighted mean surrogate loss plus the penalty.
     pub objective: f64,
     /// (primal − dual) / primal: the optimum is at least `objective × (1 − gap)`.
     pub gap: f64,
-    /// Newton steps; pair updates for a piecewise kernel fit; steps of the sub-gradient method.
+    /// Newton steps; pair updates for a piecewise kernel fit; rounds of sweeps for a piecewise fit
+    /// on many sparse columns; steps of the sub-gradient method.
     pub iterations: usize,
 }

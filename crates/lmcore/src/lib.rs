@@ -53,6 +53,22 @@
 //! # Ok::<(), lmcore::Error>(())
 //! ```
 //!
+//! # Few coefficients
+//!
+//! ```
+//! use lmcore::{Cuts, Loss, Sample, Surrogate, Trainer};
+//! use ndarray::Array2;
+//!
+//! let x = Array2::from_shape_fn((40, 5), |(row, column)| (row * (column + 1) % 40) as f64 / 40.0);
+//! let sample = Sample::new(x, Vec::from_iter((0..40).map(|row| row >= 20)))?;
+//! let lasso = Trainer::new(Surrogate::new(Loss::Logistic, Cuts::new([0.5])?)).with_l1_ratio(1.0)?;
+//!
+//! // The default grid starts where every coefficient is 0, and the first column comes in first.
+//! let fit = lasso.fit(&sample, lasso.default_lambdas(&sample)?.values()[3])?;
+//! assert_eq!(fit.model.coefficients().map(|w| &w[1..]), Some(&[0.0; 4][..]));
+//! # Ok::<(), lmcore::Error>(())
+//! ```
+//!
 //! # Your own loss, and its risk bound
 //!
 //! ```
@@ -81,6 +97,7 @@ mod kernel;
 mod lambdas;
 mod loss;
 mod model;
+mod penalty;
 mod sample;
 mod simd;
 mod solver;
@@ -98,6 +115,7 @@ pub use kernel::Kernel;
 pub use lambdas::Lambdas;
 pub use loss::{Condition, Loss, RiskBound, Segment, Surrogate, check_consistency};
 pub use model::Model;
+pub use penalty::Sign;
 pub use sample::Sample;
 pub use sparse::SparseRows;
 pub use trainer::{Solver, Trainer};

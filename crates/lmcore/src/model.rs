@@ -5,7 +5,7 @@ use crate::error::check_size;
 use crate::kernel::Basis;
 use crate::sample::check_features;
 use crate::simd::dot;
-use crate::{Error, Kernel, Result, Surrogate};
+use crate::{Error, Kernel, Result, SparseRows, Surrogate};
 
 /// A fitted score function with the thresholds that turn its scores into groups.
 ///
@@ -57,6 +57,17 @@ impl Model {
         (self.0.kernel == Kernel::Linear).then_some(&self.0.coefficients)
     }
 
+    /// A linear model of these features alone, with the same coefficients and intercept.
+    pub fn select_features(&self, features: &[usize]) -> Result<Self> {
+        let kept = self.coefficients().and_then(|all| {
+            features.iter().map(|&j| all.get(j).copied()).collect::<Option<Vec<_>>>()
+        });
+        let coefficients = kept.ok_or_else(|| {
+            Error::setting("features", "they must be among those of a linear model")
+        })?;
+        Ok(Self(Parts { feature_count: features.len(), coefficients, ..self.0.clone() }))
+    }
+
     /// The training rows that a kernel model keeps, each with its coefficient. None if linear.
     pub fn support(&self) -> impl ExactSizeIterator<Item = (&[f64], f64)> {
         self.0.support_rows.iter().map(Vec::as_slice).zip(self.0.coefficients.iter().copied())
@@ -71,6 +82,30 @@ impl Model {
             .then(|| Basis::new(*kernel, *feature_count, support_rows.iter().map(Vec::as_slice)));
         let scores = score_rows(basis.as_ref(), &[(coefficients, *intercept)], features)?;
         Ok(scores.into_raw_vec_and_offset().0)
+    }
+
+    /// The same for sparse rows. Only a kernel model expands them, one at a time.
+    pub fn sparse_scores(&self, rows: &SparseRows) -> Result<Vec<f64>> {
+        check_size("feature columns", self.0.feature_count, rows.column_count())?;
+        let rows_in_turn = 0..rows.row_count();
+        if let Some(w) = self.coefficients() {
+            return rows_in_turn
+                .map(|row| finite(rows.dot(row, w) + self.0.intercept, row))
+                .collect();
+        }
+        let basis = Basis::new(
+            self.0.kernel,
+            self.0.feature_count,
+            self.0.support_rows.iter().map(Vec::as_slice),
+        );
+        let mut values = vec![0.0; self.0.coefficients.len()];
+        let score = |row: usize| {
+            let mut whole = vec![0.0; rows.column_count()];
+            rows.add_row(row, 1.0, &mut whole);
+            basis.evaluate(&whole, &mut values);
+            finite(dot(&self.0.coefficients, &values) + self.0.intercept, row)
+        };
+        rows_in_turn.map(score).collect()
     }
 
     /// The group, 0…K, of each row.
@@ -97,14 +132,17 @@ pub(crate) fn score_rows(
         }
         for (score, (coefficients, intercept)) in scores.column_mut(index).iter_mut().zip(functions)
         {
-            *score = dot(coefficients, inputs) + intercept;
-            if !score.is_finite() {
-                let reason = format!("row index {index} is so large that its score overflows");
-                return Err(Error::setting("features", reason));
-            }
+            *score = finite(dot(coefficients, inputs) + intercept, index)?;
         }
     }
     Ok(scores)
+}
+
+fn finite(score: f64, row: usize) -> Result<f64> {
+    if score.is_finite() {
+        return Ok(score);
+    }
+    Err(Error::setting("features", format!("row index {row} is so large that its score overflows")))
 }
 
 impl TryFrom<Parts> for Model {

@@ -3,8 +3,9 @@ use std::sync::OnceLock;
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 
 use crate::error::check_size;
+use crate::penalty::Penalty;
 use crate::sparse::Factored;
-use crate::{Error, Result, SparseRows};
+use crate::{Error, Result, Sign, SparseRows};
 
 /// Checked rows of features, each with a label (`true` is positive) and a weight.
 #[derive(Debug, Clone)]
@@ -12,6 +13,8 @@ pub struct Sample<'a> {
     pub(crate) features: Features<'a>,
     labels: Vec<bool>,
     weights: Vec<f64>,
+    /// Only its groups and signs.
+    structure: Penalty,
 }
 
 #[derive(Debug, Clone)]
@@ -41,6 +44,12 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
+    /// A sample that stays sparse in exact linear fits, whose memory then follows its non-zeros.
+    pub fn sparse(rows: SparseRows, labels: impl Into<Vec<bool>>) -> Result<Self> {
+        let features = Box::new(Factored::new(rows, None)?);
+        Self::labelled(Features::Factored(features, OnceLock::new()), labels.into())
+    }
+
     /// A sample whose features are the product `rows × basis`, such as splines of a few columns.
     ///
     /// With more rows than features, an exact linear fit never forms that product.
@@ -49,7 +58,7 @@ impl<'a> Sample<'a> {
         basis: SparseRows,
         labels: impl Into<Vec<bool>>,
     ) -> Result<Self> {
-        let features = Box::new(Factored::new(rows, basis)?);
+        let features = Box::new(Factored::new(rows, Some(basis))?);
         Self::labelled(Features::Factored(features, OnceLock::new()), labels.into())
     }
 
@@ -62,7 +71,7 @@ impl<'a> Sample<'a> {
         if columns == 0 {
             return Err(Error::setting("features", "there are no columns"));
         }
-        Ok(Self { features, labels, weights: vec![1.0; rows] })
+        Ok(Self { features, labels, weights: vec![1.0; rows], structure: Penalty::default() })
     }
 
     /// Sets row weights: 2 is the same as a repeated row, and 0 as an absent one.
@@ -70,6 +79,27 @@ impl<'a> Sample<'a> {
         self.weights = weights.into();
         check_weights(&self.weights, self.labels.len())?;
         Ok(self)
+    }
+
+    /// Divides the features into runs of these sizes. An L1 penalty then sums the runs' lengths, so
+    /// that each enters or leaves as a whole. By default each feature is alone.
+    pub fn with_groups(mut self, sizes: &[usize]) -> Result<Self> {
+        self.structure.set_groups(sizes)?;
+        self.structure.check(self.feature_count())?;
+        Ok(self)
+    }
+
+    /// Holds each feature's coefficient to a sign, in an exact linear fit. By default all are free.
+    pub fn with_signs(mut self, signs: impl Into<Vec<Sign>>) -> Result<Self> {
+        self.structure.set_signs(signs.into());
+        self.structure.check(self.feature_count())?;
+        Ok(self)
+    }
+
+    pub(crate) fn penalty(&self, l1_ratio: f64) -> Penalty {
+        let mut penalty = self.structure.clone();
+        penalty.l1_ratio = l1_ratio;
+        penalty
     }
 
     /// One row per case. A sample that is not dense makes and keeps a dense copy for this.
@@ -110,7 +140,7 @@ impl<'a> Sample<'a> {
                 Features::Factored(all.select(rows).into(), OnceLock::new())
             }
         };
-        Sample::labelled(features, labels)?
+        Sample { structure: self.structure.clone(), ..Sample::labelled(features, labels)? }
             .with_weights(Vec::from_iter(rows.iter().map(|&row| self.weights[row])))
     }
 }

@@ -64,7 +64,7 @@ impl SparseRows {
     }
 
     #[inline(always)]
-    pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+    pub(crate) fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
         let span = self.starts[row]..self.starts[row + 1];
         let indices = self.indices[span.clone()].iter().map(|&index| index as usize);
         indices.zip(self.values[span].iter().copied())
@@ -92,6 +92,20 @@ impl SparseRows {
         self.row(row).for_each(|(column, value)| sum[column] += factor * value);
     }
 
+    fn select_columns(&self, columns: &[usize]) -> Self {
+        let mut places = vec![u32::MAX; self.columns];
+        columns.iter().zip(0..).for_each(|(&column, place)| places[column] = place);
+        let mut selected = Self::new(columns.len());
+        for row in 0..self.row_count() {
+            for (column, value) in self.row(row).filter(|entry| places[entry.0] != u32::MAX) {
+                selected.indices.push(places[column]);
+                selected.values.push(value);
+            }
+            selected.starts.push(selected.values.len());
+        }
+        selected
+    }
+
     fn select(&self, rows: &[usize]) -> Self {
         let mut selected = Self::new(self.columns);
         let entries = rows.iter().map(|&row| self.starts[row + 1] - self.starts[row]).sum();
@@ -106,25 +120,42 @@ impl SparseRows {
     }
 }
 
-/// Features that are the product of two sparse matrices, `rows × basis`, which is never formed.
+/// Features that are sparse `rows`, or their product with a sparse `basis`, which is never formed.
 #[derive(Debug, Clone)]
 pub(crate) struct Factored {
     rows: SparseRows,
-    basis: SparseRows,
+    basis: Option<SparseRows>,
 }
 
 impl Factored {
-    pub fn new(rows: SparseRows, basis: SparseRows) -> Result<Self> {
-        check_size("rows of the basis, one per column", rows.columns, basis.row_count())?;
+    pub fn new(rows: SparseRows, basis: Option<SparseRows>) -> Result<Self> {
+        if let Some(basis) = &basis {
+            check_size("rows of the basis, one per column", rows.columns, basis.row_count())?;
+        }
         Ok(Self { rows, basis })
     }
 
     pub fn shape(&self) -> (usize, usize) {
-        (self.rows.row_count(), self.basis.columns)
+        (self.rows.row_count(), self.basis.as_ref().unwrap_or(&self.rows).columns)
+    }
+
+    /// The rows, if they are the features themselves.
+    pub fn plain(&self) -> Option<&SparseRows> {
+        self.basis.is_none().then_some(&self.rows)
     }
 
     pub fn select(&self, rows: &[usize]) -> Self {
         Self { rows: self.rows.select(rows), basis: self.basis.clone() }
+    }
+
+    /// These columns, which must rise.
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
+        match &self.basis {
+            None => Self { rows: self.rows.select_columns(columns), basis: None },
+            Some(basis) => {
+                Self { rows: self.rows.clone(), basis: Some(basis.select_columns(columns)) }
+            }
+        }
     }
 
     /// Sets each output to its row's product with `vector`, plus `offset`.
@@ -134,21 +165,33 @@ impl Factored {
         offset: f64,
         rows: impl Iterator<Item = (usize, &'a mut f64)>,
     ) {
-        let inner = Vec::from_iter((0..self.rows.columns).map(|k| self.basis.dot(k, vector)));
-        rows.for_each(|(row, output)| *output = self.rows.dot(row, &inner) + offset);
+        let inner = self
+            .basis
+            .as_ref()
+            .map(|basis| Vec::from_iter((0..self.rows.columns).map(|k| basis.dot(k, vector))));
+        let vector = inner.as_deref().unwrap_or(vector);
+        rows.for_each(|(row, output)| *output = self.rows.dot(row, vector) + offset);
     }
 
     /// Adds each row, times its factor, to `sum`.
     pub fn add_rows(&self, sum: &mut [f64], rows: impl Iterator<Item = (usize, f64)>) {
+        let Some(basis) = &self.basis else {
+            return rows.for_each(|(row, factor)| self.rows.add_row(row, factor, sum));
+        };
         let mut inner = vec![0.0; self.rows.columns];
         rows.for_each(|(row, factor)| self.rows.add_row(row, factor, &mut inner));
-        inner.iter().enumerate().for_each(|(k, &factor)| self.basis.add_row(k, factor, sum));
+        inner.iter().enumerate().for_each(|(k, &factor)| basis.add_row(k, factor, sum));
     }
 
     /// Writes one row in full.
     pub fn expand(&self, row: usize, features: &mut [f64]) {
         features.fill(0.0);
-        self.rows.row(row).for_each(|(k, factor)| self.basis.add_row(k, factor, features));
+        match &self.basis {
+            None => self.rows.add_row(row, 1.0, features),
+            Some(basis) => {
+                self.rows.row(row).for_each(|(k, factor)| basis.add_row(k, factor, features))
+            }
+        }
     }
 
     /// Every row in full, one after another.

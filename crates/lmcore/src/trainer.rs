@@ -1,8 +1,17 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::solver::{Engine, Limits};
+use crate::solver::{Engine, Limits, NullFit};
+use crate::training_set::TrainingSet;
 use crate::{Error, Fit, Kernel, Lambdas, Loss, Result, Sample, Surrogate};
+
+/// An L1 path has this many values of λ, as is customary since glmnet.
+const PATH_LENGTH: i32 = 50;
+/// Its last λ over its first. With fewer rows than features, smaller ones only fit noise.
+const TALL_DEPTH: f64 = 1e-4;
+const WIDE_DEPTH: f64 = 1e-2;
+/// Keeps rounding from letting a coefficient in at the first λ.
+const HEADROOM: f64 = 1.0 + 1e-9;
 
 /// How the objective is minimised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -19,13 +28,15 @@ pub enum Solver {
 
 /// Checked settings from which models are fitted.
 ///
-/// A fit minimises the weighted mean surrogate loss plus (λ/2)‖w‖², with a free intercept.
+/// A fit minimises the weighted mean surrogate loss plus (λ/2)‖w‖², with a free intercept, or
+/// plus the elastic net's penalty after [`Trainer::with_l1_ratio`].
 /// Features are used as given: standardise them first if their scales differ.
 #[derive(Debug, Clone)]
 pub struct Trainer {
     pub(crate) surrogate: Surrogate,
     pub(crate) kernel: Kernel,
     pub(crate) solver: Solver,
+    pub(crate) l1_ratio: f64,
     pub(crate) cache_megabytes: usize,
     pub(crate) limits: Limits,
 }
@@ -37,6 +48,7 @@ impl Trainer {
             surrogate,
             kernel: Kernel::Linear,
             solver: Solver::Exact,
+            l1_ratio: 0.0,
             cache_megabytes: 256,
             limits: Limits { tolerance: 1e-6, max_iterations: None, interrupt: None },
         }
@@ -51,6 +63,17 @@ impl Trainer {
     /// Default: [`Solver::Exact`].
     pub fn with_solver(mut self, solver: Solver) -> Result<Self> {
         self.solver = solver;
+        self.checked()
+    }
+
+    /// Makes the penalty λ[(1 − r)/2 ‖w‖² + r‖w‖₁], as in glmnet, for r from 0 to 1. Default: 0.
+    ///
+    /// Above 0, coefficients that are left out are exactly 0.
+    pub fn with_l1_ratio(mut self, ratio: f64) -> Result<Self> {
+        if !(0.0..=1.0).contains(&ratio) {
+            return Err(Error::setting("L1 ratio", format!("{ratio} is not from 0 to 1")));
+        }
+        self.l1_ratio = ratio;
         self.checked()
     }
 
@@ -96,7 +119,42 @@ impl Trainer {
             let reason = "the sub-gradient method takes only a piecewise loss and no kernel";
             return Err(Error::setting("solver", reason));
         }
+        if self.l1_ratio > 0.0 && (self.kernel != Kernel::Linear || self.solver != Solver::Exact) {
+            let reason = "it needs the exact solver and no kernel";
+            return Err(Error::setting("L1 ratio", reason));
+        }
         Ok(self)
+    }
+
+    /// The paper's grid, or with an L1 ratio 50 values down from where every coefficient is 0.
+    pub fn default_lambdas(&self, sample: &Sample<'_>) -> Result<Lambdas> {
+        if self.l1_ratio == 0.0 {
+            return Ok(Lambdas::default());
+        }
+        let set = TrainingSet::new(sample)?;
+        let penalty = sample.penalty(self.l1_ratio);
+        let depth = if set.rows() < set.columns { WIDE_DEPTH } else { TALL_DEPTH };
+        let grid = |first: f64| {
+            let steps = (0..PATH_LENGTH)
+                .map(|step| depth.powf(f64::from(step) / f64::from(PATH_LENGTH - 1)));
+            // Within what a grid may hold, even if no feature pulls at all.
+            Lambdas::new(Vec::from_iter(steps.map(|share| share * first.clamp(1e-20, 1e30))))
+        };
+        let sure =
+            grid(HEADROOM * NullFit::new(&self.surrogate, &set).zeroing_lambda(&set, &penalty))?;
+        if self.surrogate.loss() != Loss::Piecewise {
+            return Ok(sure);
+        }
+        // Rows on a hinge can share the pull among them, which keeps w at 0 for longer.
+        let mut first = sure.values()[0];
+        for fit in self.path(sample, &sure)? {
+            let fit = fit?;
+            if fit.model.coefficients().is_some_and(|w| w.iter().any(|&value| value != 0.0)) {
+                break;
+            }
+            first = fit.lambda;
+        }
+        grid(first)
     }
 
     /// The loss, cuts and thresholds.

@@ -3,9 +3,10 @@ use std::borrow::Cow;
 use crate::sample::Features;
 use crate::simd;
 use crate::sparse::Factored;
-use crate::{Error, Result, Sample};
+use crate::{Error, Result, Sample, SparseRows};
 
 /// A sample as the solvers want it: row-major, both classes, positive weights that sum to 1.
+#[derive(Clone)]
 pub(crate) struct TrainingSet<'a> {
     /// Empty while the features are `factored`.
     pub features: Cow<'a, [f64]>,
@@ -47,6 +48,53 @@ impl<'a> TrainingSet<'a> {
 
     pub fn is_dense(&self) -> bool {
         self.factored.is_none()
+    }
+
+    /// The features, if they are sparse as they stand.
+    pub fn sparse_rows(&self) -> Option<&SparseRows> {
+        self.factored.as_ref()?.plain()
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.sparse_rows().is_some()
+    }
+
+    /// A copy with these columns, which must rise.
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
+        let mut features = Vec::new();
+        for row in self.features.chunks(self.columns) {
+            features.extend(columns.iter().map(|&column| row[column]));
+        }
+        Self {
+            features: Cow::Owned(features),
+            factored: self.factored.as_ref().map(|all| Cow::Owned(all.select_columns(columns))),
+            columns: columns.len(),
+            labels: self.labels.clone(),
+            weights: self.weights.clone(),
+        }
+    }
+
+    /// For each column, Σ factor × x and Σ factor × x² over some rows.
+    pub fn sums_and_squares(
+        &self,
+        rows: impl Iterator<Item = (usize, f64)>,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let (mut sums, mut squares) = (vec![0.0; self.columns], vec![0.0; self.columns]);
+        let mut whole = vec![0.0; self.columns];
+        for (row, factor) in rows {
+            let add = |(column, value): (usize, f64)| {
+                sums[column] += factor * value;
+                squares[column] += factor * value * value;
+            };
+            match self.sparse_rows() {
+                Some(sparse) => sparse.row(row).for_each(add),
+                None => {
+                    self.copy_row(row, &mut whole);
+                    whole.iter().copied().enumerate().for_each(add);
+                }
+            }
+        }
+        (sums, squares)
     }
 
     pub fn make_dense(&mut self) {

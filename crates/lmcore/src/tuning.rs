@@ -102,9 +102,9 @@ fn validate(
     surrogate: &Surrogate,
     held_out: &Sample<'_>,
 ) -> Result<(Vec<Solution>, Validation)> {
-    check_size("held-out feature columns", engine.feature_count(), held_out.features().ncols())?;
+    check_size("held-out feature columns", engine.feature_count(), held_out.feature_count())?;
     let solutions = engine.by_ref().collect::<Result<Vec<_>>>()?;
-    let scores = engine.scores(&solutions, held_out.features())?;
+    let scores = engine.scores(&solutions, held_out)?;
     let validation = Validation {
         loss_sums: scores.outer_iter().map(|row| loss_sum(surrogate, held_out, row)).collect(),
         weight: held_out.weights().iter().sum(),

@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use bound::RiskBound;
 pub use consistency::{Condition, check_consistency};
-pub(crate) use piecewise::Piecewise;
+pub(crate) use piecewise::{Piecewise, Polyline};
 pub use segments::Segment;
 pub(crate) use smooth::{SmoothLoss, sign};
 pub(crate) use surrogate::Shape;

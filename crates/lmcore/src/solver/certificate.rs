@@ -35,8 +35,13 @@ pub(super) struct Term {
 impl Certificate {
     /// `squared_norm` is ‖w‖², and `squared_pull` is ‖Σ cᵢuᵢxᵢ‖² at the balanced slopes.
     pub fn new(totals: Totals, lambda: f64, squared_norm: f64, squared_pull: f64) -> Self {
-        let objective = totals.loss + lambda * squared_norm / 2.0;
-        let dual = -totals.conjugate - squared_pull / (2.0 * lambda);
+        Self::penalised(totals, lambda * squared_norm / 2.0, squared_pull / (2.0 * lambda))
+    }
+
+    /// For any penalty, from its value at w and its conjugate's at −Σ cᵢuᵢxᵢ.
+    pub fn penalised(totals: Totals, penalty: f64, conjugate: f64) -> Self {
+        let objective = totals.loss + penalty;
+        let dual = -totals.conjugate - conjugate;
         // Only rounding puts the dual above the primal, and then that excess is the uncertainty.
         let gap = (objective - dual).abs() / objective;
         // No loss is negative, so 0 is always a lower bound. `min` also turns NaN into 1.
@@ -84,6 +89,15 @@ pub(super) fn balance([negative, positive]: [f64; 2]) -> [f64; 2] {
     } else {
         [1.0, 1.0]
     }
+}
+
+/// A factor and a shift that stretch the scores a little about the middle of the hinges.
+///
+/// With separable classes the objective can be so small that rows which miss their hinge only by
+/// rounding spoil it. This puts them on the flat side, and spends half of the tolerance on the penalty.
+pub(super) fn stretch_for(loss: &Piecewise, tolerance: f64) -> (f64, f64) {
+    let stretch = 1.0 + tolerance / 4.0;
+    (stretch, (1.0 - stretch) * loss.hinges[0].midpoint(loss.hinges[loss.hinges.len() - 1]))
 }
 
 /// Each class's Σ cᵢuᵢ.

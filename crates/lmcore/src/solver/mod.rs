@@ -5,7 +5,9 @@
 //!
 //! | | Piecewise loss | Smooth loss |
 //! |---|---|---|
-//! | Linear | [`linear::Proximal`] | [`linear::Newton`] |
+//! | Linear | `Proximal` | `Newton` |
+//! | Linear, with an L1 penalty or signs | `Proximal` | `ProximalNewton` |
+//! | Linear, on many sparse columns | `DualDescent` | `ProximalNewton` |
 //! | Kernel | [`kernel::Smo`] | [`kernel::NewtonCg`] |
 
 mod certificate;
@@ -13,20 +15,22 @@ mod cholesky;
 mod kernel;
 mod line_search;
 mod linear;
+mod null_fit;
 mod subgradient;
 
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
 
 use self::certificate::Certificate;
 use self::kernel::Gram;
-use self::linear::Design;
+pub(crate) use self::null_fit::NullFit;
 use crate::kernel::Basis;
 use crate::loss::Shape;
 use crate::model::{Parts, score_rows};
+use crate::sample::Features;
 use crate::training_set::TrainingSet;
 use crate::{Error, Fit, Kernel, Lambdas, Model, Result, Sample, Solver, Status, Trainer};
 
@@ -76,7 +80,7 @@ pub(crate) struct Solution {
 }
 
 /// A solver that keeps its state, so that each λ starts from the one before.
-trait PathSolver {
+pub(crate) trait PathSolver {
     fn solve(&mut self, lambda: f64) -> Result<Solution>;
 }
 
@@ -93,11 +97,11 @@ pub(crate) struct Engine<'a> {
 impl<'a> Engine<'a> {
     pub fn new(trainer: &'a Trainer, sample: &'a Sample<'_>, lambdas: &Lambdas) -> Result<Self> {
         let mut set = TrainingSet::new(sample)?;
-        // The other solvers, and the rotation of a wide table, read whole rows.
-        if trainer.kernel != Kernel::Linear
-            || trainer.solver != Solver::Exact
-            || set.columns > set.rows()
-        {
+        let penalty = sample.penalty(trainer.l1_ratio);
+        if trainer.kernel != Kernel::Linear || trainer.solver != Solver::Exact {
+            if !penalty.is_ridge() {
+                return Err(Error::setting("signs", "they need the exact solver and no kernel"));
+            }
             set.make_dense();
         }
         let (feature_count, limits) = (set.columns, &trainer.limits);
@@ -106,12 +110,7 @@ impl<'a> Engine<'a> {
             (_, Shape::Piecewise(loss)) if trainer.solver == Solver::Subgradient => {
                 Box::new(subgradient::Subgradient::run(&set, loss, lambdas, limits)?)
             }
-            (Kernel::Linear, Shape::Piecewise(loss)) => {
-                Box::new(linear::Proximal::new(Design::new(set), loss, limits))
-            }
-            (Kernel::Linear, Shape::Smooth(loss)) => {
-                Box::new(linear::Newton::new(Design::new(set), *loss, limits))
-            }
+            (Kernel::Linear, _) => linear::solver(trainer, set, penalty),
             (kernel, shape) => {
                 let rows = set.features.chunks(set.columns);
                 let basis = Rc::new(Basis::new(kernel, set.columns, rows));
@@ -135,13 +134,24 @@ impl<'a> Engine<'a> {
     }
 
     /// One row of scores per solution.
-    pub fn scores(
-        &self,
-        solutions: &[Solution],
-        features: ArrayView2<'_, f64>,
-    ) -> Result<Array2<f64>> {
+    pub fn scores(&self, solutions: &[Solution], sample: &Sample<'_>) -> Result<Array2<f64>> {
+        if let (Features::Factored(features, _), None) = (&sample.features, &self.kernel_rows) {
+            let mut scores = Array2::zeros((solutions.len(), sample.labels().len()));
+            for (solution, row) in solutions.iter().zip(scores.rows_mut()) {
+                features.dots(
+                    &solution.coefficients,
+                    solution.intercept,
+                    row.into_iter().enumerate(),
+                );
+            }
+            return Ok(scores);
+        }
         let functions = Vec::from_iter(solutions.iter().map(|s| (&s.coefficients, s.intercept)));
-        score_rows(self.kernel_rows.as_ref().map(|(_, basis)| &**basis), &functions, features)
+        score_rows(
+            self.kernel_rows.as_ref().map(|(_, basis)| &**basis),
+            &functions,
+            sample.features(),
+        )
     }
 
     pub fn fit(&self, solution: Solution) -> Fit {

@@ -1,6 +1,7 @@
 //! Tests of the public interface, against closed forms and an independent QP solver.
 
 mod data;
+mod elastic_net;
 mod evaluation;
 mod exact;
 mod kernels;

@@ -50,3 +50,41 @@ fn a_bad_row_is_refused_and_leaves_the_matrix_as_it_was() {
     }
     assert_eq!(rows, SparseRows::new(3));
 }
+
+#[test]
+fn a_sparse_sample_has_the_fits_of_its_dense_form() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for (shape, density) in [((400, 60), 0.1), ((150, 1_200), 0.02), ((1_300, 1_010), 0.003)] {
+        let (x, rows) = random(shape, density, &mut rng);
+        let signal = |row: ndarray::ArrayView1<'_, f64>| {
+            row.iter().step_by(2).sum::<f64>() - row.sum() / 2.0
+        };
+        let labels = Vec::from_iter(
+            x.outer_iter().map(|row| signal(row) + rng.random_range(-1.0..1.0) > 0.2),
+        );
+        let dense = Sample::new(x.view(), &labels[..]).unwrap();
+        let sparse = Sample::sparse(rows.clone(), labels).unwrap();
+        for (loss, ratio) in [Loss::Piecewise, Loss::Logistic]
+            .into_iter()
+            .flat_map(|loss| [(loss, 0.0), (loss, 0.8)])
+        {
+            let trainer = Trainer::new(Surrogate::new(loss, Cuts::evenly_spaced(3).unwrap()))
+                .with_l1_ratio(ratio)
+                .unwrap();
+            let lambdas = Lambdas::new([0.1, 0.01, 0.002]).unwrap();
+            let paths = trainer
+                .path(&dense, &lambdas)
+                .unwrap()
+                .zip(trainer.path(&sparse, &lambdas).unwrap());
+            for (expected, found) in paths.map(|(a, b)| (a.unwrap(), b.unwrap())) {
+                assert_eq!(found.status, Status::Converged, "{shape:?} {loss} {ratio}");
+                assert!(
+                    (found.objective / expected.objective - 1.0).abs() < 2e-6,
+                    "{shape:?} {loss} {ratio}"
+                );
+                let scores = found.model.sparse_scores(&rows).unwrap();
+                crate::data::assert_close(&scores, &found.model.scores(x.view()).unwrap(), 1e-12);
+            }
+        }
+    }
+}

@@ -3,10 +3,12 @@
 //! It is solved in the space of those rows or of the columns, whichever is smaller.
 
 use super::Design;
+use super::composite::{Metric, StepSettings};
 use super::hessian::Hessian;
 use super::pieces::{Pieces, Row};
 use super::row_system::RowSystem;
 use crate::loss::Piecewise;
+use crate::penalty::Penalty;
 use crate::training_set::TrainingSet;
 
 /// Past this condition number, the subtraction that ends a [`RowSystem`] loses too many digits.
@@ -17,8 +19,9 @@ const MAX_EDITS_PER_ROW: usize = 8;
 const LEAST_IMBALANCE: f64 = 1e-12;
 
 pub(super) struct Curvature {
-    by_columns: Hessian,
-    by_rows: RowSystem,
+    by_columns: Metric,
+    /// Only for a plain ridge step.
+    by_rows: Option<RowSystem>,
     in_row_space: bool,
     /// Rows added to or taken from `by_columns` since it was last built afresh.
     edits: usize,
@@ -28,10 +31,14 @@ pub(super) struct Curvature {
 }
 
 impl Curvature {
-    pub fn new(design: &Design<'_>, loss: &Piecewise) -> Self {
+    pub fn new(design: &Design<'_>, loss: &Piecewise, composite: Option<&Penalty>) -> Self {
+        let columns = design.set.columns;
         Self {
-            by_columns: Hessian::new(design.set.columns),
-            by_rows: RowSystem::new(design.set.columns),
+            by_columns: composite.map_or_else(
+                || Metric::Formed(Box::new(Hessian::new(columns))),
+                |penalty| Metric::new(&design.set, penalty),
+            ),
+            by_rows: composite.is_none().then(|| RowSystem::new(columns)),
             in_row_space: false,
             edits: 0,
             on_ramp: 0,
@@ -67,11 +74,19 @@ impl Curvature {
 
         let was_in_row_space = self.in_row_space;
         let condition = ratio * self.spread * on_ramp as f64 / set.rows() as f64;
-        self.in_row_space = on_ramp <= self.by_rows.capacity() && condition < MAX_CONDITION;
+        let by_rows = self
+            .by_rows
+            .as_mut()
+            .filter(|system| on_ramp <= system.capacity() && condition < MAX_CONDITION);
+        self.in_row_space = by_rows.is_some();
         (self.on_ramp, self.edits) = (on_ramp, self.edits + count);
-        if self.in_row_space {
-            self.by_rows.set_rows(set, members.map(|row| row.index));
-        } else if was_in_row_space || count > on_ramp || self.edits > MAX_EDITS_PER_ROW * on_ramp {
+        if let Some(system) = by_rows {
+            system.set_rows(set, members.map(|row| row.index));
+        } else if was_in_row_space
+            || !self.by_columns.is_formed()
+            || count > on_ramp
+            || self.edits > MAX_EDITS_PER_ROW * on_ramp
+        {
             self.by_columns.clear();
             self.edits = 0;
             members.for_each(|row| self.by_columns.add(set, row.index, row.weight));
@@ -83,6 +98,14 @@ impl Curvature {
         }
     }
 
+    /// The intercept's least curvature, given its gradient.
+    ///
+    /// With no row on a ramp the objective is straight in b. This aims past every hinge, and lets
+    /// the line search stop at the first that matters.
+    pub fn floor(&self, imbalance: f64) -> f64 {
+        if self.is_empty() { (imbalance.abs() + LEAST_IMBALANCE) / self.hinge_range } else { 0.0 }
+    }
+
     /// Turns a negative gradient into Newton's direction. Returns false if the system is singular.
     pub fn solve(
         &mut self,
@@ -91,20 +114,28 @@ impl Curvature {
         lambda: f64,
         vector: &mut [f64],
     ) -> bool {
-        // With no row on a ramp the objective is straight in b. Aim past every hinge, and let the
-        // line search stop at the first that matters.
-        let floor = if self.is_empty() {
-            (vector[set.columns].abs() + LEAST_IMBALANCE) / self.hinge_range
-        } else {
-            0.0
-        };
-        if self.in_row_space {
-            return self.by_rows.solve(set, sigma, lambda, floor, vector);
+        let floor = self.floor(vector[set.columns]);
+        match (&mut self.by_rows, &mut self.by_columns) {
+            (Some(system), _) if self.in_row_space => {
+                system.solve(set, sigma, lambda, floor, vector)
+            }
+            (_, Metric::Formed(hessian)) => {
+                hessian.factor(sigma, lambda, floor) && {
+                    hessian.solve(vector);
+                    true
+                }
+            }
+            _ => unreachable!("only a composite step lists its rows"),
         }
-        let factored = self.by_columns.factor(sigma, lambda, floor);
-        if factored {
-            self.by_columns.solve(vector);
-        }
-        factored
+    }
+
+    /// The same for a composite step. Says whether it is as accurate as was asked.
+    pub fn step(
+        &mut self,
+        set: &TrainingSet<'_>,
+        settings: &StepSettings<'_>,
+        vector: &mut [f64],
+    ) -> bool {
+        self.by_columns.step(set, settings, vector)
     }
 }

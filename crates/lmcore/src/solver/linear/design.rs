@@ -20,6 +20,8 @@ pub(crate) struct Design<'a> {
     pub set: TrainingSet<'a>,
     /// The weighted mean squared distance of a row from the centre.
     pub spread: f64,
+    /// Each column's, before any rotation.
+    pub deviations: Vec<f64>,
     centre: Vec<f64>,
     rotation: Option<Rotation>,
 }
@@ -32,9 +34,30 @@ struct Rotation {
 }
 
 impl<'a> Design<'a> {
-    pub fn new(mut set: TrainingSet<'a>) -> Self {
-        let (mut centre, variances) = moments(&set);
+    pub fn new(set: TrainingSet<'a>) -> Self {
         let wide = set.columns > set.rows();
+        Self::prepare(set, wide)
+    }
+
+    /// For a penalty that does depend on the axes, or rows that must stay sparse.
+    pub fn unrotated(set: TrainingSet<'a>) -> Self {
+        Self::prepare(set, false)
+    }
+
+    /// Some of the columns of an unrotated design, in its coordinates.
+    pub fn part(&self, columns: &[usize]) -> Self {
+        let deviations = Vec::from_iter(columns.iter().map(|&column| self.deviations[column]));
+        Self {
+            set: self.set.select_columns(columns),
+            spread: dot(&deviations, &deviations),
+            deviations,
+            centre: vec![0.0; columns.len()],
+            rotation: None,
+        }
+    }
+
+    fn prepare(mut set: TrainingSet<'a>, wide: bool) -> Self {
+        let (mut centre, variances) = moments(&set);
         // Columns that are near enough to centred are used where they lie, which saves a copy.
         let off_centre =
             centre.iter().zip(&variances).any(|(mean, variance)| mean * mean > *variance);
@@ -46,7 +69,8 @@ impl<'a> Design<'a> {
             centre.fill(0.0);
         }
         let rotation = wide.then(|| Rotation::reduce(&mut set));
-        Self { set, spread: variances.iter().sum(), centre, rotation }
+        let deviations = variances.iter().map(|variance| variance.sqrt()).collect();
+        Self { set, spread: variances.iter().sum(), deviations, centre, rotation }
     }
 
     /// The coefficients and intercept for the caller's columns, from a point (w, b) in these.
@@ -71,6 +95,15 @@ impl<'a> Design<'a> {
 
 /// Each column's weighted mean and variance, about the first row so that a constant is exact.
 fn moments(set: &TrainingSet<'_>) -> (Vec<f64>, Vec<f64>) {
+    if set.is_sparse() {
+        let (means, squares) = set.sums_and_squares(set.weights.iter().copied().enumerate());
+        let variances = means
+            .iter()
+            .zip(squares)
+            .map(|(mean, square)| (square - mean * mean).max(0.0))
+            .collect();
+        return (means, variances);
+    }
     let mut first = vec![0.0; set.columns];
     let mut row = first.clone();
     set.copy_row(0, &mut first);

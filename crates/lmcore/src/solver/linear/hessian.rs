@@ -3,11 +3,14 @@
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, Par};
 
+use crate::simd::{add_scaled, dot};
 use crate::solver::cholesky::Cholesky;
 use crate::training_set::TrainingSet;
 
 /// Rows that join the sum in one matrix product.
 const BLOCK: usize = 128;
+/// A sparse row with under one entry in this many columns is quicker to add entry by entry.
+const SCATTER_COST: usize = 4;
 
 pub(super) struct Hessian {
     /// The lower triangle of Σ dᵢ x̃ᵢx̃ᵢᵀ.
@@ -36,6 +39,17 @@ impl Hessian {
 
     /// Adds a row's outer product; a negative factor takes it out again.
     pub fn add(&mut self, set: &TrainingSet<'_>, row: usize, factor: f64) {
+        if let Some(entries) = set.sparse_rows().map(|rows| rows.row(row))
+            && SCATTER_COST * entries.len() < set.columns
+        {
+            let mut entries = entries.chain([(set.columns, 1.0)]);
+            while let Some((j, value)) = entries.next() {
+                let column = self.sum.col_as_slice_mut(j);
+                column[j] += factor * value * value;
+                entries.clone().for_each(|(i, other)| column[i] += factor * value * other);
+            }
+            return;
+        }
         let [plain, scaled] =
             self.waiting.each_mut().map(|rows| rows.col_as_slice_mut(self.waiting_count));
         set.copy_row(row, &mut plain[..set.columns]);
@@ -44,6 +58,32 @@ impl Hessian {
         self.waiting_count += 1;
         if self.waiting_count == BLOCK {
             self.flush();
+        }
+    }
+
+    /// The lower triangle of the sum.
+    pub fn sum(&mut self) -> &Mat<f64> {
+        self.flush();
+        &self.sum
+    }
+
+    /// The BFGS update, after which the sum turns `step` into `change`. Their product must be above 0.
+    pub fn correct(&mut self, step: &[f64], change: &[f64]) {
+        self.flush();
+        let mut response = vec![0.0; step.len()];
+        for j in 0..step.len() {
+            let column = &self.sum.col_as_slice(j)[j..];
+            add_scaled(&mut response[j..], step[j], column);
+            response[j] += dot(&column[1..], &step[j + 1..]);
+        }
+        let (expected, found) = (dot(step, &response), dot(step, change));
+        if expected <= 0.0 {
+            return;
+        }
+        for j in 0..step.len() {
+            let column = &mut self.sum.col_as_slice_mut(j)[j..];
+            add_scaled(column, change[j] / found, &change[j..]);
+            add_scaled(column, -response[j] / expected, &response[j..]);
         }
     }
 

@@ -1,17 +1,83 @@
 //! Solvers for a linear score. None forms a matrix of rows by rows for a tall table.
 
+mod composite;
 mod curvature;
 mod design;
+mod dual_descent;
 mod hessian;
+mod iterate;
 mod newton;
 mod pieces;
 mod proximal;
+mod proximal_newton;
 mod pulls;
 mod rounds;
 mod row_system;
+mod screening;
 mod subproblem;
 mod warm_start;
 
-pub(super) use design::Design;
-pub(super) use newton::Newton;
-pub(super) use proximal::Proximal;
+use self::composite::MAX_SPARSE_GRAM;
+use self::design::Design;
+use self::dual_descent::DualDescent;
+use self::newton::Newton;
+use self::proximal::Proximal;
+use self::proximal_newton::ProximalNewton;
+use self::screening::{FEW_COLUMNS, Restricted, Screened};
+use super::{NullFit, PathSolver};
+use crate::Trainer;
+use crate::loss::Shape;
+use crate::penalty::Penalty;
+use crate::training_set::TrainingSet;
+
+/// The solver that suits the loss, the penalty and the table's form.
+pub(super) fn solver<'a>(
+    trainer: &'a Trainer,
+    mut set: TrainingSet<'a>,
+    penalty: Penalty,
+) -> Box<dyn PathSolver + 'a> {
+    let Trainer { surrogate, limits, .. } = trainer;
+    let has_many_sparse_columns = set.is_sparse() && set.columns > MAX_SPARSE_GRAM;
+    if !has_many_sparse_columns && set.columns > set.rows() {
+        set.make_dense();
+    }
+    let is_plain = penalty.is_ridge() && !has_many_sparse_columns;
+    let null = NullFit::new(surrogate, &set);
+    match surrogate.shape() {
+        Shape::Piecewise(loss) if is_plain => {
+            Box::new(Proximal::new(Design::new(set), loss, limits))
+        }
+        Shape::Smooth(loss) if is_plain => Box::new(Newton::new(Design::new(set), *loss, limits)),
+        Shape::Piecewise(loss) if penalty.is_ridge() => {
+            Box::new(DualDescent::new(set, loss, limits))
+        }
+        Shape::Piecewise(loss) => screened(set, penalty, null, |design, penalty| {
+            let mut point = vec![0.0; design.set.columns];
+            point.push(null.intercept);
+            let slopes =
+                Vec::from_iter(design.set.labels.iter().map(|&y| null.slopes[usize::from(y)]));
+            Proximal::composite(design, loss, penalty, limits).starting_from(point, &slopes)
+        }),
+        Shape::Smooth(loss) => screened(set, penalty, null, |design, penalty| {
+            ProximalNewton::new(design, *loss, penalty, null, limits)
+        }),
+    }
+}
+
+/// On working sets of columns, where those pay.
+fn screened<'a, S: Restricted<'a> + 'a>(
+    set: TrainingSet<'a>,
+    penalty: Penalty,
+    null: NullFit,
+    solver: impl FnOnce(Design<'a>, Penalty) -> S,
+) -> Box<dyn PathSolver + 'a> {
+    // Fewer columns would not shorten a factored row.
+    let pays =
+        penalty.l1_ratio > 0.0 && set.columns > FEW_COLUMNS && (set.is_dense() || set.is_sparse());
+    let design = Design::unrotated(set);
+    if pays {
+        Box::new(Screened::new(design, penalty, null, solver))
+    } else {
+        Box::new(solver(design, penalty))
+    }
+}

@@ -11,11 +11,13 @@ use super::Design;
 use super::pieces::Row;
 use super::pulls::{Pulls, block_rows};
 use super::rounds::Rounds;
+use super::screening::Restricted;
 use super::subproblem::Subproblem;
 use super::warm_start::{Earlier, Trend, ladder};
 use crate::loss::Piecewise;
+use crate::penalty::{Penalty, length};
 use crate::simd::dot;
-use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift};
+use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift, stretch_for};
 use crate::solver::{Limits, PathSolver, Solution};
 use crate::{Result, Status};
 
@@ -37,6 +39,13 @@ const MAX_SIGMA: f64 = 1e7;
 /// Each failed certificate widens the working sets by this factor, until they hold every row.
 const CAUTION_PER_ATTEMPT: f64 = 3.0;
 
+/// Under an L1 penalty the scores can stand still for several λ and then move, so at least this
+/// much movement is expected.
+const LEAST_L1_MOVEMENT: f64 = 0.02;
+/// A coefficient that tends to 0 reaches it only in the limit. Groups that move the scores by less
+/// than these are set to 0, if the fit stays certified.
+const NEGLIGIBLE_EFFECTS: [f64; 2] = [1e-4, 1e-6];
+
 pub(crate) struct Proximal<'a> {
     design: Design<'a>,
     loss: &'a Piecewise,
@@ -53,7 +62,34 @@ pub(crate) struct Proximal<'a> {
 
 impl<'a> Proximal<'a> {
     pub fn new(design: Design<'a>, loss: &'a Piecewise, limits: &'a Limits) -> Self {
-        let problem = Subproblem::new(&design, loss);
+        Self::with(design, loss, None, limits)
+    }
+
+    /// One that takes [`composite`](super::composite) steps. The design must not be rotated.
+    pub fn composite(
+        design: Design<'a>,
+        loss: &'a Piecewise,
+        penalty: Penalty,
+        limits: &'a Limits,
+    ) -> Self {
+        Self::with(design, loss, Some(penalty), limits)
+    }
+
+    /// Begins at a point (w, b) with these slopes, and not at rest.
+    pub fn starting_from(mut self, point: Vec<f64>, slopes: &[f64]) -> Self {
+        self.problem.point = point;
+        self.rows.iter_mut().zip(slopes).for_each(|(row, &slope)| row.slope = slope);
+        self.refresh();
+        self
+    }
+
+    fn with(
+        design: Design<'a>,
+        loss: &'a Piecewise,
+        composite: Option<Penalty>,
+        limits: &'a Limits,
+    ) -> Self {
+        let problem = Subproblem::new(&design, loss, composite);
         let rows = problem.pieces.rows_at_rest(&design.set);
         let pulls = Pulls::new(design.set.columns);
         Self {
@@ -74,6 +110,7 @@ impl<'a> Proximal<'a> {
         // The optimum is concave in λ, so it falls no faster than λ does.
         let mut scale =
             self.objective.map_or(1.0, |objective| objective * lambda / self.problem.lambda);
+        self.problem.scale = scale;
         let (max_sigma, mut expected) = self.start(lambda);
         let mut attempts = 0;
         loop {
@@ -98,6 +135,7 @@ impl<'a> Proximal<'a> {
                 return Ok((certificate, status));
             }
             scale = certificate.objective / f64::from(attempts);
+            self.problem.scale = certificate.objective;
             self.problem.settle(&self.design.set, &mut self.rows, 0.0);
         }
     }
@@ -106,7 +144,11 @@ impl<'a> Proximal<'a> {
     /// far the scores are still expected to move.
     fn start(&mut self, lambda: f64) -> (f64, f64) {
         let (problem, rows) = (&mut self.problem, &mut self.rows);
-        let trend = self.earlier.as_mut().map(|earlier| earlier.extrapolate(problem, rows, lambda));
+        let mut trend =
+            self.earlier.as_mut().map(|earlier| earlier.extrapolate(problem, rows, lambda));
+        if let Some(trend) = trend.as_mut().filter(|_| problem.composite.is_some()) {
+            trend.movement = trend.movement.max(LEAST_L1_MOVEMENT);
+        }
         if trend.is_none() {
             self.earlier = self.objective.map(|_| Earlier::new(problem, rows));
             rows.iter_mut().for_each(|row| row.centre = row.slope);
@@ -122,7 +164,7 @@ impl<'a> Proximal<'a> {
             sigma = sigma.max((rise / movement).min(MAX_FIRST_SIGMA * slope_scale));
         }
         let max_sigma = MAX_SIGMA * slope_scale;
-        problem.lambda = lambda;
+        problem.set_lambda(lambda);
         problem.pieces.set_sigma(sigma.min(max_sigma));
         problem.settle(&self.design.set, rows, 0.0);
         if trend.is_some() {
@@ -131,8 +173,8 @@ impl<'a> Proximal<'a> {
         (max_sigma, trend.map_or(0.0, |trend| LEFT_OVER * trend.movement))
     }
 
-    /// Recomputes every score and the pull from the features, and from them the gap.
-    fn certify(&mut self) -> Certificate {
+    /// Recomputes every score and the pull from the features.
+    fn refresh(&mut self) {
         let (set, problem) = (&self.design.set, &mut self.problem);
         self.pulls.clear();
         for block in self.rows.chunks_mut(block_rows(set)) {
@@ -144,6 +186,10 @@ impl<'a> Proximal<'a> {
             .iter_mut()
             .zip(self.pulls.combined([1.0; 2]))
             .for_each(|(old, new)| *old = new);
+    }
+
+    fn certify(&mut self) -> Certificate {
+        self.refresh();
         if let Some(shift) = midpoint_shift(self.loss, self.terms(1.0, 0.0)) {
             self.transform(1.0, shift);
         }
@@ -152,12 +198,7 @@ impl<'a> Proximal<'a> {
             return certificate;
         }
 
-        // With separable classes the objective can be so small that rows which miss their hinge
-        // only by rounding spoil it. Stretching the scores a little puts them on the flat side.
-        // The penalty grows by twice the stretch, which spends half of the tolerance.
-        let stretch = 1.0 + self.limits.tolerance / 4.0;
-        let hinges = &self.loss.hinges;
-        let shift = (1.0 - stretch) * hinges[0].midpoint(hinges[hinges.len() - 1]);
+        let (stretch, shift) = stretch_for(self.loss, self.limits.tolerance);
         let stretched = self.certificate(stretch, shift);
         if stretched.gap > self.limits.tolerance {
             return certificate;
@@ -178,6 +219,19 @@ impl<'a> Proximal<'a> {
 
     fn certificate(&self, stretch: f64, shift: f64) -> Certificate {
         let w = &self.problem.point[..self.design.set.columns];
+        if let Some(penalty) = &self.problem.composite
+            && let Some(dual) =
+                self.problem.dual(&Vec::from_iter(self.pulls.combined(self.pulls.balance())))
+        {
+            let factors = self.pulls.balance().map(|factor| dual.scale * factor);
+            let totals = Totals::piecewise(self.loss, self.terms(stretch, shift), factors);
+            let stretched = Vec::from_iter(w.iter().map(|value| stretch * value));
+            return Certificate::penalised(
+                totals,
+                penalty.value(self.problem.lambda, &stretched),
+                dual.conjugate,
+            );
+        }
         let totals = Totals::piecewise(self.loss, self.terms(stretch, shift), self.pulls.balance());
         Certificate::new(
             totals,
@@ -185,6 +239,29 @@ impl<'a> Proximal<'a> {
             stretch * stretch * dot(w, w),
             self.pulls.squared_norm(),
         )
+    }
+
+    /// Sets negligible groups to 0, and returns the new certificate if there were any and it holds.
+    fn prune(&mut self, negligible: f64) -> Option<Certificate> {
+        let penalty = self.problem.composite.as_ref().filter(|penalty| !penalty.is_ridge())?;
+        let before = self.problem.point.clone();
+        for group in penalty.groups(self.design.set.columns) {
+            if length(&before[group.clone()]) * length(&self.design.deviations[group.clone()])
+                < negligible
+            {
+                self.problem.point[group].fill(0.0);
+            }
+        }
+        if self.problem.point == before {
+            return None;
+        }
+        let certificate = self.certify();
+        if certificate.gap <= self.limits.tolerance {
+            return Some(certificate);
+        }
+        self.problem.point = before;
+        self.refresh();
+        None
     }
 
     fn transform(&mut self, stretch: f64, shift: f64) {
@@ -197,11 +274,30 @@ impl<'a> Proximal<'a> {
 impl PathSolver for Proximal<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         self.iterations = 0;
-        let from = self.objective.map_or(self.design.spread, |_| self.problem.lambda);
+        // A composite start may already be optimal, and its ladder need begin no higher than that.
+        let mut from = self.objective.map_or(self.design.spread, |_| self.problem.lambda);
+        if self.objective.is_none()
+            && let Some(penalty) = &self.problem.composite
+        {
+            let Subproblem { point, pull, .. } = &self.problem;
+            let forces = penalty.groups(point.len() - 1).map(|group| penalty.force(group, pull));
+            let is_warm = point[..point.len() - 1].iter().any(|&value| value != 0.0);
+            from = if is_warm {
+                lambda
+            } else {
+                from.min(forces.fold(0.0, f64::max) / penalty.l1_ratio)
+            };
+        }
         for rung in ladder(from, lambda) {
             self.solve_to(rung, &Limits { tolerance: RUNG_TOLERANCE, ..self.limits.clone() })?;
         }
         let (certificate, status) = self.solve_to(lambda, self.limits)?;
+        let certificate = NEGLIGIBLE_EFFECTS
+            .into_iter()
+            .find_map(|effect| self.prune(effect))
+            .unwrap_or(certificate);
+        let status =
+            if certificate.gap <= self.limits.tolerance { Status::Converged } else { status };
         let (coefficients, intercept) = self.design.restore(&self.problem.point);
         Ok(Solution {
             lambda,
@@ -211,5 +307,24 @@ impl PathSolver for Proximal<'_> {
             iterations: self.iterations,
             status,
         })
+    }
+}
+
+impl<'a> Restricted<'a> for Proximal<'a> {
+    fn balanced_slopes(&self) -> Vec<f64> {
+        let balance = self.pulls.balance();
+        self.rows.iter().map(|row| row.slope * balance[usize::from(row.positive)]).collect()
+    }
+
+    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, point: Vec<f64>) {
+        let lambda = self.problem.lambda;
+        self.problem = Subproblem::new(&design, self.loss, Some(penalty));
+        self.problem.set_lambda(lambda);
+        self.earlier.iter_mut().for_each(|earlier| earlier.resize(point.len()));
+        self.problem.point = point;
+        self.pulls = Pulls::new(design.set.columns);
+        self.design = design;
+        self.rows.iter_mut().for_each(|row| row.in_hessian = false);
+        self.refresh();
     }
 }

@@ -32,6 +32,15 @@ impl Pulls {
         }
     }
 
+    /// Adds every row.
+    pub fn add_all(&mut self, set: &TrainingSet<'_>, slopes: &[f64]) {
+        let size = block_rows(set);
+        slopes
+            .chunks(size)
+            .enumerate()
+            .for_each(|(block, slopes)| self.add(set, block * size, slopes.iter().copied()));
+    }
+
     fn add_block<const BLOCK: usize>(
         &mut self,
         set: &TrainingSet<'_>,

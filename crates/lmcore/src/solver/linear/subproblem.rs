@@ -4,15 +4,31 @@
 //! Both are updated from the rows that changed, so rows left out of a call cost nothing.
 
 use super::Design;
+use super::composite::StepSettings;
 use super::curvature::Curvature;
 use super::pieces::{Pieces, Row};
 use crate::loss::Piecewise;
+use crate::penalty::{Dual, Penalty};
 use crate::simd::{add_scaled, dot};
 use crate::solver::line_search::step_length;
 use crate::training_set::TrainingSet;
 
+/// A composite step's squared residual shrinks by this, so that it counts as exact.
+const FORCING: f64 = 1e-8;
+/// With little or no ridge term, a step is damped by one that starts at this share of the L1
+/// weight, which keeps it to a sensible length. Each whole step lightens it by `UNDAMPING`, and at
+/// `UNDAMPED` it no longer matters.
+const FIRST_DAMPING: f64 = 0.1;
+const UNDAMPING: f64 = 0.2;
+const UNDAMPED: f64 = 1e-6;
+
 pub(super) struct Subproblem {
     pub lambda: f64,
+    /// None for a ridge penalty whose Newton system can be factored.
+    pub composite: Option<Penalty>,
+    /// About the objective.
+    pub scale: f64,
+    damping: f64,
     pub pieces: Pieces,
     /// (w, b).
     pub point: Vec<f64>,
@@ -39,7 +55,7 @@ impl Step {
 }
 
 impl Subproblem {
-    pub fn new(design: &Design<'_>, loss: &Piecewise) -> Self {
+    pub fn new(design: &Design<'_>, loss: &Piecewise, composite: Option<Penalty>) -> Self {
         let set = &design.set;
         let zeros = vec![0.0; set.columns + 1];
         Self {
@@ -49,10 +65,31 @@ impl Subproblem {
             direction: zeros.clone(),
             pull: zeros.clone(),
             gradient: zeros,
-            curvature: Curvature::new(design, loss),
+            curvature: Curvature::new(design, loss, composite.as_ref()),
+            composite,
+            scale: 1.0,
+            damping: FIRST_DAMPING,
             moved: vec![(0, 0.0); set.rows()],
             positions: vec![0; set.rows()],
         }
+    }
+
+    pub fn set_lambda(&mut self, lambda: f64) {
+        self.lambda = lambda;
+        self.damping = FIRST_DAMPING;
+    }
+
+    /// The weight of ½‖w‖².
+    fn ridge(&self) -> f64 {
+        self.composite.as_ref().map_or(self.lambda, |penalty| penalty.ridge(self.lambda))
+    }
+
+    /// A composite penalty's part in the certificate at this pull.
+    pub fn dual(&self, pull: &[f64]) -> Option<Dual> {
+        let w = &self.point[..self.point.len() - 1];
+        Some(
+            self.composite.as_ref()?.dual(self.lambda, w, pull, |shrinkage| shrinkage * self.scale),
+        )
     }
 
     pub fn rescore(&self, set: &TrainingSet<'_>, rows: &mut [Row]) {
@@ -77,13 +114,15 @@ impl Subproblem {
         set.add_rows(&mut self.pull[..set.columns], self.moved[..count].iter().copied());
         self.pull[set.columns] += imbalance;
         self.gradient.copy_from_slice(&self.pull);
-        add_scaled(&mut self.gradient[..set.columns], self.lambda, &self.point);
+        let ridge = self.ridge();
+        add_scaled(&mut self.gradient[..set.columns], ridge, &self.point);
     }
 
     /// The part of the duality gap that is due to the gradient not being 0.
     pub fn gradient_gap(&self) -> f64 {
         let (w, b) = self.gradient.split_at(self.gradient.len() - 1);
-        dot(w, w) / (2.0 * self.lambda) + b[0].abs()
+        self.dual(&self.pull).map_or_else(|| dot(w, w) / (2.0 * self.lambda), |dual| dual.gap)
+            + b[0].abs()
     }
 
     pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
@@ -117,24 +156,45 @@ impl Subproblem {
 
     /// Turns `direction` from a negative gradient into a Newton direction, and searches along it.
     fn follow_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
-        if !self.curvature.solve(set, self.pieces.sigma(), self.lambda, &mut self.direction) {
+        let sigma = self.pieces.sigma();
+        let mut is_exact = true;
+        if let Some(penalty) = &self.composite {
+            let (ridge, lasso) = (penalty.ridge(self.lambda), penalty.lasso(self.lambda));
+            let settings = StepSettings {
+                penalty,
+                point: &self.point,
+                scale: sigma,
+                ridge: ridge.max(self.damping * lasso),
+                lasso,
+                floor: self.curvature.floor(self.direction[set.columns]),
+                forcing: FORCING,
+            };
+            is_exact = self.curvature.step(set, &settings, &mut self.direction)
+                && (settings.ridge == ridge || self.damping <= UNDAMPED);
+        } else if !self.curvature.solve(set, sigma, self.lambda, &mut self.direction) {
             return Step::NONE;
         }
         let (w, b) = (&self.direction[..set.columns], self.direction[set.columns]);
         set.dots(w, b, rows.iter_mut().map(|row| (row.index, &mut row.change)));
-        self.search(set, rows)
+        let Step { movement, last } = self.search(set, rows);
+        Step { movement, last: last && (is_exact || movement == 0.0) }
     }
 
     /// Moves along `direction`, whose effect on each score is its row's `change`, if that descends.
     pub fn search(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
-        let initial = dot(&self.gradient, &self.direction);
+        let mut initial = dot(&self.gradient, &self.direction);
+        if let Some(penalty) = &self.composite {
+            // Being convex, the L1 term changes over part of the step by no more than its share.
+            initial += penalty.lasso(self.lambda)
+                * penalty.norm_change(&self.point[..set.columns], &self.direction);
+        }
         if !(initial < 0.0 && initial.is_finite()) {
             return Step::NONE;
         }
         let (pieces, sigma, w) =
             (&self.pieces, self.pieces.sigma(), &self.direction[..set.columns]);
         // Rows that keep their piece all the way add a fixed curvature, and need no second look.
-        let mut steady = self.lambda * dot(w, w);
+        let mut steady = self.ridge() * dot(w, w);
         let (mut count, mut squares, mut weight) = (0, 0.0, 0.0);
         for (position, row) in rows.iter().enumerate() {
             let (piece, square) = (pieces.of(row), row.weight * row.change * row.change);
@@ -156,6 +216,8 @@ impl Subproblem {
             }
             (derivative, curvature)
         });
+        let factor = if step == 1.0 { UNDAMPING } else { 1.0 };
+        self.damping = (factor * self.damping).max(UNDAMPED);
         add_scaled(&mut self.point, step, &self.direction);
         self.settle(set, rows, step);
         // If no row changed piece, the objective was quadratic and Newton's step has minimised it.

@@ -26,6 +26,11 @@ impl Earlier {
         Self { lambda: problem.lambda, point: problem.point.clone(), scores_and_slopes }
     }
 
+    /// For columns that have been exchanged.
+    pub fn resize(&mut self, length: usize) {
+        self.point.resize(length, 0.0);
+    }
+
     /// Sets the direction and the centres to reach `lambda`, and remembers the solution at hand.
     pub fn extrapolate(
         &mut self,
@@ -34,7 +39,11 @@ impl Earlier {
         lambda: f64,
     ) -> Trend {
         let last = problem.lambda;
-        let reach = (1.0 / lambda - 1.0 / last) / (1.0 / last - 1.0 / self.lambda);
+        // Under a composite penalty the path bends wherever a coefficient meets 0.
+        let reach = match problem.composite {
+            None => (1.0 / lambda - 1.0 / last) / (1.0 / last - 1.0 / self.lambda),
+            Some(_) => 0.0,
+        };
         for ((step, value), earlier) in
             problem.direction.iter_mut().zip(&problem.point).zip(&mut self.point)
         {
