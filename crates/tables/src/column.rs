@@ -3,13 +3,13 @@ use std::collections::HashMap;
 
 use crate::cell::{self, Cell, Mark};
 use crate::decimals;
+use crate::numbers::Numbers;
 
 /// One named column, whose cells are numbers, words or missing.
 #[derive(Debug, Clone, Default)]
 pub struct Column {
     pub(crate) name: String,
-    /// NaN for a word or a missing cell.
-    pub(crate) numbers: Vec<f64>,
+    pub(crate) numbers: Numbers,
     /// For each row up to the last word, 0 or one more than the word's index. Usually empty.
     codes: Vec<u32>,
     pub(crate) words: Vec<String>,
@@ -32,7 +32,11 @@ pub(crate) struct Sighting {
 impl Column {
     /// A column of numbers, with NaN for missing.
     pub fn from_numbers(name: impl Into<String>, numbers: Vec<f64>) -> Self {
-        Self { name: name.into(), numbers, ..Self::default() }
+        Self::holding(name.into(), Numbers::Dense(numbers))
+    }
+
+    pub(crate) fn holding(name: String, numbers: Numbers) -> Self {
+        Self { name, numbers, ..Self::default() }
     }
 
     /// A column whose cells are kept as written, never read as numbers.
@@ -84,6 +88,11 @@ impl Column {
 
     pub(crate) fn is_verbatim(&self) -> bool {
         self.verbatim
+    }
+
+    /// Whether it holds a word or a number.
+    pub(crate) fn is_filled(&self) -> bool {
+        !self.words.is_empty() || self.numbers.stored().any(|cell| !cell.1.is_nan())
     }
 
     /// The header.

@@ -17,6 +17,7 @@ mod error;
 mod features;
 mod labels;
 mod limits;
+mod numbers;
 mod preparation;
 mod read;
 mod schema;

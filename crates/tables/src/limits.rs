@@ -2,9 +2,35 @@
 
 pub(crate) const MAX_ROWS: usize = 50_000_000;
 pub(crate) const MAX_COLUMNS: usize = 100_000;
-/// Rows × columns, before and after encoding: 4 GB as numbers.
+/// Rows × columns that are held in full, before and after encoding: 4 GB as numbers.
 pub(crate) const MAX_CELLS: usize = 500_000_000;
-pub(crate) const MAX_CATEGORIES: usize = 1_000;
+/// A sparse column costs about 500 bytes however empty it is.
+pub(crate) const MAX_SPARSE_COLUMNS: usize = 2_000_000;
+/// Each entry is held a few times over while folds are fitted: about 8 GB.
+pub(crate) const MAX_ENTRIES: usize = 100_000_000;
+pub(crate) const MAX_CATEGORIES: usize = 100_000;
+
+/// Whether rows with this many entries each, among these features, are better held sparsely.
+///
+/// With fewer features or more entries, the dense solvers are quicker.
+pub(crate) fn is_sparse(entries_per_row: f64, features: usize) -> bool {
+    features > 200 && entries_per_row < 0.2 * features as f64
+}
+
+pub(crate) fn check_sparse(rows: usize, columns: usize, entries: usize) -> Result<(), String> {
+    if columns > MAX_SPARSE_COLUMNS {
+        Err(format!(
+            "{columns} sparse columns are past the limit of {MAX_SPARSE_COLUMNS}; keep fewer"
+        ))
+    } else if rows > MAX_ROWS || entries > MAX_ENTRIES {
+        Err(format!(
+            "{rows} rows with {entries} values are past the limit of {MAX_ROWS} rows and \
+             {MAX_ENTRIES} values other than 0; split the file"
+        ))
+    } else {
+        Ok(())
+    }
+}
 
 pub(crate) fn check_shape(rows: usize, columns: usize) -> Result<(), String> {
     if columns > MAX_COLUMNS {

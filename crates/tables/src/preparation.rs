@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::features::Kind;
-use crate::limits::check_shape;
+use crate::limits::{check_shape, check_sparse};
 use crate::schema::constant_note;
 use crate::{Column, Features, Result, statistics};
 
@@ -44,6 +44,10 @@ impl Scaling {
         if standardize { Self { centre, scale } } else { Self { centre: 0.0, scale: 1.0 } }
     }
 
+    pub(crate) fn keeps_zero(self) -> bool {
+        self.centre == 0.0
+    }
+
     pub(crate) fn apply(self, value: f64) -> f64 {
         (value - self.centre) / self.scale
     }
@@ -59,14 +63,75 @@ impl Preparation {
         weights: Option<&[f64]>,
         standardize: bool,
     ) -> Result<Self> {
+        let preparation = Self::learn(features, rows, weights, standardize)?;
+        check_shape(rows.len(), preparation.feature_count()).map_err(|problem| {
+            features.table.error(format!("with its categories encoded, {problem}"))
+        })?;
+        Ok(preparation)
+    }
+
+    /// The same, but sparse columns and categories are scaled without being centred, so that their
+    /// zeros stay 0 for [`Encoder::entries`](crate::Encoder::entries). An intercept absorbs the difference.
+    pub fn fit_sparse(
+        features: &Features<'_>,
+        rows: &[usize],
+        weights: Option<&[f64]>,
+        standardize: bool,
+    ) -> Result<Self> {
+        let entries = (features.density().0 * rows.len() as f64) as usize;
+        let mut preparation = Self::learn(features, rows, weights, standardize)?;
+        check_sparse(rows.len(), preparation.feature_count(), entries)
+            .map_err(|problem| features.table.error(problem))?;
+        for encoding in &mut preparation.columns {
+            match encoding {
+                Encoding::Categorical { categories, .. } => {
+                    categories.iter_mut().for_each(|entry| entry.1.centre = 0.0)
+                }
+                Encoding::Numeric { name, scaling, .. }
+                    if features.table.column(name)?.numbers.is_sparse() =>
+                {
+                    scaling.centre = 0.0
+                }
+                Encoding::Numeric { .. } => {}
+            }
+        }
+        Ok(preparation)
+    }
+
+    fn learn(
+        features: &Features<'_>,
+        rows: &[usize],
+        weights: Option<&[f64]>,
+        standardize: bool,
+    ) -> Result<Self> {
         let weighted = rows
             .iter()
             .enumerate()
             .map(|(k, &row)| (row, weights.map_or(1.0, |weights| weights[k])));
+        let total: f64 = weighted.clone().map(|row| row.1).sum();
+        let mut stored = vec![Vec::new(); features.columns.len()];
+        for (row, weight) in weighted.clone() {
+            features
+                .by_row
+                .row(row)
+                .iter()
+                .for_each(|&(place, value)| stored[place as usize].push((value, weight)));
+        }
         let mut preparation = Self { columns: Vec::new(), constant_columns: Vec::new() };
-        for (column, kind) in &features.columns {
+        for ((column, kind), mut cells) in features.columns.iter().zip(stored) {
             let encoding = match kind {
-                Kind::Numeric => numeric(column, weighted.clone(), standardize),
+                Kind::Numeric if column.numbers.is_sparse() => {
+                    // One cell stands for all the zeros.
+                    let rest = total - cells.iter().map(|cell| cell.1).sum::<f64>();
+                    cells.extend(
+                        (cells.len() < rows.len()).then_some((0.0, rest.max(f64::EPSILON * total))),
+                    );
+                    numeric(column, cells, standardize)
+                }
+                Kind::Numeric => {
+                    let cells = weighted.clone().map(|(row, weight)| (column.numbers[row], weight));
+                    numeric(column, cells.collect(), standardize)
+                }
                 Kind::Categorical(ranks) => {
                     categorical(column, ranks, weighted.clone(), standardize)
                 }
@@ -79,10 +144,26 @@ impl Preparation {
         if preparation.columns.is_empty() {
             return Err(features.all_constant());
         }
-        check_shape(rows.len(), preparation.feature_count()).map_err(|problem| {
-            features.table.error(format!("with its categories encoded, {problem}"))
-        })?;
         Ok(preparation)
+    }
+
+    /// The number of features that each of its columns makes.
+    pub fn widths(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.columns.iter().map(|encoding| match encoding {
+            Encoding::Numeric { .. } => 1,
+            Encoding::Categorical { categories, .. } => categories.len(),
+        })
+    }
+
+    /// One that reads only the columns at these places.
+    ///
+    /// # Panics
+    /// If there is no such place.
+    pub fn select(&self, places: &[usize]) -> Self {
+        Self {
+            columns: places.iter().map(|&place| self.columns[place].clone()).collect(),
+            constant_columns: Vec::new(),
+        }
     }
 
     /// The columns that it reads.
@@ -99,7 +180,7 @@ impl Preparation {
 
     /// The number of features that it makes.
     pub fn feature_count(&self) -> usize {
-        self.feature_names().count()
+        self.widths().sum()
     }
 
     /// `age`, `colour = red`, and so on.
@@ -126,12 +207,7 @@ impl Preparation {
     }
 }
 
-fn numeric(
-    column: &Column,
-    rows: impl Iterator<Item = (usize, f64)>,
-    standardize: bool,
-) -> Option<Encoding> {
-    let mut cells = Vec::from_iter(rows.map(|(row, weight)| (column.numbers[row], weight)));
+fn numeric(column: &Column, mut cells: Vec<(f64, f64)>, standardize: bool) -> Option<Encoding> {
     let median =
         statistics::median(cells.iter().copied().filter(|cell| !cell.0.is_nan()).collect())?;
     cells.iter_mut().filter(|cell| cell.0.is_nan()).for_each(|cell| cell.0 = median);

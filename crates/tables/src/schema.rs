@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::encoder::{positions, unseen_note};
 use crate::error::{counted, listed};
 use crate::features::Kind;
+use crate::limits::check_shape;
+use crate::numbers::Numbers;
 use crate::statistics::is_constant;
 use crate::{Column, Features, Result, Table};
 
@@ -41,7 +43,7 @@ pub struct Cells<'a> {
 
 #[derive(Debug)]
 enum Source<'a> {
-    Numbers(&'a [f64]),
+    Numbers(&'a Numbers),
     Zeros,
     Categories(Vec<Option<u32>>),
 }
@@ -51,6 +53,9 @@ impl Schema {
     ///
     /// A column with one number and some missing cells is kept, since being missing may tell.
     pub fn fit(features: &Features<'_>, rows: &[usize]) -> Result<Self> {
+        check_shape(rows.len(), features.columns.len()).map_err(|problem| {
+            features.table.error(format!("held in full, {problem}, or use a linear model"))
+        })?;
         let mut schema = Self { fields: Vec::new(), constant_columns: Vec::new() };
         for (column, kind) in &features.columns {
             let name = column.name().into();
@@ -74,6 +79,15 @@ impl Schema {
         &self.fields
     }
 
+    /// One with only the fields at these places.
+    ///
+    /// # Panics
+    /// If there is no such place.
+    pub fn select(&self, places: &[usize]) -> Self {
+        let fields = places.iter().map(|&place| self.fields[place].clone()).collect();
+        Self { fields, constant_columns: self.constant_columns.clone() }
+    }
+
     /// A sentence on the columns that were left out as constant, if any were.
     pub fn note(&self) -> Option<String> {
         constant_note(&self.constant_columns)
@@ -84,7 +98,7 @@ impl Schema {
         table.require_columns(self.fields.iter().map(|field| field.name.as_str()))?;
         let sources = self.fields.iter().map(|field| {
             Ok(match (&field.categories, table.find(&field.name)) {
-                (None, Some(column)) => Source::Numbers(table.numbers(column)?),
+                (None, Some(column)) => Source::Numbers(table.checked_numbers(column, |_| false)?),
                 (None, None) => Source::Zeros,
                 (Some(categories), column) => {
                     Source::Categories(positions(column, categories.iter(), table.row_count()))

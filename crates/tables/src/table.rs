@@ -1,6 +1,7 @@
 use std::collections::HashMap;
 
 use crate::error::{counted, listed, quoted};
+use crate::numbers::Numbers;
 use crate::{Column, Error, Result, cell};
 
 /// Named columns of equal length, which remember where in the file each row stood.
@@ -72,6 +73,11 @@ impl Table {
         &self.columns
     }
 
+    /// Whether it came from a LIBSVM file, where a numbered column that never appears is all zeros.
+    pub fn is_sparse(&self) -> bool {
+        self.sparse
+    }
+
     /// What reading skipped or assumed, one sentence each.
     pub fn notes(&self) -> &[String] {
         &self.notes
@@ -110,7 +116,7 @@ impl Table {
 
     /// A column's values, with NaN for missing. A word or an infinity among them is an error.
     pub fn numbers<'t>(&self, column: &'t Column) -> Result<&'t [f64]> {
-        self.checked_numbers(column, |_| false)
+        Ok(self.checked_numbers(column, |_| false)?.as_slice())
     }
 
     /// The same, but a value such as `<8` or `>1700` is taken at its limit. Also gives their count.
@@ -128,11 +134,11 @@ impl Table {
         Ok((numbers, count))
     }
 
-    fn checked_numbers<'t>(
+    pub(crate) fn checked_numbers<'t>(
         &self,
         column: &'t Column,
         allowed: fn(&str) -> bool,
-    ) -> Result<&'t [f64]> {
+    ) -> Result<&'t Numbers> {
         // Words are listed in order of first appearance.
         if let Some(word) = column
             .words
@@ -149,7 +155,7 @@ impl Table {
             );
             return Err(self.error_at(row, column, problem));
         }
-        if let Some(row) = column.numbers.iter().position(|value| value.abs() > 1e100) {
+        if let Some((row, _)) = column.numbers.stored().find(|cell| cell.1.abs() > 1e100) {
             let problem = format!(
                 "{:e} is infinite or beyond ±1e100; correct or blank the cell",
                 column.numbers[row]

@@ -7,13 +7,13 @@ fn bad_tables_and_flags_exit_2_and_leave_files_whole() {
     scratch.write("empty.csv", "");
     scratch.write("one.csv", "a,y\n1,1\n2,1\n");
     scratch.write("three.csv", &(plain(60) + "1,1,2\n"));
-    scratch.write("many.csv", &table("c,y", 6_006, |k, _, _, y| format!("c{},{y}", k % 1_001)));
+    scratch.write("many.csv", &table("c,y", 100_001, |k, _, _, y| format!("c{k},{y}")));
     for (words, expected) in [
         ("empty.csv", "empty.csv: the file is empty"),
         ("absent.csv", "absent.csv: cannot read"),
         ("one.csv", "only one class"),
         ("three.csv", "3 classes"),
-        ("many.csv", "past the limit of 1000"),
+        ("many.csv --categorical c", "past the limit of 100000"),
         ("data.csv --folds 50", "too few cases"),
         ("data.csv --cuts 0.7,0.2", "--cuts"),
         ("data.csv --reject 0.6", "--reject"),

@@ -144,17 +144,14 @@ impl<'a> Builder<'a> {
         if blank_rows > 0 {
             notes.push(format!("skipped {}", counted(blank_rows, "blank row")));
         }
-        let is_filled = |column: &Column| {
-            !column.words.is_empty() || column.numbers.iter().any(|value| !value.is_nan())
-        };
-        let first_filled = columns.iter().position(is_filled);
+        let first_filled = columns.iter().position(Column::is_filled);
         for (index, column) in columns.iter_mut().enumerate() {
             // pandas and readr invent these names when they read and save a column of row names.
             let unnamed = ["", "Unnamed: 0", "...1"].contains(&column.name());
             if unnamed && Some(index) == first_filled && !column.is_verbatim() {
                 column.name.clear();
                 notes.push("dropped the unnamed first column as row names".into());
-            } else if column.name.is_empty() && is_filled(column) {
+            } else if column.name.is_empty() && column.is_filled() {
                 return Err(Error::at(
                     source,
                     format!("column {} has values but no header; name it or remove it", index + 1),

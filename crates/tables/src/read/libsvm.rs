@@ -1,11 +1,12 @@
 //! LIBSVM's sparse text: `label index:value …`. The columns are `label`, `1`, `2`, and so on.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::io::BufRead;
 
 use super::unreadable;
 use crate::error::quoted;
-use crate::limits::check_shape;
+use crate::limits::{check_shape, check_sparse, is_sparse};
+use crate::numbers::Numbers;
 use crate::{Column, Error, Result, Table};
 
 fn tokens(line: &str) -> impl Iterator<Item = &str> {
@@ -26,7 +27,10 @@ pub(super) fn recognises(head: &str) -> bool {
 
 pub(super) fn read(name: &str, text: impl BufRead) -> Result<Table> {
     let mut label = Column::empty("label".into(), false);
-    let (mut features, mut lines) = (BTreeMap::<usize, Vec<f64>>::new(), Vec::new());
+    // For each index, the rows that have it and their values.
+    let mut features = HashMap::<usize, (Vec<u32>, Vec<f64>)>::new();
+    let mut lines = Vec::new();
+    let mut entries = 0;
     for (line, content) in (1..).zip(text.lines()) {
         let content = content.map_err(|cause| unreadable(name, cause))?;
         let refuse = |problem: String| Error::at(format!("{name}, line {line}"), problem);
@@ -39,20 +43,27 @@ pub(super) fn read(name: &str, text: impl BufRead) -> Result<Table> {
             let (index, value) = entry(token).ok_or_else(|| {
                 refuse(format!("{} is not index:value; correct it", quoted(token)))
             })?;
-            check_shape(row + 1, features.len() + 1).map_err(refuse)?;
-            let values = features.entry(index).or_default();
-            if values.len() > row {
+            entries += 1;
+            check_sparse(row + 1, features.len(), entries).map_err(refuse)?;
+            let (rows, values) = features.entry(index).or_default();
+            if rows.last() == Some(&(row as u32)) {
                 return Err(refuse(format!("the index {index} appears twice; remove one")));
             }
-            values.resize(row, 0.0);
+            rows.push(row as u32);
             values.push(value);
         }
         lines.push(line);
     }
-    check_shape(lines.len(), features.len()).map_err(|problem| Error::at(name, problem))?;
-    let features = features.into_iter().map(|(index, mut values)| {
-        values.resize(lines.len(), 0.0);
-        Column::from_numbers(index.to_string(), values)
+    let stays_sparse = is_sparse(entries as f64 / lines.len() as f64, features.len())
+        || check_shape(lines.len(), features.len()).is_err();
+    let mut features = Vec::from_iter(features);
+    features.sort_unstable_by_key(|feature| feature.0);
+    let features = features.into_iter().map(|(index, (rows, values))| {
+        let numbers = Numbers::sparse(lines.len(), rows, values);
+        Column::holding(
+            index.to_string(),
+            if stays_sparse { numbers } else { Numbers::Dense(numbers.to_vec()) },
+        )
     });
     let mut table = Table::new(name, [label].into_iter().chain(features).collect())?;
     (table.lines, table.line_noun, table.sparse) = (lines, "line", true);
