@@ -58,10 +58,12 @@ pub(crate) fn run(
         [features.notes(), &Vec::from_iter(preparation.note()), &encoder.notes(&rows)].concat();
     notes.iter().for_each(|note| runkit::warn(format!("{}: {note}", cohort.table.source())));
 
-    let searches = [Loss::Piecewise, Loss::Logistic].map(|loss| Search {
-        candidates: vec![Trainer::new(Surrogate::new(loss, cuts.clone()))],
-        lambdas: lambdas.clone(),
-        folds: config.folds,
+    let searches = [Loss::Piecewise, Loss::Logistic].map(|loss| {
+        Search::ridge(
+            Trainer::new(Surrogate::new(loss, cuts.clone())),
+            lambdas.clone(),
+            config.folds,
+        )
     });
     let mut rng = ChaCha8Rng::seed_from_u64(config.seed);
     let seeds = Vec::from_iter((0..config.replications).map(|_| rng.random()));

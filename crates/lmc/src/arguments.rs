@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use riskmodel::Loss;
+use riskmodel::{Direction, Loss};
 use runkit::Fraction;
 
 /// Sorts the rows of a table into risk groups, such as under 25%, 25–50%, 50–75% and over 75%.
@@ -134,6 +134,30 @@ pub(crate) enum ModelName {
     Blend,
 }
 
+/// The columns and directions in one word of `--monotone`.
+#[derive(Debug, Clone)]
+pub(crate) struct Directed(pub Vec<(String, Direction)>);
+
+/// A comma ends an entry only after its direction, so a name may hold commas and colons.
+fn directed(word: &str) -> Result<Directed, String> {
+    let mut entries = Vec::new();
+    let mut start = 0;
+    for end in word.match_indices(',').map(|comma| comma.0).chain([word.len()]) {
+        let Some((name, direction)) = word[start..end].rsplit_once(':') else { continue };
+        match direction.trim().to_lowercase().as_str() {
+            "up" => entries.push((name.into(), Direction::Up)),
+            "down" => entries.push((name.into(), Direction::Down)),
+            _ => continue,
+        }
+        start = end + 1;
+    }
+    if start > word.len() {
+        Ok(Directed(entries))
+    } else {
+        Err("write COLUMN:up or COLUMN:down".into())
+    }
+}
+
 /// One word of `--cuts`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Cut {
@@ -226,9 +250,24 @@ pub(crate) struct Training {
     /// The polynomial kernel's degree [default: 3]
     #[arg(long, value_name = "N", help_heading = "Model")]
     pub degree: Option<u32>,
+    /// The lasso's share of the penalty, from 0 to 1. Above 0, some columns are left out
+    #[arg(
+        long,
+        value_name = "R",
+        default_value = "0",
+        allow_negative_numbers = true,
+        help_heading = "Model"
+    )]
+    pub l1_ratio: Fraction,
+    /// Uses at most this many of the table's columns
+    #[arg(long, value_name = "N", help_heading = "Model")]
+    pub max_columns: Option<usize>,
+    /// Columns against whose direction the score never moves, such as age:up exercise:down
+    #[arg(long, value_name = "COL:up|down", num_args = 1.., value_parser = directed, help_heading = "Model")]
+    pub monotone: Vec<Directed>,
 
     /// The penalties to tune over; one value means no tuning [default: 2^-15 to 2^10 for a
-    /// linear model; the other kinds learn their own]
+    /// linear model; the other kinds learn their own; with --l1-ratio, from where no column is used]
     #[arg(
         long,
         value_name = "X,…",

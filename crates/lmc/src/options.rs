@@ -46,6 +46,9 @@ impl Training {
             None => cut_choice(&self.cuts).context("--cuts")?,
         };
         options.pairs = self.pairs;
+        options.l1_ratio = self.l1_ratio.0;
+        options.max_columns = self.max_columns;
+        options.monotone = self.monotone.iter().flat_map(|word| word.0.clone()).collect();
         options.gammas = numbers(&self.gamma);
         options.degree = self.degree;
         if !self.lambda.is_empty() {

@@ -25,7 +25,8 @@ pub struct Lineup {
     pub models: Vec<ModelKind>,
     /// Default: piecewise and logistic. A blend has its own.
     pub losses: Vec<Loss>,
-    /// Of the linear model. Default: linear, and RBF too unless `models` are given.
+    /// Of the linear model. Default: linear, and RBF too unless `models`, an L1 ratio or
+    /// directions are given.
     pub kernels: Vec<KernelKind>,
 }
 
@@ -91,14 +92,20 @@ impl Lineup {
                 || self.kernels.iter().all(|&kernel| kernel == KernelKind::Linear),
             "--kernel needs --model linear"
         );
-        kinds::check(options, &self.recipes())
+        kinds::check(options, &self.recipes(options))
     }
 
-    fn recipes(&self) -> Vec<Recipe> {
+    fn recipes(&self, options: &Options) -> Vec<Recipe> {
         let losses = given_or(&self.losses, &[Loss::Piecewise, Loss::Logistic]);
         let usual = [KernelKind::Linear, KernelKind::Rbf];
-        let kernels =
-            given_or(&self.kernels, if self.models.is_empty() { &usual } else { &usual[..1] });
+        let kernels = given_or(
+            &self.kernels,
+            if self.models.is_empty() && options.l1_ratio == 0.0 && options.monotone.is_empty() {
+                &usual
+            } else {
+                &usual[..1]
+            },
+        );
         let mut recipes = Vec::new();
         for model in given_or(&self.models, &[ModelKind::Linear]) {
             let kernels = if model == ModelKind::Linear { &kernels } else { &usual[..1] };
@@ -128,9 +135,10 @@ pub fn compare(
     let data = TrainingData::new(table, options, monitor)?;
     let study = data.study();
     let cuts = options.cuts.resolve(base_rate(study.cases()))?;
-    let recipes = lineup.recipes();
+    let recipes = lineup.recipes(options);
     let usage = if recipes.iter().any(|recipe| recipe.model == ModelKind::Linear) {
-        let preparation = study.preparation()?;
+        let unlimited = study.shaped(true, None);
+        let preparation = unlimited.preparation()?;
         monitor.warn_of(table, preparation.note());
         monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
         data.usage((preparation.column_names().len(), Some(preparation.feature_count())))
@@ -139,9 +147,10 @@ pub fn compare(
         monitor.warn_of(table, schema.note());
         data.usage((schema.fields().len(), None))
     };
-    let learners = recipes
-        .iter()
-        .map(|recipe| recipe.learner(options, &cuts, &study, Purpose::Score, monitor));
+    let learners = recipes.iter().map(|recipe| {
+        let own = recipe.study(&study, options, monitor);
+        recipe.learner(options, &cuts, &own, Purpose::Score, monitor)
+    });
     let learners = learners.collect::<Result<Vec<_>>>()?;
 
     let cases = study.cases();
@@ -153,7 +162,12 @@ pub fn compare(
     let mut case_losses = Vec::new();
     for (recipe, learner) in recipes.iter().zip(&learners) {
         let start = Instant::now();
-        let nested = study.nested_scores(&**learner, &outer, options.seed, &|| task.tick())?;
+        let nested = recipe.study(&study, options, monitor).nested_scores(
+            &**learner,
+            &outer,
+            options.seed,
+            &|| task.tick(),
+        )?;
         let seconds = start.elapsed().as_secs_f64();
         mismatch = mismatch.or(cuts::mismatch(learner.surrogate(), &nested.scores, cases));
         if nested.uncertified > 0 {

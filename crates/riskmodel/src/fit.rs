@@ -19,7 +19,8 @@ pub struct Fitted {
     /// Of each case's score from a fit without its fold, unless nothing was cross-validated.
     pub out_of_fold: Option<Assessment>,
     usage: Usage,
-    auto_cuts: bool,
+    /// On what the options asked for, a sentence each.
+    remarks: Vec<String>,
     source: String,
     cases: Vec<Case>,
     /// Out of fold if there is an assessment.
@@ -30,13 +31,14 @@ pub struct Fitted {
 pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted> {
     options.check()?;
     let data = TrainingData::new(table, options, monitor)?;
-    let study = data.study();
+    let recipe = Recipe::of(options);
+    let study = recipe.study(&data.study(), options, monitor);
     let cases = study.cases();
     let cuts = options.cuts.resolve(base_rate(cases))?;
-    let learner = Recipe::of(options).learner(options, &cuts, &study, Purpose::Show, monitor)?;
+    let learner = recipe.learner(options, &cuts, &study, Purpose::Show, monitor)?;
 
     let task = monitor.begin("cross-validation", learner.steps());
-    let Learnt { kind, solution, validation, hints } =
+    let Learnt { kind, solution, validation, path, hints } =
         learner.learn(&study, options.seed, &|| task.tick())?;
     drop(task);
 
@@ -86,6 +88,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         gap,
         iterations,
         tuning,
+        elastic_net: path,
     };
     drop(bound);
     let header = |name: &Option<String>| Some(table.find(name.as_ref()?)?.name().to_string());
@@ -95,9 +98,13 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         subject: header(&options.subject),
     };
     let model = RiskModel { labels: data.classes.clone(), roles, training, kind };
-    let auto_cuts = options.cuts == CutChoice::Auto;
+    let auto_cuts = (options.cuts == CutChoice::Auto)
+        .then(|| "The cuts are the base rate's odds times 1/3, 1 and 3.".into());
+    let kept = (options.max_columns.is_some() || options.l1_ratio > 0.0)
+        .then(|| text::columns_in_use(&model, study.column_count()));
+    let remarks = [auto_cuts, kept, data.directions.promise()].into_iter().flatten().collect();
     let source = table.source().into();
-    Ok(Fitted { model, out_of_fold, usage, auto_cuts, source, cases: cases.into(), scores })
+    Ok(Fitted { model, out_of_fold, usage, remarks, source, cases: cases.into(), scores })
 }
 
 impl Fitted {
@@ -131,9 +138,7 @@ impl Fitted {
 impl fmt::Display for Fitted {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(formatter, "{}{}", self.usage, text::model_lines(&self.model).join("\n"))?;
-        if self.auto_cuts {
-            writeln!(formatter, "The cuts are the base rate's odds times 1/3, 1 and 3.")?;
-        }
+        self.remarks.iter().try_for_each(|remark| writeln!(formatter, "{remark}"))?;
         if let Some(assessment) = &self.out_of_fold {
             let (groups, overall) = (text::groups(assessment), text::overall(assessment));
             write!(formatter, "\nOut-of-fold groups\n{groups}\n{overall}")?;

@@ -8,9 +8,6 @@ use crate::model_file::{Roles, TrainingRecord};
 use crate::options::verbatim;
 use crate::{ModelKind, Monitor, Result};
 
-/// Rows encoded at a time, so that scoring millions needs no second copy of the table.
-const CHUNK: usize = 4_096;
-
 /// A fitted model, with all that it needs to score a table's raw columns.
 ///
 /// [`fit`](crate::fit) makes one, and [`RiskModel::load`] reads one that `lmc fit` saved.
@@ -42,6 +39,11 @@ impl RiskModel {
         self.kind.scorer().surrogate()
     }
 
+    /// The columns that a table must have to be scored.
+    pub fn columns(&self) -> Vec<&str> {
+        self.kind.scorer().columns()
+    }
+
     /// The column that named the training rows, if one did.
     pub fn id_column(&self) -> Option<&str> {
         self.roles.id.as_deref()
@@ -60,7 +62,7 @@ pub(crate) fn scores(
     rows: &[usize],
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let chunks = rows.par_chunks(CHUNK).map(|rows| {
+    let chunks = rows.par_chunks(bound.chunk()).map(|rows| {
         monitor.check_cancelled()?;
         let first = rows[0] + 1;
         bound.scores(rows).at(format_args!("{}: in the data rows from {first} on", table.source()))
@@ -70,6 +72,6 @@ pub(crate) fn scores(
 
 /// In hexadecimal. It tells a model its own training rows.
 pub(crate) fn fingerprint(bound: &dyn Bound, rows: &[usize]) -> String {
-    let hashes = rows.par_chunks(CHUNK).map(|rows| bound.fingerprint(rows));
+    let hashes = rows.par_chunks(bound.chunk()).map(|rows| bound.fingerprint(rows));
     format!("{:x}", hashes.reduce(|| 0, u64::wrapping_add))
 }

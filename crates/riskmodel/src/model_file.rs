@@ -11,6 +11,7 @@ use crate::error::Placed;
 use crate::kinds::Kind;
 use crate::kinds::additive::Additive;
 use crate::kinds::blend::Blend;
+use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::linear::Linear;
 use crate::{Error, Result, RiskModel};
 
@@ -23,7 +24,7 @@ struct ModelFile {
     labels: Classes,
     roles: Roles,
     training: TrainingRecord,
-    // A linear model has these two, and needs only format 1. Another kind has its own key.
+    // A linear model has these two, as in format 1. Another kind has its own key.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     preparation: Option<Preparation>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -57,6 +58,9 @@ pub(crate) struct TrainingRecord {
     pub gap: f64,
     pub iterations: usize,
     pub tuning: Option<TuningRecord>,
+    /// Since format 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub elastic_net: Option<CoefficientPath>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -100,8 +104,11 @@ impl RiskModel {
             blend: None,
         };
         match kind {
-            Kind::Linear(Linear { preparation, model }) => {
-                file.format = 1;
+            Kind::Linear(linear) => {
+                let Linear { preparation, model, .. } = *linear;
+                if file.training.elastic_net.is_none() {
+                    file.format = 1;
+                }
                 file.preparation = Some(preparation);
                 file.model = Some(model);
             }
@@ -134,7 +141,7 @@ impl RiskModel {
             serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
             (Some(preparation), Some(model), None, None) => {
-                Kind::Linear(Linear { preparation, model })
+                Kind::Linear(Box::new(Linear::new(preparation, model)))
             }
             (None, None, Some(additive), None) => Kind::Additive(additive),
             (None, None, None, Some(blend)) => Kind::Blend(blend),

@@ -3,7 +3,7 @@ use std::fmt;
 use lmcore::{Cuts, Lambdas, Loss};
 use tables::ReadOptions;
 
-use crate::CutChoice;
+use crate::{CutChoice, Direction};
 
 /// The kinds of score.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -76,9 +76,16 @@ pub struct Options {
     pub gammas: Vec<f64>,
     /// The polynomial kernel's degree. Default: none, for 3.
     pub degree: Option<u32>,
+    /// The r, from 0 to 1, of the penalty λ[(1 − r)/2 ‖w‖² + r‖w‖₁]. Default: 0.
+    pub l1_ratio: f64,
+    /// The most columns that the model may read. Default: none, for all.
+    pub max_columns: Option<usize>,
+    /// Columns of numbers against whose direction the score may never move.
+    pub monotone: Vec<(String, Direction)>,
 
     /// The penalties to tune over; one value means no tuning. Default: none, for 2⁻¹⁵ … 2¹⁰
-    /// in a linear model. The other kinds learn their own.
+    /// in a linear model, while the other kinds learn their own; or with an L1 ratio, for a path
+    /// from where no column is used.
     pub lambdas: Option<Lambdas>,
     /// The folds of the stratified cross-validation, at least 2. Default: 5.
     pub folds: usize,
@@ -109,6 +116,9 @@ impl Options {
             kernel: KernelKind::Linear,
             gammas: Vec::new(),
             degree: None,
+            l1_ratio: 0.0,
+            max_columns: None,
+            monotone: Vec::new(),
             lambdas: None,
             folds: 5,
             seed: 0,

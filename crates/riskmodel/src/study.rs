@@ -1,6 +1,7 @@
 //! Cases to learn from, and their division into folds. Whatever is learnt sees one side only.
 
-use std::sync::OnceLock;
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
 
 use lmcore::{Folds, Sample};
 use rayon::prelude::*;
@@ -8,17 +9,43 @@ use tables::{Features, Preparation, Schema, Table};
 
 use crate::Result;
 use crate::cases::Case;
+use crate::directions::Directions;
 use crate::error::Placed;
+use crate::kinds::linear::sparse_rows;
 use crate::kinds::{Learner, Tick};
+use crate::selection::Limit;
 
 /// Cases to learn from, and the columns that describe them.
 #[derive(Debug, Clone)]
 pub struct Study<'t> {
     pub(crate) table: &'t Table,
-    features: &'t Features<'t>,
+    features: Offered<'t>,
     standardize: bool,
+    /// Whether features that are mostly 0 are kept so.
+    sparse: bool,
+    pub(crate) directions: Directions,
+    limit: Option<Limit<'t>>,
     cases: Vec<Case>,
+    /// The columns that the limit leaves, once these cases have chosen them.
+    chosen: OnceLock<Arc<Features<'t>>>,
     preparation: OnceLock<Preparation>,
+}
+
+#[derive(Debug, Clone)]
+enum Offered<'t> {
+    All(&'t Features<'t>),
+    Some(Arc<Features<'t>>),
+}
+
+impl<'t> Deref for Offered<'t> {
+    type Target = Features<'t>;
+
+    fn deref(&self) -> &Features<'t> {
+        match self {
+            Self::All(features) => features,
+            Self::Some(features) => features,
+        }
+    }
 }
 
 /// Each case's score from a model that was tuned and fitted without its fold.
@@ -46,7 +73,48 @@ impl<'t> Study<'t> {
             };
             features.compare_rows(a.row, b.row).then_with(rest)
         });
-        Self { table, features, standardize, cases, preparation: OnceLock::new() }
+        Self {
+            table,
+            features: Offered::All(features),
+            standardize,
+            sparse: false,
+            directions: Directions::default(),
+            limit: None,
+            cases,
+            chosen: OnceLock::new(),
+            preparation: OnceLock::new(),
+        }
+    }
+
+    /// One of the same kind on these cases, with nothing learnt yet.
+    fn afresh(&self, cases: Vec<Case>) -> Self {
+        Self {
+            features: self.features.clone(),
+            directions: self.directions.clone(),
+            cases,
+            chosen: OnceLock::new(),
+            preparation: OnceLock::new(),
+            ..*self
+        }
+    }
+
+    /// The same cases for one kind of model. Every subset of them applies the limit for itself.
+    pub(crate) fn shaped(&self, sparse: bool, limit: Option<Limit<'t>>) -> Self {
+        Self { sparse, limit, ..self.afresh(self.cases.clone()) }
+    }
+
+    /// The same with standardised features, sparse where they can be.
+    pub(crate) fn standardized(&self) -> Self {
+        Self { standardize: true, ..self.shaped(true, self.limit) }
+    }
+
+    pub(crate) fn with_only(&self, names: &[String]) -> Result<Self> {
+        Ok(Self { features: Offered::Some(self.subset(names)?), ..self.afresh(self.cases.clone()) })
+    }
+
+    /// Before any limit.
+    pub(crate) fn column_count(&self) -> usize {
+        self.features.columns().len()
     }
 
     /// The cases, sorted.
@@ -76,11 +144,30 @@ impl<'t> Study<'t> {
     /// The cases outside a fold, and those in it.
     pub(crate) fn split(&self, folds: &Folds, fold: usize) -> [Self; 2] {
         let (training, held_out) = folds.split(fold);
-        [training, held_out].map(|members| Self {
-            cases: members.iter().map(|&k| self.cases[k]).collect(),
-            preparation: OnceLock::new(),
-            ..*self
-        })
+        [training, held_out]
+            .map(|members| self.afresh(members.iter().map(|&k| self.cases[k]).collect()))
+    }
+
+    /// The columns that a model of these cases may read.
+    fn usable(&self) -> Result<&Features<'t>> {
+        let Some(limit) = self.limit.filter(|limit| limit.columns < self.column_count()) else {
+            return Ok(&self.features);
+        };
+        if let Some(chosen) = self.chosen.get() {
+            return Ok(chosen);
+        }
+        let names = limit.choose(&Self { limit: None, ..self.afresh(self.cases.clone()) })?;
+        let chosen = self.subset(&names)?;
+        Ok(self.chosen.get_or_init(|| chosen))
+    }
+
+    fn subset(&self, names: &[String]) -> Result<Arc<Features<'t>>> {
+        Ok(Arc::new(self.features.only(&Vec::from_iter(names.iter().map(String::as_str)))?))
+    }
+
+    /// Whether its samples are sparse.
+    pub(crate) fn is_sparse(&self) -> Result<bool> {
+        Ok(self.sparse && self.usable()?.are_sparse())
     }
 
     /// How columns become features, learnt from these cases.
@@ -89,13 +176,13 @@ impl<'t> Study<'t> {
             return Ok(preparation);
         }
         let weights = self.each(|case| case.weight);
-        let learnt =
-            Preparation::fit(self.features, &self.rows(), Some(&weights), self.standardize)?;
+        let fit = if self.is_sparse()? { Preparation::fit_sparse } else { Preparation::fit };
+        let learnt = fit(self.usable()?, &self.rows(), Some(&weights), self.standardize)?;
         Ok(self.preparation.get_or_init(|| learnt))
     }
 
     pub(crate) fn schema(&self) -> Result<Schema> {
-        Ok(Schema::fit(self.features, &self.rows())?)
+        Ok(Schema::fit(self.usable()?, &self.rows())?)
     }
 
     /// A number per case, shared by a subject's cases, or without subjects by cases with equal features.
@@ -109,10 +196,20 @@ impl<'t> Study<'t> {
 
     /// These cases as the solver sees them.
     pub fn sample(&self, preparation: &Preparation) -> Result<Sample<'static>> {
-        let features = preparation.encoder(self.table)?.encode(&self.rows());
-        let labels = self.each(|case| case.positive);
-        let sample = Sample::new(features, labels).at(self.table.source())?;
-        Ok(sample.with_weights(self.each(|case| case.weight))?)
+        let encoder = preparation.encoder(self.table)?;
+        let (rows, labels) = (self.rows(), self.each(|case| case.positive));
+        let sample = if self.sparse && encoder.is_sparse() {
+            sparse_rows(&encoder, preparation, &rows).and_then(|rows| Sample::sparse(rows, labels))
+        } else {
+            Sample::new(encoder.encode(&rows), labels)
+        };
+        let sample = sample.at(self.table.source())?.with_weights(self.each(|case| case.weight))?;
+        if self.directions.is_empty() {
+            return Ok(sample);
+        }
+        let columns = preparation.column_names().zip(preparation.widths());
+        let signs = columns.flat_map(|(name, width)| vec![self.directions.sign(name); width]);
+        Ok(sample.with_signs(Vec::from_iter(signs))?)
     }
 
     /// Nested cross-validation: all learning is repeated inside each of the `outer` folds.

@@ -5,6 +5,7 @@ use std::fmt;
 use tables::{Classes, Features, Table};
 
 use crate::cases::{Case, WeightedRows};
+use crate::directions::Directions;
 use crate::study::Study;
 use crate::{Monitor, Options, Result};
 
@@ -14,6 +15,7 @@ pub(crate) struct TrainingData<'t> {
     features: Features<'t>,
     cases: Vec<Case>,
     standardize: bool,
+    pub directions: Directions,
 }
 
 /// The rows, columns and labels that were used.
@@ -41,11 +43,15 @@ impl<'t> TrainingData<'t> {
         let categorical = column_list(table, &options.categorical);
         let features = Features::select(table, &excluded, &categorical)?;
         monitor.warn_of(table, features.notes());
-        Ok(Self { table, classes, features, cases, standardize: options.standardize })
+        let directions = Directions::new(&options.monotone, table, &features)?;
+        Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
     }
 
     pub fn study(&self) -> Study<'_> {
-        Study::new(self.table, &self.features, self.cases.clone(), self.standardize)
+        let mut study =
+            Study::new(self.table, &self.features, self.cases.clone(), self.standardize);
+        study.directions = self.directions.clone();
+        study
     }
 
     pub fn usage(&self, (columns, features): (usize, Option<usize>)) -> Usage {

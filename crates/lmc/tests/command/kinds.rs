@@ -55,6 +55,16 @@ fn options_that_a_kind_would_ignore_are_refused() {
         ("--model blend --loss piecewise", "its loss is logistic"),
         ("--model blend --lambda 1", "its own penalties"),
         ("--model linear,blend", "one --model"),
+        ("--l1-ratio 1.5", "not from 0 to 1"),
+        ("--l1-ratio 0.5 --kernel rbf", "--l1-ratio needs"),
+        ("--max-columns 0", "1 or more"),
+        ("--monotone a:up --model blend", "cannot be kept"),
+        ("--monotone a:up --kernel rbf", "cannot be kept"),
+        ("--monotone a:up,a:down", "both directions"),
+        ("--monotone a:up --categorical a", "holds categories"),
+        ("--monotone b:up --drop b", "not among the features"),
+        ("--monotone c:up", "no column \"c\""),
+        ("--monotone a", "COLUMN:up"),
         ("--cuts auto,0.5", "either auto or numbers"),
     ] {
         scratch.refuses(&format!("fit data.csv --label y -o model.json {flags}"), expected);

@@ -6,5 +6,6 @@ mod pitfalls;
 mod refusals;
 mod released;
 mod scratch;
+mod sparse;
 mod stored;
 mod workflow;

@@ -114,7 +114,7 @@ fn compare_finds_that_a_kernel_wins_on_a_curved_problem() {
 #[test]
 fn path_certifies_each_lambda() {
     let out = Scratch::new(&plain(100)).ok("path data.csv --label y").out;
-    assert!(out.starts_with("lambda,objective,gap,iterations,seconds\n"));
+    assert!(out.starts_with("lambda,objective,gap,iterations,seconds,columns\n"));
     assert_eq!(
         column(&out, "lambda"),
         Vec::from_iter((-15..=10).rev().map(|power| 2f64.powi(power)))

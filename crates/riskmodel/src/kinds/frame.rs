@@ -1,5 +1,6 @@
 //! Raw columns for the kinds of model that make their own features.
 
+use lmcore::Sign;
 use tables::{Cells, Schema, Table};
 
 use super::{Bound, row_hash};
@@ -13,6 +14,8 @@ pub(crate) type Columns = [Vec<f64>];
 pub(crate) struct Frame<'s> {
     pub schema: &'s Schema,
     pub columns: Vec<Vec<f64>>,
+    /// That each column's coefficients must have.
+    pub signs: Vec<Sign>,
     pub labels: Vec<bool>,
     pub weights: Vec<f64>,
     /// Cases that share one may not be independent: they are one subject's, or have equal features.
@@ -24,6 +27,7 @@ impl<'s> Frame<'s> {
         Ok(Self {
             schema,
             columns: gather(schema, &schema.cells(study.table)?, &study.rows()),
+            signs: schema.fields().iter().map(|field| study.directions.sign(&field.name)).collect(),
             labels: study.each(|case| case.positive),
             weights: study.each(|case| case.weight),
             clusters: study.clusters(),
@@ -43,6 +47,7 @@ impl<'s> Frame<'s> {
         Self {
             schema: self.schema,
             columns: self.columns.iter().map(|column| pick(column, members)).collect(),
+            signs: self.signs.clone(),
             labels: pick(&self.labels, members),
             weights: pick(&self.weights, members),
             clusters: pick(&self.clusters, members),
@@ -51,8 +56,11 @@ impl<'s> Frame<'s> {
 
     /// Up to about `most` cases, evenly spaced within each class, and as balanced as they allow.
     ///
-    /// Thinning by class moves only the intercept of the log-odds.
-    pub fn thinned(&self, most: usize) -> Self {
+    /// None if there are no more. Thinning by class moves only the intercept of the log-odds.
+    pub fn thinned_to(&self, most: usize) -> Option<Self> {
+        if self.rows() <= most {
+            return None;
+        }
         let (positives, negatives): (Vec<_>, Vec<_>) =
             (0..self.rows()).partition(|&row| self.labels[row]);
         let quota = most - positives.len().min(negatives.len()).min(most / 2);
@@ -62,7 +70,7 @@ impl<'s> Frame<'s> {
         };
         let mut members = Vec::from_iter(spaced(positives).chain(spaced(negatives)));
         members.sort_unstable();
-        self.select(&members)
+        Some(self.select(&members))
     }
 
     pub fn base_rate(&self) -> f64 {

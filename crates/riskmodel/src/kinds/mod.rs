@@ -2,6 +2,7 @@
 
 pub(crate) mod additive;
 pub(crate) mod blend;
+pub(crate) mod coefficient_path;
 mod distribution;
 mod evidence;
 pub(crate) mod frame;
@@ -14,6 +15,7 @@ use tables::Table;
 
 use self::additive::Additive;
 use self::blend::Blend;
+use self::coefficient_path::CoefficientPath;
 use self::linear::Linear;
 pub(crate) use self::recipe::{Recipe, check};
 use crate::model_file::{CurvePoint, TrainingRecord};
@@ -47,6 +49,8 @@ pub(crate) struct Learnt {
     pub kind: Kind,
     pub solution: Solution,
     pub validation: Option<Validation>,
+    /// Under an L1 penalty.
+    pub path: Option<CoefficientPath>,
     /// On a grid that may have been too narrow.
     pub hints: Vec<String>,
 }
@@ -74,7 +78,7 @@ pub(crate) struct Validation {
 /// A fitted score, as it is stored.
 #[derive(Debug, Clone)]
 pub(crate) enum Kind {
-    Linear(Linear),
+    Linear(Box<Linear>),
     Additive(Additive),
     Blend(Box<Blend>),
 }
@@ -82,7 +86,7 @@ pub(crate) enum Kind {
 impl Kind {
     pub fn scorer(&self) -> &dyn Scorer {
         match self {
-            Self::Linear(linear) => linear,
+            Self::Linear(linear) => &**linear,
             Self::Additive(additive) => additive,
             Self::Blend(blend) => &**blend,
         }
@@ -101,6 +105,9 @@ pub(crate) trait Scorer {
     /// The number of columns that it reads, and of features if it has a list of those.
     fn usage(&self) -> (usize, Option<usize>);
 
+    /// The columns that it cannot do without.
+    fn columns(&self) -> Vec<&str>;
+
     /// A sentence on the columns that it left out, if any.
     fn note(&self) -> Option<String>;
 
@@ -117,6 +124,11 @@ pub(crate) trait Scorer {
 /// A [`Scorer`] matched to one table.
 pub(crate) trait Bound: Sync {
     fn scores(&self, rows: &[usize]) -> Result<Vec<f64>>;
+
+    /// How many rows to score at a time, so that millions need no second copy of the table.
+    fn chunk(&self) -> usize {
+        4_096
+    }
 
     /// What was imputed or unknown in these rows, one sentence each.
     fn notes(&self, rows: &[usize]) -> Vec<String>;

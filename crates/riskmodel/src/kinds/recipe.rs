@@ -9,6 +9,7 @@ use super::blend::BlendLearner;
 use super::linear::{self, Search};
 use super::{Learner, Purpose};
 use crate::error::require;
+use crate::selection::Limit;
 use crate::study::Study;
 use crate::{KernelKind, ModelKind, Monitor, Options, Result};
 
@@ -28,6 +29,15 @@ impl Recipe {
         let usual =
             if options.model == ModelKind::Blend { Loss::Logistic } else { Loss::Piecewise };
         Self { model: options.model, loss: options.loss.unwrap_or(usual), kernel: options.kernel }
+    }
+
+    /// The cases, with the columns in the form and number that this model may have.
+    pub fn study<'t>(self, all: &Study<'t>, options: &Options, monitor: &'t Monitor) -> Study<'t> {
+        let curved = self.model != ModelKind::Linear || self.kernel != KernelKind::Linear;
+        all.shaped(
+            self.kernel == KernelKind::Linear,
+            options.max_columns.map(|columns| Limit { columns, curved, monitor }),
+        )
     }
 
     pub fn learner<'m>(
@@ -66,7 +76,23 @@ impl fmt::Display for Recipe {
 /// Refuses options that are out of range, or that none of the recipes would use.
 pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
     let has = |model| recipes.iter().any(|recipe| recipe.model == model);
+    require!(
+        (0.0..=1.0).contains(&options.l1_ratio),
+        "--l1-ratio: {} is not from 0 to 1",
+        options.l1_ratio
+    );
+    require!(options.max_columns != Some(0), "--max-columns: give 1 or more");
     for recipe in recipes {
+        let has_coefficients =
+            recipe.model != ModelKind::Blend && recipe.kernel == KernelKind::Linear;
+        require!(
+            has_coefficients || options.monotone.is_empty(),
+            "--monotone cannot be kept by a blend or a kernel; use a linear or an additive model"
+        );
+        require!(
+            has_coefficients || options.l1_ratio == 0.0,
+            "--l1-ratio needs a linear or an additive model, with no kernel; --max-columns suits any"
+        );
         require!(
             recipe.model == ModelKind::Linear || recipe.kernel == KernelKind::Linear,
             "--kernel needs --model linear"

@@ -44,17 +44,34 @@ pub(crate) fn model_lines(model: &RiskModel) -> [String; 3] {
         }
         Some(tuning) => format!("chosen by {}-fold cross-validation", tuning.folds),
     };
+    let penalty = training
+        .elastic_net
+        .as_ref()
+        .map_or(String::new(), |path| format!(" at an L1 ratio of {}", path.l1_ratio));
+    // A λ that nobody chose need not be typed back in.
+    let is_implied = training.tuning.as_ref().is_some_and(|tuning| tuning.curve.is_empty());
+    let lambda =
+        if is_implied { short_number(training.lambda) } else { lambda_label(training.lambda) };
     let fit = if model.kind() == ModelKind::Blend { "additive member's fit" } else { "fit" };
     let certified =
         if training.status == Status::Converged { "converged" } else { "is NOT certified" };
     [
         format!("Model: {} loss, {shape}; cuts {cuts}.", model.surrogate().loss()),
-        format!("λ = {}, {chosen}.", lambda_label(training.lambda)),
+        format!("λ = {}{penalty}, {chosen}.", lambda),
         format!(
             "The {fit} on {} rows {certified}, with a duality gap of {:.1e}.",
             training.rows, training.gap
         ),
     ]
+}
+
+pub(crate) fn columns_in_use(model: &RiskModel, offered: usize) -> String {
+    const NAMED: usize = 20;
+    let used = model.columns();
+    let names = Vec::from_iter(used.iter().take(NAMED).map(|name| name.escape_debug().to_string()))
+        .join(", ");
+    let more = if used.len() > NAMED { ", …" } else { "." };
+    format!("It needs {} of the {offered} columns: {names}{more}", used.len())
 }
 
 pub(crate) fn overall(assessment: &Assessment) -> TextTable {

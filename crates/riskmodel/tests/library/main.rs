@@ -3,5 +3,7 @@
 mod additive;
 mod blend;
 mod data;
+mod few_columns;
 mod kinds;
+mod monotone;
 mod workflow;

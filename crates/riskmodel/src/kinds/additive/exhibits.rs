@@ -168,7 +168,7 @@ fn categories(model: &Additive, term: &Term, (low, high): (f64, f64)) -> Figure 
     slots.sort_by(|&a, &b| term.effects[b].total_cmp(&term.effects[a]));
     let named = Vec::from_iter(slots.iter().map(|&slot| {
         let percent = 100.0 * term.shares[slot];
-        let digits = usize::from(percent < 1.0);
+        let digits = if percent < 1.0 { -percent.log10().floor().max(-6.0) as usize } else { 0 };
         (format!("{} ({percent:.digits$}%)", slot_name(model, axis, slot)), term.effects[slot])
     }));
     let label = match axis.rest() > DRAWN_CATEGORIES {

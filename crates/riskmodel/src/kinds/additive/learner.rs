@@ -1,11 +1,14 @@
 //! The last fit of an additive model, by the exact solver, and its cross-validation.
 
+use std::borrow::Cow;
+
 use lmcore::{Cuts, Lambdas, Loss, Sample, Surrogate, Trainer};
 
 use super::Additive;
 use super::structure::Structure;
 use super::term::Term;
 use crate::error::{Placed, require};
+use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::evidence::{logit, sigmoid};
 use crate::kinds::frame::{ColumnScorer, Frame};
 use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
@@ -15,6 +18,8 @@ use crate::{Monitor, Options, Result};
 
 const DEFAULT_MOST_PAIRS: usize = 20;
 const DEFAULT_PAIRS_PER_COLUMN: usize = 2;
+/// Shorter than a linear model's, since each fit has hundreds of features.
+const PATH_LENGTH: i32 = 15;
 /// Learning the structure factors square matrices of the smaller of the rows and the features.
 const MAX_SIDE: usize = 6_000;
 /// It also holds the features of those rows densely: this is 2 GB.
@@ -24,6 +29,7 @@ pub(crate) struct AdditiveLearner<'m> {
     trainer: Trainer,
     /// Given by the user. Otherwise the structure implies one.
     lambdas: Option<Lambdas>,
+    l1_ratio: f64,
     pairs: Option<usize>,
     /// None where nothing is to be chosen or shown.
     folds: Option<usize>,
@@ -41,11 +47,12 @@ impl<'m> AdditiveLearner<'m> {
             Trainer::new(surrogate).with_tolerance(options.tolerance).at("--tolerance")?;
         let validates = match &options.lambdas {
             Some(given) => given.values().len() > 1,
-            None => purpose == Purpose::Show,
+            None => purpose == Purpose::Show || options.l1_ratio > 0.0,
         };
         Ok(Self {
-            trainer: trainer.with_interrupt(monitor.interrupt()),
+            trainer: trainer.with_l1_ratio(options.l1_ratio)?.with_interrupt(monitor.interrupt()),
             lambdas: options.lambdas.clone(),
+            l1_ratio: options.l1_ratio,
             pairs: options.pairs,
             folds: validates.then_some(options.folds),
             monitor,
@@ -74,37 +81,80 @@ impl<'m> AdditiveLearner<'m> {
         Ok(self.model(structure.terms(coefficients, *intercept, frame), frame))
     }
 
-    /// What the solver is given.
-    pub fn problem(&self, frame: &Frame<'_>) -> Result<(Trainer, Sample<'static>)> {
-        Ok((self.trainer.clone(), self.structure(frame)?.sample(frame)?))
+    /// The λ that makes a ridge penalty the structure's prior.
+    fn implied(&self, structure: &Structure, frame: &Frame<'_>) -> Result<f64> {
+        Ok(stiffness(self.surrogate().loss(), frame.base_rate())? / structure.cases)
     }
 
-    /// A model for each λ, from the largest, or for the one that the structure implies.
+    /// The user's penalties; or the implied one; or under an L1 penalty, a path down toward that.
+    fn grid(
+        &self,
+        structure: &Structure,
+        sample: &Sample<'_>,
+        frame: &Frame<'_>,
+    ) -> Result<Lambdas> {
+        let implied = self.implied(structure, frame)?;
+        match &self.lambdas {
+            Some(given) => Ok(given.clone()),
+            None if self.l1_ratio == 0.0 => Ok(Lambdas::new([implied])?),
+            None => {
+                let first = self.trainer.default_lambdas(sample)?.values()[0];
+                let depth = (implied / first).min(0.1);
+                let shares = (0..PATH_LENGTH)
+                    .map(|step| depth.powf(f64::from(step) / f64::from(PATH_LENGTH - 1)));
+                Ok(Lambdas::new(Vec::from_iter(shares.map(|share| share * first)))?)
+            }
+        }
+    }
+
+    /// A model for each of these λ, or of its own grid, from the largest. Each is handed to `visit`.
     pub fn path(
         &self,
         frame: &Frame<'_>,
         lambdas: Option<&Lambdas>,
-    ) -> Result<Vec<(Additive, Solution)>> {
+        mut visit: impl FnMut(Additive, Solution),
+    ) -> Result<()> {
         let structure = self.structure(frame)?;
-        let implied = Lambdas::new([
-            stiffness(self.surrogate().loss(), frame.base_rate())? / structure.cases
-        ])?;
         let sample = structure.sample(frame)?;
-        let models = self.trainer.path(&sample, lambdas.unwrap_or(&implied))?.map(|fit| {
-            let fit = fit?;
+        let lambdas = lambdas.cloned().map_or_else(|| self.grid(&structure, &sample, frame), Ok)?;
+        for fit in self.trainer.path(&sample, &lambdas)? {
+            let mut fit = fit?;
+            let mut own = Cow::Borrowed(&structure);
+            while let Some(fewer) =
+                own.without_orphans(fit.model.coefficients().unwrap_or_default())
+            {
+                fit = self.trainer.fit(&fewer.sample(frame)?, fit.lambda)?;
+                own = Cow::Owned(fewer);
+            }
             let coefficients = fit.model.coefficients().unwrap_or_default();
-            Ok((
-                self.model(structure.terms(coefficients, fit.model.intercept(), frame), frame),
+            visit(
+                self.model(own.terms(coefficients, fit.model.intercept(), frame), frame),
                 Solution::of(&fit),
-            ))
-        });
-        models.collect()
+            );
+        }
+        Ok(())
+    }
+
+    fn models(
+        &self,
+        frame: &Frame<'_>,
+        lambdas: Option<&Lambdas>,
+    ) -> Result<Vec<(Additive, Solution)>> {
+        let mut models = Vec::new();
+        self.path(frame, lambdas, |model, solution| models.push((model, solution)))?;
+        Ok(models)
+    }
+
+    /// The model at the first λ of its grid, which for a ridge penalty is the only one.
+    pub fn fit(&self, frame: &Frame<'_>) -> Result<(Additive, Solution)> {
+        Ok(self.models(frame, None)?.swap_remove(0))
     }
 
     /// The out-of-fold scores at the best λ, and its place in the path.
     fn validate(
         &self,
         study: &Study<'_>,
+        lambdas: Option<&Lambdas>,
         count: usize,
         seed: u64,
         tick: Tick<'_>,
@@ -113,7 +163,7 @@ impl<'m> AdditiveLearner<'m> {
         let by_fold = in_parallel(count, |fold| {
             let [training, held_out] = study.split(&folds, fold);
             let schema = training.schema()?;
-            let models = self.path(&Frame::new(&training, &schema)?, self.lambdas.as_ref())?;
+            let models = self.models(&Frame::new(&training, &schema)?, lambdas)?;
             let held_out = Frame::new(&held_out, &schema)?;
             tick();
             Ok(Vec::from_iter(
@@ -124,7 +174,7 @@ impl<'m> AdditiveLearner<'m> {
             folds.in_row_order(&Vec::from_iter(by_fold.iter().map(|fits| fits[index].0.clone())))
         };
         let mut curve = Vec::new();
-        for (index, &lambda) in self.lambdas.iter().flat_map(Lambdas::values).enumerate() {
+        for (index, &lambda) in lambdas.into_iter().flat_map(Lambdas::values).enumerate() {
             let loss = self.held_out_loss(study, &scores_at(index)?);
             curve.push(CurvePoint {
                 gamma: None,
@@ -165,17 +215,45 @@ impl Learner for AdditiveLearner<'_> {
 
     fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         let schema = study.schema()?;
-        let fit_all = || {
-            let models = self.path(&Frame::new(study, &schema)?, self.lambdas.as_ref());
-            tick();
-            models
+        let fit_all = || self.models(&Frame::new(study, &schema)?, None).inspect(|_| tick());
+        let validate = |lambdas: Option<&Lambdas>| {
+            self.folds.map(|count| self.validate(study, lambdas, count, seed, tick)).transpose()
         };
-        let validate =
-            || self.folds.map(|count| self.validate(study, count, seed, tick)).transpose();
-        let (validated, models) = rayon::join(validate, fit_all);
-        let (validation, best) = validated?.unzip();
-        let (model, solution) = models?.swap_remove(best.unwrap_or(0));
-        Ok(Learnt { kind: Kind::Additive(model), solution, validation, hints: Vec::new() })
+        if self.l1_ratio == 0.0 {
+            let (validated, models) = rayon::join(|| validate(self.lambdas.as_ref()), fit_all);
+            let (validation, best) = validated?.unzip();
+            let (model, solution) = models?.swap_remove(best.unwrap_or(0));
+            return Ok(Learnt {
+                kind: Kind::Additive(model),
+                solution,
+                validation,
+                path: None,
+                hints: Vec::new(),
+            });
+        }
+        // The folds share the grid of all cases.
+        let mut models = fit_all()?;
+        let lambdas = Lambdas::new(Vec::from_iter(models.iter().map(|fit| fit.1.lambda)))?;
+        let (validation, best) = validate(Some(&lambdas))?.unzip();
+        let best = best.unwrap_or(0);
+        let importances = Vec::from_iter(models.iter().map(|(model, _)| {
+            Vec::from_iter(
+                (0..schema.fields().len())
+                    .map(|column| model.curve(column).map_or(0.0, |curve| curve.importance)),
+            )
+        }));
+        let names = schema.fields().iter().map(|field| field.name.clone()).collect();
+        let values = Vec::from_iter(importances.iter().map(Vec::as_slice));
+        let path =
+            Some(CoefficientPath::new(self.l1_ratio, lambdas.values(), best, names, &values));
+        let (model, solution) = models.swap_remove(best);
+        Ok(Learnt {
+            kind: Kind::Additive(model.pruned()),
+            solution,
+            validation,
+            path,
+            hints: Vec::new(),
+        })
     }
 }
 

@@ -5,16 +5,20 @@
 
 pub(super) mod axis;
 pub(super) mod basis;
+mod columns;
 pub(super) mod exhibits;
 mod learner;
 mod pairs;
 mod structure;
 pub(super) mod term;
 
+use std::collections::BTreeSet;
+
 use lmcore::Surrogate;
 use serde::{Deserialize, Serialize};
 use tables::{Schema, Table};
 
+pub(crate) use self::columns::best_columns;
 pub(crate) use self::learner::AdditiveLearner;
 use self::term::{Term, are_moderate, read};
 use super::frame::{self, ColumnScorer, Columns};
@@ -36,6 +40,27 @@ pub(crate) struct Additive {
 }
 
 impl Additive {
+    /// The columns that some term with an effect reads, rising.
+    pub fn columns_in_use(&self) -> Vec<usize> {
+        let active = self.terms.iter().filter(|term| term.importance > 0.0);
+        Vec::from_iter(BTreeSet::from_iter(
+            active.flat_map(|term| &term.axes).map(|axis| axis.column),
+        ))
+    }
+
+    /// Without the columns that an L1 penalty has left out. A model needs one, so the first may stay.
+    fn pruned(mut self) -> Self {
+        let mut kept = self.columns_in_use();
+        kept.extend(kept.is_empty().then_some(0));
+        self.terms.retain(|term| {
+            term.importance > 0.0 || matches!(&term.axes[..], [only] if kept.contains(&only.column))
+        });
+        for axis in self.terms.iter_mut().flat_map(|term| &mut term.axes) {
+            axis.column = kept.partition_point(|&column| column < axis.column);
+        }
+        Self { schema: self.schema.select(&kept), ..self }
+    }
+
     /// A column's own term.
     pub fn curve(&self, column: usize) -> Option<&Term> {
         self.terms.iter().find(|term| matches!(&term.axes[..], [only] if only.column == column))
@@ -82,6 +107,10 @@ impl Scorer for Additive {
         (self.schema.fields().len(), None)
     }
 
+    fn columns(&self) -> Vec<&str> {
+        self.schema.fields().iter().map(|field| field.name.as_str()).collect()
+    }
+
     fn note(&self) -> Option<String> {
         self.schema.note()
     }
@@ -105,7 +134,9 @@ impl Scorer for Additive {
         )
     }
 
-    fn exhibits(&self, _: &TrainingRecord) -> Vec<Exhibit> {
-        exhibits::all(self)
+    fn exhibits(&self, training: &TrainingRecord) -> Vec<Exhibit> {
+        let path =
+            training.elastic_net.iter().map(|path| path.exhibit("Importance", training.lambda));
+        path.chain(exhibits::all(self)).collect()
     }
 }

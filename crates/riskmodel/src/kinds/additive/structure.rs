@@ -1,6 +1,6 @@
 //! Learning an additive model's terms, and how much each of their shapes may move the score.
 
-use lmcore::{Sample, SparseRows};
+use lmcore::{Sample, Sign, SparseRows};
 
 use super::axis::Axis;
 use super::basis::{Basis, Part, Shape};
@@ -8,6 +8,7 @@ use super::pairs::{self, products};
 use super::term::{Term, cell_count, read, visit_cells};
 use crate::kinds::evidence::{Effort, Evidence, Group};
 use crate::kinds::frame::Frame;
+use crate::kinds::linear::is_used;
 use crate::{Monitor, Result};
 
 /// The structure is learnt from at most this many cases. Prior variances do not depend on the
@@ -15,7 +16,7 @@ use crate::{Monitor, Result};
 pub(super) const MAX_ROWS: usize = 24_000;
 /// Only the strongest columns get bends, which bounds the cost on a wide table.
 const MAX_BENT_COLUMNS: usize = 64;
-const MAX_PAIRED_COLUMNS: usize = 30;
+const MAX_PAIRED_COLUMNS: usize = 50;
 
 // The degrees of freedom that hold each scale toward 1. The overall size is left to the data.
 // A column may stand far out from the rest, and a pair's size was already judged in choosing it.
@@ -31,14 +32,24 @@ const BEND_EFFORT: Effort = Effort { rounds: 3, updates: 3 };
 const PAIR_EFFORT: Effort = Effort { rounds: 2, updates: 1 };
 
 /// A term before its coefficients are known.
+#[derive(Clone)]
 struct Block {
     axes: Vec<Axis>,
     /// Each with the index of its feature while the structure is learnt.
     shapes: Vec<(usize, Shape)>,
 }
 
+impl Block {
+    /// The column with which it enters or leaves under an L1 penalty: of a pair, the weaker.
+    fn owner(&self) -> usize {
+        self.axes[self.axes.len() - 1].column
+    }
+}
+
 /// Terms whose shapes are scaled so that every coefficient has the prior variance 1.
+#[derive(Clone)]
 pub(crate) struct Structure {
+    /// By [`Block::owner`].
     blocks: Vec<Block>,
     /// The number of independent cases that the frame is worth.
     pub cases: f64,
@@ -46,7 +57,7 @@ pub(crate) struct Structure {
     pub estimate: (Vec<f64>, f64),
 }
 
-struct Builder<'f> {
+pub(super) struct Builder<'f> {
     frame: &'f Frame<'f>,
     evidence: Evidence<'f>,
     blocks: Vec<Block>,
@@ -61,24 +72,20 @@ impl Structure {
         let bases =
             (0..frame.columns.len()).map(|column| Basis::fine_and_coarse(frame, column).into());
         let (fine, coarse): (Vec<_>, Vec<_>) = bases.unzip::<Basis, Basis, _, _>();
-        let thinned = (frame.rows() > MAX_ROWS).then(|| frame.thinned(MAX_ROWS));
-        let mut builder = Builder::new(thinned.as_ref().unwrap_or(frame), &fine);
-
-        for part in [Part::Trend, Part::RankTrend, Part::Missing, Part::Categories] {
-            fine.iter().for_each(|basis| builder.add_part(basis, part));
-        }
-        builder.evidence.refine(TREND_EFFORT, monitor)?;
-        for column in builder.strongest(&fine, MAX_BENT_COLUMNS) {
-            builder.add_part(&fine[column], Part::Bends);
-        }
-        builder.evidence.refine(BEND_EFFORT, monitor)?;
+        let thinned = frame.thinned_to(MAX_ROWS);
+        let mut builder =
+            Builder::with_curves(thinned.as_ref().unwrap_or(frame), &fine, true, monitor)?;
+        let ranking = builder.strongest(&fine);
         if most_pairs > 0 {
-            let offered = builder.strongest(&fine, MAX_PAIRED_COLUMNS);
-            let offered = Vec::from_iter(offered.into_iter().map(|column| &coarse[column]));
+            // A pair could turn a monotone column's effect around, so those have none.
+            let free = ranking.iter().filter(|&&column| frame.signs[column] == Sign::Free);
+            let offered =
+                Vec::from_iter(free.take(MAX_PAIRED_COLUMNS).map(|&column| &coarse[column]));
             builder.add_pairs(&offered, most_pairs, monitor)?;
         }
 
         let Builder { evidence, mut blocks, .. } = builder;
+        blocks.sort_by_key(Block::owner);
         let mut estimate = Vec::new();
         for (feature, shape) in blocks.iter_mut().flat_map(|block| &mut block.shapes) {
             let deviation = evidence.variances[*feature].sqrt();
@@ -116,7 +123,42 @@ impl Structure {
             }
             rows.push(entries.drain(..))?;
         }
-        Ok(Sample::factored(rows, basis, &frame.labels[..])?.with_weights(&frame.weights[..])?)
+        let sample =
+            Sample::factored(rows, basis, &frame.labels[..])?.with_weights(&frame.weights[..])?;
+        if self.feature_count() == 0 {
+            return Ok(sample);
+        }
+        let signs =
+            self.blocks.iter().flat_map(|Block { axes, shapes }| {
+                let sign = frame.signs[axes[0].column];
+                // Every shape of a curve rises or is level along the knots, and a level one is free.
+                shapes.iter().map(move |(_, shape)| {
+                    if shape[0] == shape[axes[0].rest() - 1] { Sign::Free } else { sign }
+                })
+            });
+        let owned = self.blocks.chunk_by(|a, b| a.owner() == b.owner());
+        let sizes = owned
+            .map(|blocks| blocks.iter().map(|block| block.shapes.len()).sum())
+            .filter(|&size| size > 0);
+        Ok(sample.with_signs(Vec::from_iter(signs))?.with_groups(&Vec::from_iter(sizes))?)
+    }
+
+    /// The same without the pairs that a fit uses although it has left out their stronger column.
+    pub fn without_orphans(&self, coefficients: &[f64]) -> Option<Self> {
+        let mut rest = coefficients;
+        let used = Vec::from_iter(
+            self.blocks
+                .iter()
+                .map(|block| rest.split_off(..block.shapes.len()).is_some_and(is_used)),
+        );
+        let blocks = || self.blocks.iter().zip(&used);
+        let is_in = |column: usize| blocks().any(|(block, &used)| used && block.owner() == column);
+        let kept = blocks().filter(|(block, used)| {
+            !**used || block.axes.len() == 1 || is_in(block.axes[0].column)
+        });
+        let kept = Vec::from_iter(kept.map(|(block, _)| block));
+        (kept.len() < self.blocks.len())
+            .then(|| Self { blocks: kept.into_iter().cloned().collect(), ..self.clone() })
     }
 
     /// The baseline and the centred terms of a fit to [`Self::sample`], the most important first.
@@ -168,6 +210,34 @@ fn combine<'a>(axes: &[Axis], shapes: impl Iterator<Item = (&'a Shape, &'a f64)>
 }
 
 impl<'f> Builder<'f> {
+    /// Fits a curve on each basis, or if not `curved` only its straight trend or its categories.
+    pub fn with_curves(
+        frame: &'f Frame<'f>,
+        bases: &[Basis],
+        curved: bool,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let mut builder = Self::new(frame, bases);
+        let parts = [Part::Trend, Part::Categories, Part::RankTrend, Part::Missing];
+        for &part in &parts[..if curved { parts.len() } else { 2 }] {
+            (0..bases.len()).for_each(|place| builder.add_part(bases, place, part));
+        }
+        builder.evidence.refine(TREND_EFFORT, monitor)?;
+        if curved {
+            for place in builder.strongest(bases).into_iter().take(MAX_BENT_COLUMNS) {
+                builder.add_part(bases, place, Part::Bends);
+            }
+            builder.evidence.refine(BEND_EFFORT, monitor)?;
+        }
+        Ok(builder)
+    }
+
+    /// The places of the `keep` curves that the fit can least do without.
+    pub fn survivors(&self, keep: usize) -> Vec<usize> {
+        let features = |block: &Block| block.shapes.iter().map(|shape| shape.0).collect();
+        self.evidence.survivors(&Vec::from_iter(self.blocks.iter().map(features)), keep)
+    }
+
     fn new(frame: &'f Frame<'f>, bases: &[Basis]) -> Self {
         let mut evidence = Evidence::new(frame);
         let overall = evidence.group(OVERALL_FIRMNESS);
@@ -196,12 +266,11 @@ impl<'f> Builder<'f> {
         }
     }
 
-    fn add_part(&mut self, basis: &Basis, part: Part) {
-        let shapes = basis.shapes(part);
+    fn add_part(&mut self, bases: &[Basis], column: usize, part: Part) {
+        let shapes = bases[column].shapes(part);
         if shapes.is_empty() {
             return;
         }
-        let column = basis.axis.column;
         let own = self.evidence.group(OWN_FIRMNESS);
         let groups = [self.overall, self.parts[part as usize], self.columns[column], own];
         // Together the columns start with a variance of about 1 in log-odds.
@@ -213,8 +282,8 @@ impl<'f> Builder<'f> {
         self.add_shapes(column, shapes, start / self.columns.len() as f64, &groups);
     }
 
-    /// Up to `most` columns, in their own order, by the variance of their effect so far.
-    fn strongest(&self, bases: &[Basis], most: usize) -> Vec<usize> {
+    /// The places of the bases, from the one whose effect so far varies most.
+    fn strongest(&self, bases: &[Basis]) -> Vec<usize> {
         let strength = |(block, basis): (&Block, &Basis)| {
             let shapes =
                 block.shapes.iter().map(|(j, shape)| (shape, &self.evidence.coefficients[*j]));
@@ -224,8 +293,6 @@ impl<'f> Builder<'f> {
         let strengths: Vec<f64> = self.blocks.iter().zip(bases).map(strength).collect();
         let mut columns = Vec::from_iter(0..bases.len());
         columns.sort_by(|&a, &b| strengths[b].total_cmp(&strengths[a]));
-        columns.truncate(most);
-        columns.sort_unstable();
         columns
     }
 

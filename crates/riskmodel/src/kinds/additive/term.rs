@@ -43,6 +43,10 @@ pub(super) fn visit_cells(
 /// The value in each row of a function with these values at the cells.
 pub(super) fn read(axes: &[Axis], values: &[f64], columns: &Columns) -> impl Iterator<Item = f64> {
     (0..columns[0].len()).map(move |row| {
+        // Interpolated so that a level stretch is exactly level.
+        if let [axis] = axes {
+            return axis.place(columns[axis.column][row]).read(values);
+        }
         let mut sum = 0.0;
         visit_cells(axes, columns, row, |cell, share| sum += share * values[cell]);
         sum

@@ -66,9 +66,12 @@ impl<'m> BlendLearner<'m> {
         self.options.folds.min(MAX_FOLDS)
     }
 
-    /// Whether its own folds can judge it. Otherwise it is learnt afresh in each of the user's.
+    /// Whether its own folds can judge it, which they cannot once all cases have chosen its columns.
+    /// Otherwise it is learnt afresh in each of the user's.
     fn shares_folds(&self) -> bool {
-        self.purpose == Purpose::Show && (3..=MAX_FOLDS).contains(&self.options.folds)
+        self.purpose == Purpose::Show
+            && self.options.max_columns.is_none()
+            && (3..=MAX_FOLDS).contains(&self.options.folds)
     }
 
     /// The folds that each trial leaves out, single ones first.
@@ -85,7 +88,7 @@ impl<'m> BlendLearner<'m> {
 
     /// The additive and RBF members that are kept.
     fn smooth_members(&self, frame: &Frame<'_>, seed: u64) -> Result<(Additive, Solution, Rbf)> {
-        let (additive, solution) = self.additive.path(frame, None)?.swap_remove(0);
+        let (additive, solution) = self.additive.fit(frame)?;
         let rbf = Rbf::learn(frame, &additive, seed, self.monitor)?;
         Ok((additive, solution, rbf))
     }
@@ -253,6 +256,6 @@ impl Learner for BlendLearner<'_> {
         let validation =
             scores.map(|scores| Validation { scores, curve: Vec::new(), uncertified: 0 });
         let kind = Kind::Blend(Box::new(Blend { weights, additive, forest, rbf }));
-        Ok(Learnt { kind, solution, validation, hints: Vec::new() })
+        Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new() })
     }
 }

@@ -91,6 +91,10 @@ impl Scorer for Blend {
         self.additive.usage()
     }
 
+    fn columns(&self) -> Vec<&str> {
+        self.additive.columns()
+    }
+
     fn note(&self) -> Option<String> {
         self.additive.note()
     }

@@ -103,7 +103,7 @@ impl Rbf {
         seed: u64,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let thinned = (frame.rows() > MAX_ROWS).then(|| frame.thinned(MAX_ROWS));
+        let thinned = frame.thinned_to(MAX_ROWS);
         let used = thinned.as_ref().unwrap_or(frame);
         let inputs = inputs(frame, guide);
         let points = points(&inputs, &used.columns);

@@ -7,6 +7,7 @@
 //!
 //! Reference: MacKay (1992), *The evidence framework applied to classification networks*.
 
+mod elimination;
 mod posterior;
 
 use faer::linalg::matmul::matmul;
@@ -165,6 +166,22 @@ impl<'f> Evidence<'f> {
             self.update_design_effect();
         }
         Ok(())
+    }
+
+    /// The `keep` of these sets of features that the fit can least do without.
+    pub fn survivors(&self, sets: &[Vec<usize>], keep: usize) -> Vec<usize> {
+        let quadratic = Quadratic::new(self.features(), &self.derivatives(), &self.coefficients);
+        // In units of the prior. If rounding spoils the posterior, the prior stands in for it.
+        let means = Vec::from_iter(
+            self.coefficients
+                .iter()
+                .zip(&self.variances)
+                .map(|(at, variance)| at / variance.sqrt()),
+        );
+        let covariance = quadratic
+            .covariance(&self.variances)
+            .unwrap_or_else(|| Mat::identity(means.len(), means.len()));
+        elimination::survivors(&means, covariance, sets, keep)
     }
 
     fn update_scales(&mut self, means: &[f64], freedoms: &[f64]) {

@@ -86,6 +86,17 @@ impl Quadratic {
         Some((system.means(&self.target), system.freedoms()))
     }
 
+    /// Of the coefficients, each over its prior deviation.
+    pub fn covariance(&self, variances: &[f64]) -> Option<Mat<f64>> {
+        let System { lower, root, .. } = self.factored(variances)?;
+        let identity = || Mat::<f64>::identity(variances.len(), variances.len());
+        let in_row_space = root.is_some();
+        let mut half = root.unwrap_or_else(identity);
+        solve_lower_triangular_in_place(lower.as_ref(), half.as_mut(), Par::Seq);
+        let square = half.transpose() * &half;
+        Some(if in_row_space { identity() - square } else { square })
+    }
+
     fn factored(&self, variances: &[f64]) -> Option<System> {
         let deviations = Vec::from_iter(variances.iter().map(|variance| variance.sqrt()));
         let (mut lower, root) = match &self.hessian {

@@ -1,6 +1,6 @@
 //! From the options to what is tuned over.
 
-use lmcore::{Cuts, Kernel, Sample, Surrogate, Trainer};
+use lmcore::{Cuts, Kernel, Lambdas, Sample, Surrogate, Trainer};
 
 use super::Search;
 use crate::error::{Placed, require};
@@ -11,7 +11,7 @@ use crate::{KernelKind, Monitor, Options, Result};
 /// The RBF kernel's default γ values, as multiples of 1 / the features' total variance.
 const GAMMA_FACTORS: [f64; 4] = [1.0 / 16.0, 0.25, 1.0, 4.0];
 const DEFAULT_DEGREE: u32 = 3;
-/// A linear fit factors a square matrix of the smaller of the rows and the features.
+/// A dense ridge fit factors a square matrix of the smaller of the rows and the features.
 const MAX_LINEAR_SIDE: usize = 10_000;
 const MAX_KERNEL_ROWS: usize = 500_000;
 const SLOW_KERNEL_ROWS: usize = 20_000;
@@ -59,6 +59,11 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
 }
 
 impl Search {
+    /// A search of these penalties for one ridge trainer.
+    pub fn ridge(trainer: Trainer, lambdas: Lambdas, folds: usize) -> Self {
+        Self { candidates: vec![trainer], lambdas, folds, l1_ratio: 0.0, own_grid: false }
+    }
+
     /// With a single λ, the RBF kernel gets one γ unless several are given.
     pub(crate) fn new(
         surrogate: Surrogate,
@@ -69,7 +74,10 @@ impl Search {
     ) -> Result<Self> {
         let preparation = study.preparation()?;
         let features = preparation.feature_count();
-        check_size(kernel, study.cases().len(), features, monitor)?;
+        // Sparse and L1 solvers factor no matrix of all the features.
+        if !study.is_sparse()? && options.l1_ratio == 0.0 {
+            check_size(kernel, study.cases().len(), features, monitor)?;
+        }
 
         let lambdas = options.lambdas.clone().unwrap_or_default();
         let tuned = lambdas.values().len() > 1;
@@ -80,7 +88,13 @@ impl Search {
         };
         let candidates = candidates(surrogate, kernel, options, gammas)?.into_iter();
         let candidates = candidates.map(|trainer| trainer.with_interrupt(monitor.interrupt()));
-        Ok(Self { candidates: candidates.collect(), lambdas, folds: options.folds })
+        Ok(Self {
+            candidates: candidates.collect(),
+            lambdas,
+            folds: options.folds,
+            l1_ratio: options.l1_ratio,
+            own_grid: options.lambdas.is_none() && options.l1_ratio > 0.0,
+        })
     }
 }
 
@@ -89,7 +103,7 @@ fn check_size(kernel: KernelKind, rows: usize, features: usize, monitor: &Monito
         require!(
             rows.min(features) <= MAX_LINEAR_SIDE,
             "{rows} rows of {features} features: one of the two must be within the limit of \
-             {MAX_LINEAR_SIDE}; drop some columns"
+             {MAX_LINEAR_SIDE}; drop some columns, or use --l1-ratio"
         );
         return Ok(());
     }
@@ -124,6 +138,7 @@ fn candidates(
     }));
     kernels.dedup();
     let trainer = Trainer::new(surrogate)
+        .with_l1_ratio(options.l1_ratio)?
         .with_cache_megabytes(options.cache_megabytes)
         .with_tolerance(options.tolerance)
         .at("--tolerance")?;

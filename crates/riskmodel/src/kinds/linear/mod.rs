@@ -4,7 +4,7 @@ mod exhibits;
 mod grid;
 mod search;
 
-use lmcore::{Kernel, Model, Surrogate};
+use lmcore::{Kernel, Model, SparseRows, Surrogate};
 use readout::short_number;
 use tables::{Encoder, Preparation, Table};
 
@@ -20,6 +20,55 @@ use crate::report::Exhibit;
 pub(crate) struct Linear {
     pub preparation: Preparation,
     pub model: Model,
+    /// The same without the columns whose coefficients are all 0, for a table that lacks some.
+    lean: Option<Box<Linear>>,
+}
+
+/// Dense features are encoded about this many at a time: 16 MB.
+const CHUNK_CELLS: usize = 2_000_000;
+/// A fingerprint covers every feature of a table up to this size, and of a larger one the non-zeros.
+const MAX_HASHED_CELLS: usize = 500_000_000;
+
+/// A linear model's coefficients, column by column.
+pub(crate) fn coefficients_by_column<'a>(
+    preparation: &'a Preparation,
+    model: &'a Model,
+) -> impl Iterator<Item = &'a [f64]> {
+    let mut rest = model.coefficients().unwrap_or_default();
+    preparation.widths().map_while(move |width| rest.split_off(..width))
+}
+
+pub(crate) fn is_used(coefficients: &[f64]) -> bool {
+    coefficients.iter().any(|&value| value != 0.0)
+}
+
+pub(crate) fn sparse_rows(
+    encoder: &Encoder<'_>,
+    preparation: &Preparation,
+    rows: &[usize],
+) -> lmcore::Result<SparseRows> {
+    let mut features = SparseRows::new(preparation.feature_count());
+    rows.iter().try_for_each(|&row| features.push(encoder.entries(row)))?;
+    Ok(features)
+}
+
+impl Linear {
+    pub fn new(preparation: Preparation, model: Model) -> Self {
+        let (mut columns, mut features) = (Vec::new(), Vec::new());
+        let mut first = 0;
+        for (column, own) in coefficients_by_column(&preparation, &model).enumerate() {
+            if is_used(own) {
+                columns.push(column);
+                features.extend(first..first + own.len());
+            }
+            first += own.len();
+        }
+        let lean = model.select_features(&features).ok().filter(|_| features.len() < first);
+        let lean = lean.map(|model| {
+            Box::new(Self { preparation: preparation.select(&columns), model, lean: None })
+        });
+        Self { preparation, model, lean }
+    }
 }
 
 impl Scorer for Linear {
@@ -28,7 +77,19 @@ impl Scorer for Linear {
     }
 
     fn bind<'a>(&'a self, table: &'a Table) -> Result<Box<dyn Bound + 'a>> {
-        Ok(Box::new(BoundLinear { encoder: self.preparation.encoder(table)?, model: &self.model }))
+        let lacks_some = || self.preparation.column_names().any(|name| table.find(name).is_none());
+        let linear = match &self.lean {
+            Some(lean) if !table.is_sparse() && lacks_some() => lean,
+            _ => self,
+        };
+        let encoder = linear.preparation.encoder(table)?;
+        let cells = table.row_count().saturating_mul(linear.model.feature_count());
+        Ok(Box::new(BoundLinear {
+            is_sparse: encoder.is_sparse(),
+            is_huge: cells > MAX_HASHED_CELLS,
+            encoder,
+            linear,
+        }))
     }
 
     fn damage(&self) -> Option<String> {
@@ -42,6 +103,10 @@ impl Scorer for Linear {
 
     fn usage(&self) -> (usize, Option<usize>) {
         (self.preparation.column_names().len(), Some(self.preparation.feature_count()))
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        self.lean.as_deref().unwrap_or(self).preparation.column_names().collect()
     }
 
     fn note(&self) -> Option<String> {
@@ -67,18 +132,38 @@ impl Scorer for Linear {
     }
 
     fn exhibits(&self, training: &TrainingRecord) -> Vec<Exhibit> {
-        vec![exhibits::tuning(self, training), exhibits::coefficients(self, training)]
+        let path =
+            training.elastic_net.as_ref().map(|path| path.exhibit("Coefficient", training.lambda));
+        [exhibits::tuning(self, training), exhibits::coefficients(self, training)]
+            .into_iter()
+            .chain(path)
+            .collect()
     }
 }
 
 struct BoundLinear<'a> {
     encoder: Encoder<'a>,
-    model: &'a Model,
+    linear: &'a Linear,
+    is_sparse: bool,
+    is_huge: bool,
 }
 
 impl Bound for BoundLinear<'_> {
     fn scores(&self, rows: &[usize]) -> Result<Vec<f64>> {
-        Ok(self.model.scores(self.encoder.encode(rows).view())?)
+        let Linear { preparation, model, .. } = self.linear;
+        if self.is_sparse {
+            return Ok(model.sparse_scores(&sparse_rows(&self.encoder, preparation, rows)?)?);
+        }
+        Ok(model.scores(self.encoder.encode(rows).view())?)
+    }
+
+    fn chunk(&self) -> usize {
+        let width = if self.is_sparse && self.is_huge {
+            1
+        } else {
+            self.linear.model.feature_count().max(1)
+        };
+        (CHUNK_CELLS / width).clamp(1, 4_096)
     }
 
     fn notes(&self, rows: &[usize]) -> Vec<String> {
@@ -86,6 +171,14 @@ impl Bound for BoundLinear<'_> {
     }
 
     fn fingerprint(&self, rows: &[usize]) -> u64 {
+        if self.is_sparse && self.is_huge {
+            let hash = |&row: &usize| {
+                row_hash(
+                    self.encoder.entries(row).into_iter().flat_map(|(j, value)| [j as f64, value]),
+                )
+            };
+            return rows.iter().map(hash).fold(0, u64::wrapping_add);
+        }
         let features = self.encoder.encode(rows);
         features.outer_iter().map(|row| row_hash(row.iter().copied())).fold(0, u64::wrapping_add)
     }

@@ -5,6 +5,7 @@ use readout::lambda_label;
 
 use super::Linear;
 use crate::Result;
+use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::{Kind, Learner, Learnt, Solution, Tick, Validation};
 use crate::model_file::CurvePoint;
 use crate::study::{NestedScores, Study};
@@ -18,6 +19,9 @@ pub struct Search {
     pub lambdas: Lambdas,
     /// The number of folds.
     pub folds: usize,
+    pub(super) l1_ratio: f64,
+    /// Whether the cases set the penalties, in place of `lambdas`.
+    pub(super) own_grid: bool,
 }
 
 impl Search {
@@ -88,6 +92,11 @@ impl Learner for Search {
     }
 
     fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        if self.own_grid {
+            let lambdas =
+                self.candidates[0].default_lambdas(&study.sample(study.preparation()?)?)?;
+            return Self { lambdas, own_grid: false, ..self.clone() }.learn(study, seed, tick);
+        }
         let mut trainer = &self.candidates[0];
         let mut lambda = self.lambdas.values()[0];
         let mut validation = None;
@@ -105,10 +114,27 @@ impl Learner for Search {
             });
         }
         let preparation = study.preparation()?.clone();
-        let fit = trainer.fit(&study.sample(&preparation)?, lambda)?;
+        let sample = study.sample(&preparation)?;
+        let mut path = None;
+        let fit = if self.l1_ratio > 0.0 {
+            let mut fits = trainer.path(&sample, &self.lambdas)?.collect::<Result<Vec<_>, _>>()?;
+            let lambdas = self.lambdas.values();
+            let chosen = lambdas.partition_point(|&other| other > lambda);
+            let values = Vec::from_iter(fits.iter().filter_map(|fit| fit.model.coefficients()));
+            path = Some(CoefficientPath::new(
+                self.l1_ratio,
+                lambdas,
+                chosen,
+                preparation.feature_names().collect(),
+                &values,
+            ));
+            fits.swap_remove(chosen)
+        } else {
+            trainer.fit(&sample, lambda)?
+        };
         tick();
         let solution = Solution::of(&fit);
-        let kind = Kind::Linear(Linear { preparation, model: fit.model });
-        Ok(Learnt { kind, solution, validation, hints })
+        let kind = Kind::Linear(Box::new(Linear::new(preparation, fit.model)));
+        Ok(Learnt { kind, solution, validation, path, hints })
     }
 }

@@ -1,0 +1,72 @@
+//! Columns whose effect has a known direction.
+
+use std::collections::BTreeMap;
+
+use lmcore::Sign;
+use tables::{Features, Table};
+
+use crate::Result;
+use crate::error::require;
+
+/// How the risk may move as a column's value rises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    /// It never falls.
+    Up,
+    /// It never rises.
+    Down,
+}
+
+/// The sign that each monotone column's coefficients must have, by its header.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Directions(BTreeMap<String, Sign>);
+
+impl Directions {
+    pub fn new(
+        given: &[(String, Direction)],
+        table: &Table,
+        features: &Features<'_>,
+    ) -> Result<Self> {
+        let mut signs = BTreeMap::new();
+        for (name, direction) in given {
+            let name = table.column(name)?.name();
+            let has_categories =
+                features.columns().find(|column| column.0 == name).map(|column| column.1);
+            require!(
+                has_categories.is_some(),
+                "--monotone: column {name:?} is not among the features"
+            );
+            require!(
+                has_categories == Some(false),
+                "--monotone: column {name:?} holds categories, which have no order; code them as numbers"
+            );
+            let sign = match direction {
+                Direction::Up => Sign::NonNegative,
+                Direction::Down => Sign::NonPositive,
+            };
+            let earlier = signs.insert(name.to_string(), sign);
+            require!(
+                earlier.is_none_or(|earlier| earlier == sign),
+                "--monotone: column {name:?} is given both directions"
+            );
+        }
+        Ok(Self(signs))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn sign(&self, column: &str) -> Sign {
+        self.0.get(column).copied().unwrap_or_default()
+    }
+
+    /// A sentence that states the promise, if there is one.
+    pub fn promise(&self) -> Option<String> {
+        let clauses = self.0.iter().map(|(name, &sign)| {
+            let verb = if sign == Sign::NonNegative { "falls" } else { "rises" };
+            format!("never {verb} as {} rises", name.escape_debug())
+        });
+        (!self.is_empty()).then(|| format!("The score {}.", Vec::from_iter(clauses).join(", and ")))
+    }
+}
