@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from . import ours
-from .problems import Case, Task, simulated
+from .problems import Case, Task, few_matter, simulated
 
 TASK = Task("piecewise", 3)
 Timer = Callable[[], float]
@@ -30,7 +30,7 @@ def _timer(case: Case, task: Task = TASK, folds: int | None = None, threads: int
 
 def _ratio(slow: Timer, quick: Timer) -> float:
     """The median over back-to-back pairs of runs, since a shared machine's speed drifts."""
-    return statistics.median(slow() / quick() for _ in range(5))
+    return statistics.median(slow() / quick() for _ in range(3))
 
 
 def _measures() -> Iterator[tuple[str, float]]:
@@ -39,6 +39,11 @@ def _measures() -> Iterator[tuple[str, float]]:
     for small, large in pairwise(cases):
         name = f"Time, {large.name} over {small.name}"
         yield name, _ratio(_timer(large), _timer(small))
+    small, large = few_matter(5_000, 50), few_matter(50_000, 50)
+    for loss in ("logistic", "piecewise"):
+        task = Task(loss, 3, l1_ratio=0.5)
+        name = f"Time, {loss} elastic net, {large.name} over {small.name}"
+        yield name, _ratio(_timer(large, task), _timer(small, task))
     for case in cases[:3]:
         ratio = _ratio(_timer(case, Task("piecewise", 30)), _timer(case))
         yield f"Time, K = 30 over K = 3, {case.name}", ratio
@@ -53,8 +58,5 @@ def _measures() -> Iterator[tuple[str, float]]:
     yield "Two threads, the replications of Simulation 1", ratio
 
 
-def run() -> Iterator[str]:
-    """The lines of a Markdown table."""
-    yield "### Growth\n\n| Measure | Found |\n|---|--:|"
-    for name, ratio in _measures():
-        yield f"| {name} | {ratio:.2f}× |"
+def run() -> list[dict[str, str | float]]:
+    return [{"measure": name, "ratio": round(ratio, 2)} for name, ratio in _measures()]

@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from .problems import LAMBDAS, Case, Function, Task, gamma
+from .problems import MIN_SECONDS, Case, Floats, Function, Task, gamma, penalties
 
 ROOT = Path(__file__).parents[2]
-BINARY = ROOT / "target/release/examples/timed_path"
-# Every job, ours or a peer's, is repeated until this long has passed, and the fastest run counts.
-MIN_SECONDS = 3.0
+BINARY = Path(os.environ.get("LMC_TIMED_PATH", ROOT / "target/release/examples/timed_path"))
 
 
 @dataclass(frozen=True)
@@ -34,15 +33,17 @@ def run(
 ) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         data, job = Path(folder, "data.bin"), Path(folder, "job.json")
-        np.column_stack([case.y, case.x]).astype("<f8").tofile(data)
+        _numbers(case).astype("<f8").tofile(data)
         settings = {
             "data": str(data),
             "rows": case.x.shape[0],
             "columns": case.x.shape[1],
+            "sparse": sparse.issparse(case.x),
+            "l1_ratio": task.l1_ratio,
             "loss": task.loss,
             "cuts": task.cuts.tolist(),
             "kernel": {"name": "rbf", "gamma": gamma(case)} if task.rbf else {"name": "linear"},
-            "lambdas": LAMBDAS,
+            "lambdas": penalties(case, task),
             "folds": folds,
             "min_seconds": MIN_SECONDS,
         }
@@ -56,6 +57,14 @@ def run(
         [_function(fit["model"]) for fit in fits],
         sum(fit["status"] != "converged" for fit in fits),
     )
+
+
+def _numbers(case: Case) -> Floats:
+    if not sparse.issparse(case.x):
+        return np.column_stack([case.y, case.x])
+    entries = np.column_stack([case.x.indices, case.x.data]).ravel()
+    heads = np.column_stack([case.y, np.diff(case.x.indptr)]).ravel()
+    return np.insert(entries, 2 * case.x.indptr[:-1].repeat(2), heads)
 
 
 def _function(model: dict[str, Any]) -> Function:

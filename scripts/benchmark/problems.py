@@ -3,14 +3,16 @@
 import csv
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Floats = NDArray[np.float64]
 
-LAMBDAS = [2.0**power for power in range(10, -16, -1)]
-SIMULATED = [(100, 2), (100, 50), (2_000, 50), (20_000, 50), (200_000, 50), (100, 6_000)]
+# Every job, ours or a peer's, is repeated until this long has passed, and the fastest run counts.
+MIN_SECONDS = 1.0
 # Name: label column, positive label.
 REAL = {"wdbc": ("diagnosis", "malignant"), "spam": ("type", "spam"), "darwin": ("class", "P")}
 
@@ -18,7 +20,8 @@ REAL = {"wdbc": ("diagnosis", "malignant"), "spam": ("type", "spam"), "darwin": 
 @dataclass(frozen=True)
 class Case:
     name: str
-    x: Floats
+    # An array, or a sparse matrix of rows.
+    x: Any
     y: Floats
 
 
@@ -36,6 +39,7 @@ class Task:
     loss: str
     cut_count: int
     rbf: bool = False
+    l1_ratio: float = 0
 
     @property
     def cuts(self) -> Floats:
@@ -52,6 +56,43 @@ def simulated(rows: int, columns: int) -> Case:
         q, r = np.linalg.qr(rng.standard_normal((columns, columns)))
         x = x @ (q * np.sign(np.diag(r))).T
     return Case(f"{rows:,} × {columns:,}", np.ascontiguousarray(x), y.astype(np.float64))
+
+
+def few_matter(rows: int, columns: int) -> Case:
+    """Standardised normal columns, each correlated 0.5 with the next. Twenty carry the signal."""
+    rng = np.random.default_rng([rows, columns])
+    x = rng.standard_normal((rows, columns))
+    for column in range(1, columns):
+        x[:, column] = 0.5 * x[:, column - 1] + np.sqrt(0.75) * x[:, column]
+    x = (x - x.mean(axis=0)) / x.std(axis=0)
+    scores = x[:, rng.choice(columns, 20, replace=False)] @ rng.normal(0, 0.5, 20)
+    return Case(f"{rows:,} × {columns:,}", x, _labels(scores, rng))
+
+
+def words(rows: int, columns: int) -> Case:
+    """Rows of unit length that count 70 draws from Zipf's law, as texts count their words."""
+    rng = np.random.default_rng([rows, columns])
+    chances = 1 / (10 + np.arange(columns))
+    drawn = rng.choice(columns, 70 * rows, p=chances / chances.sum())
+    x = sparse.csr_matrix(
+        (np.ones(len(drawn)), (np.arange(rows).repeat(70), drawn)), (rows, columns)
+    )
+    x = sparse.csr_matrix(sparse.diags(1 / sparse.linalg.norm(x, axis=1)) @ x).sorted_indices()
+    scores = x @ rng.normal(0, 3, columns)
+    return Case(f"{rows:,} × {columns:,}, sparse", x, _labels(scores - scores.mean(), rng))
+
+
+def _labels(scores: Floats, rng: np.random.Generator) -> Floats:
+    return (rng.logistic(size=len(scores)) < scores).astype(np.float64)
+
+
+def penalties(case: Case, task: Task) -> list[float]:
+    """The paper's grid, or for an elastic net 50 values over glmnet's default range."""
+    if not task.l1_ratio:
+        return [2.0**power for power in range(10, -16, -1)]
+    rows, columns = case.x.shape
+    first = np.abs((case.y - case.y.mean()) @ case.x).max() / (rows * task.l1_ratio)
+    return list(np.geomspace(first, first * (1e-2 if rows < columns else 1e-4), 50))
 
 
 def real(folder: Path, name: str) -> Case:
@@ -94,4 +135,5 @@ def objective(case: Case, task: Task, penalty: float, function: Function) -> flo
     else:
         tangents = entropy(task.cuts) + (task.cuts - case.y[:, None]) * scores[:, None]
         losses = np.maximum(tangents.max(axis=1), 0)
-    return float(losses.mean() + penalty * norm / 2)
+    size = (1 - task.l1_ratio) * norm / 2 + task.l1_ratio * np.abs(w).sum()
+    return float(losses.mean() + penalty * size)

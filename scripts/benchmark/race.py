@@ -3,14 +3,31 @@
 import multiprocessing
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from typing import Any
 
 import numpy as np
 
 from . import ours, peers
-from .problems import LAMBDAS, Case, Function, Task, objective
+from .problems import (
+    MIN_SECONDS,
+    Case,
+    Function,
+    Task,
+    few_matter,
+    objective,
+    penalties,
+    simulated,
+    words,
+)
+
+Shapes = list[tuple[int, int]]
+SMALL: Shapes = [(100, 2), (100, 50), (100, 6_000), (2_000, 50)]
+ALL: Shapes = [*SMALL, (20_000, 50), (200_000, 50)]
+TALL_SQUARE_WIDE: Shapes = [(50_000, 50), (5_000, 100), (1_000, 1_000), (200, 20_000)]
+TEXTS: Shapes = [(50_000, 5_000), (10_000, 10_000), (25_000, 60_000)]
 
 
 @dataclass(frozen=True)
@@ -19,17 +36,32 @@ class Race:
     task: Task
     # With several, the fastest on each case counts.
     rivals: dict[str, peers.Peer]
-    max_rows: int = 10**9
+    shapes: Shapes
+    draw: Callable[[int, int], Case] = simulated
 
 
+PIECEWISE, HINGE, LOGISTIC = Task("piecewise", 3), Task("piecewise", 1), Task("logistic", 3)
+PIECEWISE_NET, LOGISTIC_NET = (Task(loss, 3, l1_ratio=0.5) for loss in ("piecewise", "logistic"))
+NETS = (TALL_SQUARE_WIDE, few_matter)
 RACES = {
-    "rehline": Race("ReHLine, K = 3", Task("piecewise", 3), {"": peers.rehline}),
-    "libsvm": Race("LIBSVM, linear, K = 1", Task("piecewise", 1), {"": peers.libsvm}),
-    # Beyond this size neither side finishes a path in minutes.
-    "rbf": Race("LIBSVM, RBF, K = 1", Task("piecewise", 1, True), {"": peers.libsvm}, 20_000),
-    "logistic": Race("scikit-learn, logistic", Task("logistic", 3), peers.LOGISTIC),
-    "clarabel": Race("Clarabel, K = 3", Task("piecewise", 3), {"": peers.clarabel_qp}, 1_000),
+    "glmnet": Race("Logistic elastic net, glmnet", LOGISTIC_NET, {"": peers.glmnet}, *NETS),
+    "skglm": Race("Logistic elastic net, skglm", LOGISTIC_NET, {"": peers.skglm}, *NETS),
+    "rehline-net": Race(
+        "Piecewise elastic net, ReHLine", PIECEWISE_NET, {"": peers.rehline}, *NETS
+    ),
+    "rehline": Race("Piecewise ridge, ReHLine", PIECEWISE, {"": peers.rehline}, ALL),
+    "clarabel": Race("Piecewise ridge, Clarabel", PIECEWISE, {"": peers.clarabel_qp}, SMALL),
+    "logistic": Race("Logistic ridge, scikit-learn", LOGISTIC, peers.LOGISTIC, ALL),
+    "liblinear": Race("Hinge, LIBLINEAR", HINGE, peers.LIBLINEAR_HINGE, ALL),
+    "libsvm": Race("Hinge, LIBSVM", HINGE, {"": peers.libsvm}, SMALL),
+    "rbf": Race("RBF hinge, LIBSVM", Task("piecewise", 1, True), {"": peers.libsvm}, SMALL),
+    "sparse-hinge": Race("Sparse hinge, LIBLINEAR", HINGE, peers.LIBLINEAR_HINGE, TEXTS, words),
+    "sparse-logistic": Race(
+        "Sparse logistic, LIBLINEAR", LOGISTIC, peers.LIBLINEAR_LOGISTIC, TEXTS, words
+    ),
 }
+# Allowed beyond the cap, for starting R and repeating the path there.
+SET_UP_SECONDS: dict[peers.Peer, float] = {peers.glmnet: 60.0}
 
 
 @dataclass(frozen=True)
@@ -43,10 +75,9 @@ def _send_path(pipe: Connection, peer: peers.Peer, case: Case, task: Task) -> No
     warnings.simplefilter("ignore")
     # The first pass over the grid also warms up imports and caches.
     began = time.perf_counter()
-    while time.perf_counter() - began < ours.MIN_SECONDS:
-        solve = peer(case, task)
-        for penalty in LAMBDAS:
-            pipe.send(solve(penalty))
+    while time.perf_counter() - began < MIN_SECONDS:
+        for fit in peer(case, task, penalties(case, task)):
+            pipe.send(fit)
     pipe.close()
 
 
@@ -57,13 +88,14 @@ def _peer_path(peer: peers.Peer, case: Case, task: Task, cap: float) -> PeerPath
     process = context.Process(target=_send_path, args=(sender, peer, case, task))
     process.start()
     sender.close()
+    count = len(penalties(case, task))
     paths, functions, seconds = [], list[Function](), 0.0
     try:
-        while receiver.poll(max(cap - seconds, 0)):
+        while receiver.poll(max(cap - seconds, 0) + SET_UP_SECONDS.get(peer, 0)):
             function, taken = receiver.recv()
             functions.append(function)
             seconds += taken
-            if len(functions) == len(LAMBDAS):
+            if len(functions) == count:
                 paths.append(PeerPath(seconds, functions))
                 functions, seconds = [], 0.0
     except EOFError:
@@ -75,17 +107,13 @@ def _peer_path(peer: peers.Peer, case: Case, task: Task, cap: float) -> PeerPath
     return min(paths, key=lambda path: path.seconds, default=PeerPath(cap, functions))
 
 
-def _seconds(value: float) -> str:
-    return f"{value * 1000:.3g} ms" if value < 1 else f"{value:.3g} s"
-
-
-def run(race: Race, cases: list[Case], cap: float) -> Iterator[str]:
-    """The lines of a Markdown table."""
-    yield f"### {race.title}\n"
-    yield "| Case | Ours | Peer | Speed-up | Peer's excess | Our excess |"
-    yield "|---|--:|--:|--:|--:|--:|"
-    ratios = []
-    for case in (case for case in cases if len(case.y) <= race.max_rows):
+def run(race: Race, tables: list[Case], cap: float) -> Iterator[dict[str, Any]]:
+    """A row of results for each case. The real tables join the races on setting 1.3."""
+    if peers.skglm in race.rivals.values():
+        # Compiled here, so that the forked processes need not.
+        list(peers.skglm(few_matter(100, 30), race.task, [0.1, 0.01]))
+    cases = [race.draw(*shape) for shape in race.shapes]
+    for case in cases + tables * (race.draw is simulated):
         own = ours.run(case, race.task)
         # A peer gets at least long enough to show that it is clearly slower.
         limit = max(cap, 2.4 * own.seconds)
@@ -95,23 +123,19 @@ def run(race: Race, cases: list[Case], cap: float) -> Iterator[str]:
             limit = min(limit, max(paths[name].seconds, 1.0))
         name, path = min(paths.items(), key=lambda item: (item[1].seconds, -len(item[1].functions)))
 
-        pairs = zip(LAMBDAS, own.functions, path.functions, strict=False)
+        pairs = zip(penalties(case, race.task), own.functions, path.functions, strict=False)
         values = [[objective(case, race.task, at, fit) for fit in fits] for at, *fits in pairs]
-        excesses = ["–", "–"]
+        excesses = [np.nan, np.nan]
         if values:
-            worst = (np.array(values) / np.min(values, axis=1, keepdims=True) - 1).max(axis=0)
-            excesses = [f"{excess:.0e}" if excess else "0" for excess in worst[::-1]]
-        done = len(path.functions)
-        more, note = ("", name) if done == len(LAMBDAS) else ("> ", f"capped after {done} λ")
-        ratios.append(path.seconds / own.seconds)
-        cells = [
-            case.name,
-            _seconds(own.seconds)
-            + (f" ({own.uncertified} uncertified)" if own.uncertified else ""),
-            more + _seconds(path.seconds) + (f" ({note})" if note else ""),
-            f"{more}{ratios[-1]:.1f}×",
-            *excesses,
-        ]
-        yield f"| {' | '.join(cells)} |"
-    mean = np.exp(np.mean(np.log(ratios)))
-    yield f"\nGeometric mean {mean:.1f}×, least {min(ratios):.1f}×.\n"
+            excesses = (np.array(values) / np.min(values, axis=1, keepdims=True) - 1).max(axis=0)
+        yield {
+            "race": race.title,
+            "case": case.name,
+            "our_seconds": own.seconds,
+            "peer_seconds": path.seconds,
+            "peer_solver": name,
+            "capped": len(path.functions) < len(own.functions),
+            "our_excess": excesses[0],
+            "peer_excess": excesses[1],
+            "uncertified": own.uncertified,
+        }
