@@ -2,25 +2,42 @@
 
 use crate::scratch::*;
 
-#[test]
-fn a_model_of_format_1_gives_the_scores_it_gave_when_saved() {
-    let scratch = Scratch::new(include_str!("../fixtures/format-1/data.csv"));
-    for (model, predictions) in [
+macro_rules! fixture {
+    ($folder:literal, $name:literal) => {
         (
-            include_str!("../fixtures/format-1/linear.json"),
-            include_str!("../fixtures/format-1/linear.csv"),
-        ),
-        (
-            include_str!("../fixtures/format-1/rbf.json"),
-            include_str!("../fixtures/format-1/rbf.csv"),
-        ),
-    ] {
+            include_str!(concat!("../fixtures/", $folder, "/", $name, ".json")),
+            include_str!(concat!("../fixtures/", $folder, "/", $name, ".csv")),
+        )
+    };
+}
+
+#[track_caller]
+fn assert_scores_as_when_saved(data: &str, fixtures: &[(&str, &str)]) {
+    let scratch = Scratch::new(data);
+    for (model, predictions) in fixtures {
         scratch.write("model.json", model);
         let out = scratch.ok("predict model.json data.csv").out;
         assert_eq!(out.lines().next(), predictions.lines().next());
         // Another processor may round its sums differently.
         assert_close(&column(&out, "score"), &column(predictions, "score"), 1e-12);
         assert_eq!(column(&out, "group"), column(predictions, "group"));
-        scratch.ok("evaluate model.json data.csv --report report.html");
+        let err = scratch.ok("evaluate model.json data.csv --report report.html").err;
+        assert!(err.contains("was trained on"), "{err}");
     }
+}
+
+#[test]
+fn a_model_of_format_1_gives_the_scores_it_gave_when_saved() {
+    let fixtures = [fixture!("format-1", "linear"), fixture!("format-1", "rbf")];
+    assert_scores_as_when_saved(include_str!("../fixtures/format-1/data.csv"), &fixtures);
+}
+
+#[test]
+fn a_model_of_format_2_gives_the_scores_it_gave_when_saved() {
+    let fixtures = [
+        fixture!("format-2", "additive"),
+        fixture!("format-2", "blend"),
+        fixture!("format-2", "elastic-net"),
+    ];
+    assert_scores_as_when_saved(include_str!("../fixtures/format-2/data.csv"), &fixtures);
 }
