@@ -14,8 +14,10 @@ use crate::{Monitor, Result};
 
 /// The shortlist has twice the columns that are wanted, and at least this many.
 const LEAST_SHORTLIST: usize = 60;
-/// Dropping columns factors a matrix of their features. Past this many, the lasso's choice stands.
+/// Dropping columns factors a matrix of their features. Past this many columns, or this many
+/// with their categories, the lasso's choice stands.
 const LONGEST_SHORTLIST: usize = 400;
+const MOST_FEATURES: usize = 2_000;
 /// Only the order in which columns enter is wanted, so the path need not be solved closely.
 const PATH_TOLERANCE: f64 = 1e-4;
 /// A trace of ridge lets near copies of a column in together, and the dropping then picks one.
@@ -41,6 +43,11 @@ impl Limit<'_> {
             study = study.with_only(&self.shortlist(&study, wanted)?)?;
         }
         let schema = study.schema()?;
+        let widths =
+            schema.fields().iter().map(|field| field.categories.as_ref().map_or(1, Vec::len));
+        if widths.sum::<usize>() > MOST_FEATURES {
+            return self.shortlist(&study, self.columns);
+        }
         let kept =
             best_columns(&Frame::new(&study, &schema)?, self.curved, self.columns, self.monitor)?;
         Ok(kept.into_iter().map(|column| schema.fields()[column].name.clone()).collect())

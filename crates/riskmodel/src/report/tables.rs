@@ -71,7 +71,8 @@ pub(crate) fn columns_in_use(model: &RiskModel, offered: usize) -> String {
     let names = Vec::from_iter(used.iter().take(NAMED).map(|name| name.escape_debug().to_string()))
         .join(", ");
     let more = if used.len() > NAMED { ", …" } else { "." };
-    format!("It needs {} of the {offered} columns: {names}{more}", used.len())
+    let colon = if used.is_empty() { "" } else { ": " };
+    format!("It needs {} of the {offered} columns{colon}{names}{more}", used.len())
 }
 
 pub(crate) fn overall(assessment: &Assessment) -> TextTable {

@@ -58,7 +58,9 @@ impl<'m> BlendLearner<'m> {
         monitor: &'m Monitor,
     ) -> Result<Self> {
         let surrogate = Surrogate::new(Loss::Logistic, cuts.clone());
-        let additive = AdditiveLearner::new(surrogate, options, Purpose::Score, monitor)?;
+        // In a comparison, the given penalties are for the other contenders.
+        let own = Options { lambdas: None, ..options.clone() };
+        let additive = AdditiveLearner::new(surrogate, &own, Purpose::Score, monitor)?;
         Ok(Self { additive, options: options.clone(), cuts, purpose, monitor })
     }
 
