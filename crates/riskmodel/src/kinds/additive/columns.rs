@@ -1,7 +1,7 @@
 //! The columns of a frame that an additive score can least do without.
 
 use super::basis::Basis;
-use super::structure::Builder;
+use super::builder::Builder;
 use crate::kinds::frame::Frame;
 use crate::{Monitor, Result};
 

@@ -5,6 +5,7 @@
 
 pub(super) mod axis;
 pub(super) mod basis;
+mod builder;
 mod columns;
 pub(super) mod exhibits;
 mod learner;
