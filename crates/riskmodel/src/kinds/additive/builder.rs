@@ -149,10 +149,7 @@ impl<'f> Builder<'f> {
     }
 
     pub fn add_pairs(&mut self, bases: &[&Basis], most: usize, monitor: &Monitor) -> Result<()> {
-        // A close fit leaves small residuals, and what they show of a pair is that much surer.
-        let dispersion = self.evidence.dispersion().min(1.0);
-        let mut derivatives = self.evidence.derivatives();
-        derivatives.curvatures.iter_mut().for_each(|curvature| *curvature *= dispersion);
+        let derivatives = self.evidence.robust_derivatives();
         let pairs = pairs::choose(self.frame, bases, derivatives, most, monitor)?;
         let all = self.evidence.group(PAIR_FIRMNESS);
         for pair in &pairs {

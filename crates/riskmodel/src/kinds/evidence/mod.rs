@@ -125,7 +125,7 @@ impl<'f> Evidence<'f> {
         self.design_effect = self.frame.design_effect(residuals);
     }
 
-    pub fn derivatives(&self) -> Derivatives {
+    fn derivatives(&self) -> Derivatives {
         let rows = self.frame.labels.iter().zip(&self.frame.weights).zip(&self.scores);
         let derivatives = rows.map(|((&label, weight), &score)| {
             let cases = weight / self.design_effect;
@@ -136,18 +136,22 @@ impl<'f> Evidence<'f> {
         Derivatives { residuals, curvatures }
     }
 
-    /// The residuals' variance over what the model expects. It is below 1 where the fit is close.
-    pub fn dispersion(&self) -> f64 {
-        let rows = self.frame.labels.iter().zip(&self.frame.weights).zip(&self.scores);
-        let sums =
-            rows.fold([f64::MIN_POSITIVE; 2], |[found, expected], ((&label, weight), &score)| {
-                let probability = sigmoid(score);
-                [
-                    found + weight * (f64::from(label) - probability).powi(2),
-                    expected + weight * probability * sigmoid(-score),
-                ]
-            });
-        sums[0] / sums[1]
+    /// The same, with curvatures that stand for the residuals' variance, to judge a new term by.
+    ///
+    /// Each is halfway between the row's own squared residual and its curvature scaled to the same
+    /// total. A close fit then makes a pattern surer, and one surprising row cannot pass for one.
+    pub fn robust_derivatives(&self) -> Derivatives {
+        let Derivatives { residuals, mut curvatures } = self.derivatives();
+        let rows = residuals.iter().zip(&self.frame.weights);
+        let squares = Vec::from_iter(
+            rows.map(|(residual, weight)| residual * residual * self.design_effect / weight),
+        );
+        let dispersion = (squares.iter().sum::<f64>() / curvatures.iter().sum::<f64>()).min(1.0);
+        curvatures
+            .iter_mut()
+            .zip(squares)
+            .for_each(|(curvature, square)| *curvature = square.midpoint(dispersion * *curvature));
+        Derivatives { residuals, curvatures }
     }
 
     pub fn refine(&mut self, Effort { rounds, updates }: Effort, monitor: &Monitor) -> Result<()> {
