@@ -30,7 +30,7 @@ struct ModelFile {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     model: Option<Model>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    additive: Option<Additive>,
+    additive: Option<Box<Additive>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     blend: Option<Box<Blend>>,
 }

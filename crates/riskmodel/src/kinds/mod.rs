@@ -79,7 +79,7 @@ pub(crate) struct Validation {
 #[derive(Debug, Clone)]
 pub(crate) enum Kind {
     Linear(Box<Linear>),
-    Additive(Additive),
+    Additive(Box<Additive>),
     Blend(Box<Blend>),
 }
 
@@ -87,7 +87,7 @@ impl Kind {
     pub fn scorer(&self) -> &dyn Scorer {
         match self {
             Self::Linear(linear) => &**linear,
-            Self::Additive(additive) => additive,
+            Self::Additive(additive) => &**additive,
             Self::Blend(blend) => &**blend,
         }
     }

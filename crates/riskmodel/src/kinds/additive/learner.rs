@@ -224,7 +224,7 @@ impl Learner for AdditiveLearner<'_> {
             let (validation, best) = validated?.unzip();
             let (model, solution) = models?.swap_remove(best.unwrap_or(0));
             return Ok(Learnt {
-                kind: Kind::Additive(model),
+                kind: Kind::Additive(model.into()),
                 solution,
                 validation,
                 path: None,
@@ -248,7 +248,7 @@ impl Learner for AdditiveLearner<'_> {
             Some(CoefficientPath::new(self.l1_ratio, lambdas.values(), best, names, &values));
         let (model, solution) = models.swap_remove(best);
         Ok(Learnt {
-            kind: Kind::Additive(model.pruned()),
+            kind: Kind::Additive(model.pruned().into()),
             solution,
             validation,
             path,
