@@ -90,7 +90,6 @@ impl<'a> ByColumn<'a> {
 }
 
 impl Quadratic for ByColumn<'_> {
-    const ROUNDS: usize = 2;
     const RELAXATIONS: usize = 1;
 
     fn intercept(&self) -> (f64, &[f64]) {

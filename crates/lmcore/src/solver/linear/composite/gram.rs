@@ -1,25 +1,31 @@
 //! A quadratic held as a matrix: coordinate descent, and Cholesky's method on the support.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use faer::Mat;
 
 use super::StepSettings;
-use super::model::{Model, Quadratic};
+use super::model::{FEW_ROUNDS, Model, Quadratic};
+use super::support::SupportFactor;
 use crate::penalty::length;
 use crate::simd::{add_rows, add_scaled};
-use crate::solver::cholesky::Cholesky;
 
 /// Added to the diagonal, as a share of it, so that repeated columns leave the matrix definite.
 const JITTER: f64 = 1e-13;
 const TILE: usize = 16;
+/// Up to this size the matrix stays in the cache, and rounds cost less than a pass over the rows.
+const LARGE: usize = 300;
+const MANY_ROUNDS: usize = 30;
 
 pub(super) struct Gram {
     size: usize,
+    has_groups: bool,
     /// Symmetric, in full.
     entries: Vec<f64>,
     intercept: f64,
     means: Vec<f64>,
+    support: RefCell<SupportFactor>,
 }
 
 impl Gram {
@@ -49,7 +55,8 @@ impl Gram {
                 (first..last.min(i)).for_each(|j| entries[i * size + j] = entries[j * size + i]);
             }
         }
-        Self { size, entries, intercept, means }
+        let has_groups = settings.penalty.has_groups();
+        Self { size, has_groups, entries, intercept, means, support: RefCell::default() }
     }
 
     fn column(&self, j: usize) -> &[f64] {
@@ -77,9 +84,12 @@ impl Gram {
 }
 
 impl Quadratic for Gram {
-    const ROUNDS: usize = 30;
-    /// About as costly together as one factorisation.
     const RELAXATIONS: usize = 4;
+    const NEWTON_STEPS: usize = 30;
+
+    fn rounds(&self) -> usize {
+        if self.size > LARGE && !self.has_groups { FEW_ROUNDS } else { MANY_ROUNDS }
+    }
 
     fn intercept(&self) -> (f64, &[f64]) {
         (self.intercept, &self.means)
@@ -112,24 +122,29 @@ impl Quadratic for Gram {
         {
             own[group.clone()].fill((group.end, length(&model.w[group])));
         }
+        let entry = |i: usize, j: usize| {
+            let (end, size) = own[i.min(j)];
+            let bend = |size: f64| f64::from(i == j) - (model.w[i] / size) * (model.w[j] / size);
+            self.column(j)[i] + if i.max(j) < end { model.lasso / size * bend(size) } else { 0.0 }
+        };
+        let mut support = self.support.borrow_mut();
+        // A group's curvature changes with its length, so an old factor would not serve.
+        let is_constant = own.iter().all(|group| group.0 == 0);
+        let is_ready = is_constant && support.follow(free, |j| self.column(j));
         let fill = |place: usize, column: &mut [f64]| {
             let j = free[place];
-            let source = self.column(j);
-            column.iter_mut().zip(&free[place..]).for_each(|(entry, &i)| *entry = source[i]);
-            let (end, size) = own[j];
-            for (entry, &i) in column.iter_mut().zip(&free[place..]).take_while(|(_, i)| **i < end)
-            {
-                *entry += model.lasso / size
-                    * (f64::from(i == j) - (model.w[i] / size) * (model.w[j] / size));
+            let pairs = column.iter_mut().zip(&free[place..]);
+            if own[j].0 == 0 {
+                let source = self.column(j);
+                pairs.for_each(|(value, &i)| *value = source[i]);
+            } else {
+                pairs.for_each(|(value, &i)| *value = entry(i, j));
             }
         };
-        let mut cholesky = Cholesky::new(free.len());
-        if free.is_empty() || !cholesky.factor(free.len(), fill) {
+        if free.is_empty() || !(is_ready || support.factor(free, fill)) {
             return None;
         }
-        let mut side = Vec::from_iter(free.iter().map(|&j| descent[j]));
-        cholesky.solve(&mut side);
-        free.iter().zip(side).for_each(|(&j, value)| descent[j] = value);
+        support.solve(&mut descent);
         Some(descent)
     }
 }

@@ -40,7 +40,6 @@ impl<'a> Implicit<'a> {
 }
 
 impl Quadratic for Implicit<'_> {
-    const ROUNDS: usize = 2;
     const RELAXATIONS: usize = 2;
 
     fn intercept(&self) -> (f64, &[f64]) {

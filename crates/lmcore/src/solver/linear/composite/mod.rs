@@ -11,6 +11,7 @@ mod by_column;
 mod gram;
 mod implicit;
 mod model;
+mod support;
 
 use self::by_column::{ByColumn, ScaledColumns};
 use self::gram::Gram;

@@ -8,13 +8,20 @@ use crate::simd::{add_scaled, dot};
 const LENGTHS: [f64; 3] = [1.0, 0.5, 0.125];
 /// A group's norm is not quadratic, so even the step to the first zero may need halving.
 const MAX_HALVINGS: i32 = 8;
+/// Where rounds are dear, a fresh model gains more than a third would.
+pub(super) const FEW_ROUNDS: usize = 2;
 
 /// The curvature of w once the intercept follows it.
 pub(super) trait Quadratic {
-    /// Rounds of relaxation and Newton's step that are worth spending on one model.
-    const ROUNDS: usize;
     /// Relaxations in each round.
     const RELAXATIONS: usize;
+    /// Newton's steps in each round, at most.
+    const NEWTON_STEPS: usize = 1;
+
+    /// Rounds of relaxation and Newton's steps that are worth spending on one model.
+    fn rounds(&self) -> usize {
+        FEW_ROUNDS
+    }
 
     /// The intercept's curvature, and for each column its weighted mean, by which the two couple.
     fn intercept(&self) -> (f64, &[f64]);
@@ -71,14 +78,14 @@ impl<'a> Model<'a> {
     fn minimise<Q: Quadratic>(&mut self, quadratic: &Q, forcing: f64) -> bool {
         let goal = forcing * self.residual();
         let is_smooth = self.penalty.is_ridge();
-        for _ in 0..if is_smooth { 1 } else { Q::ROUNDS } {
+        for _ in 0..if is_smooth { 1 } else { quadratic.rounds() } {
             for _ in 0..if is_smooth { 0 } else { Q::RELAXATIONS } {
                 quadratic.relax(self);
                 if self.residual() <= goal {
                     return true;
                 }
             }
-            if !self.newton_step(quadratic) || self.residual() <= goal {
+            if !self.descend_on_support(quadratic) || self.residual() <= goal {
                 break;
             }
         }
@@ -113,15 +120,35 @@ impl<'a> Model<'a> {
 
     /// Makes a move if it lowers the model.
     pub fn try_move(&mut self, quadratic: &impl Quadratic, by: &[f64]) -> bool {
-        let response = quadratic.times(by);
-        let smooth = dot(&self.gradient, by) + dot(&response, by) / 2.0;
+        self.try_known_move(by, &quadratic.times(by))
+    }
+
+    /// The same, given the quadratic's matrix times the move.
+    fn try_known_move(&mut self, by: &[f64], response: &[f64]) -> bool {
+        let smooth = dot(&self.gradient, by) + dot(response, by) / 2.0;
         let descends = smooth + self.lasso * self.penalty.norm_change(&self.w, by) < 0.0;
         if descends {
             add_scaled(&mut self.w, 1.0, by);
             add_scaled(&mut self.step, 1.0, by);
-            add_scaled(&mut self.gradient, 1.0, &response);
+            add_scaled(&mut self.gradient, 1.0, response);
         }
         descends
+    }
+
+    /// Newton's steps until one leaves the support as it is, since a relaxation any sooner would
+    /// only bring back what they drop. Says whether it moved.
+    fn descend_on_support<Q: Quadratic>(&mut self, quadratic: &Q) -> bool {
+        let support = |model: &Self| model.w.iter().filter(|&&value| value != 0.0).count();
+        for step in 0..Q::NEWTON_STEPS {
+            let before = support(self);
+            if !self.newton_step(quadratic) {
+                return step > 0;
+            }
+            if support(self) >= before {
+                break;
+            }
+        }
+        true
     }
 
     /// Says whether it moved.
@@ -152,9 +179,19 @@ impl<'a> Model<'a> {
         let first_zero = rooms.iter().copied().fold(1.0, f64::min);
         let long = LENGTHS.into_iter().filter(|&length| length > first_zero);
         let short = (0..MAX_HALVINGS).map(|halvings| first_zero * 0.5f64.powi(halvings));
+        let mut last = (1.0, vec![0.0; columns], vec![0.0; columns]);
         long.chain(short).any(|length| {
             let by = |j: usize| if rooms[j] <= length { -self.w[j] } else { length * direction[j] };
-            self.try_move(quadratic, &Vec::from_iter((0..columns).map(by)))
+            let by = Vec::from_iter((0..columns).map(by));
+            // A trial is a multiple of the last but for the held coefficients, which are few.
+            let (last_length, last_by, last_response) = &last;
+            let ratio = length / last_length;
+            let differs = |j: usize| last_by[j] == 0.0 || rooms[j] <= *last_length;
+            let rest = |j: usize| if differs(j) { by[j] - ratio * last_by[j] } else { 0.0 };
+            let mut response = quadratic.times(&Vec::from_iter((0..columns).map(rest)));
+            add_scaled(&mut response, ratio, last_response);
+            last = (length, by, response);
+            self.try_known_move(&last.1, &last.2)
         })
     }
 }
