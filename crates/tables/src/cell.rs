@@ -5,6 +5,33 @@ use unicode_normalization::UnicodeNormalization;
 /// Spellings of "missing" in any column.
 const MISSING: &[&str] =
     &["", "na", "n/a", "#n/a", "#na", "<na>", "n.a.", "nan", "null", "\\n", ".", "?"];
+/// What spreadsheets show for a formula that failed.
+const FORMULA_ERRORS: &[&str] = &[
+    "#div/0!",
+    "#name?",
+    "#null!",
+    "#num!",
+    "#ref!",
+    "#value!",
+    "#spill!",
+    "#calc!",
+    "#data!",
+    "#getting_data",
+    "#blocked!",
+    "#unknown!",
+    "#field!",
+    "#connect!",
+    "#busy!",
+    "#python!",
+    "#external!",
+    "#error!",
+    "#nv",
+    "#wert!",
+    "#zahl!",
+    "#bezug!",
+    "#valeur!",
+    "#nombre!",
+];
 /// Spellings that mean "missing" among numbers, but can be real categories among words.
 const MISSING_AMONG_NUMBERS: &[&str] = &["-", "--", "–", "—", "none", "nil", "missing"];
 
@@ -33,7 +60,8 @@ pub(crate) fn parse(text: &str) -> Cell {
     if let Ok(value) = text.parse::<f64>() {
         return if value.is_nan() { Cell::Missing } else { Cell::Number(value, mark(text)) };
     }
-    if MISSING.iter().any(|spelling| text.eq_ignore_ascii_case(spelling)) {
+    let is_among = |spellings: &[&str]| spellings.iter().any(|one| text.eq_ignore_ascii_case(one));
+    if is_among(MISSING) || (text.starts_with('#') && is_among(FORMULA_ERRORS)) {
         return Cell::Missing;
     }
     if text.contains([',', '−']) {
@@ -60,19 +88,30 @@ pub(crate) fn is_missing_among_numbers(word: &str) -> bool {
     MISSING_AMONG_NUMBERS.iter().any(|spelling| word.eq_ignore_ascii_case(spelling))
 }
 
-/// The 8 of `<8`.
-pub(crate) fn censoring_limit(word: &str) -> Option<f64> {
-    match parse(trim(word.strip_prefix(['<', '>'])?.trim_start_matches('='))) {
-        Cell::Number(limit, _) if limit.abs() <= 1e100 => Some(limit),
-        _ => None,
+/// Whether it is a calendar date, such as `2020-01-31`, `31.1.2020 12:00` or `31JAN2020`.
+pub(crate) fn is_date(word: &str) -> bool {
+    const MONTHS: [&str; 12] =
+        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+    let word = word.to_ascii_lowercase();
+    let runs = |keep: fn(char) -> bool| {
+        Vec::from_iter(word.split(move |c| !keep(c)).filter(|run| !run.is_empty()))
+    };
+    let (digits, letters) = (runs(|c| c.is_ascii_digit()), runs(char::is_alphabetic));
+    let lengths = Vec::from_iter(digits.iter().map(|run| run.len()));
+    let is_month = |run: &&str| {
+        MONTHS.iter().any(|month| run.starts_with(month)) && run.len() <= "september".len()
+    };
+    if letters.first().is_some_and(is_month) {
+        return lengths.iter().any(|length| matches!(length, 2 | 4));
     }
-}
-
-/// A number in a dress that is not read, such as `12%`, `$1,200.50`, `(3.5)`, `'7` or `1 234`.
-pub(crate) fn is_dressed_number(word: &str) -> bool {
-    let bare = word.replace(|c: char| c.is_whitespace() || "$€£¥%,.'’()=\"".contains(c), "");
-    let digits = bare.trim_matches(['-', '+', '−']);
-    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+    let is_clock = |run: &&str| ["t", "z", "am", "pm", "utc"].contains(run);
+    let has_separators = ['-', '/', '.'].iter().any(|&mark| word.matches(mark).count() >= 2);
+    letters.iter().all(is_clock)
+        && match lengths[..] {
+            [4, 1..=2, 1..=2, ..] | [1..=2, 1..=2, 4 | 2, ..] => has_separators,
+            [4, 2] => word.contains('-') && digits[1] <= "12" && ("19".."21").contains(&digits[0]),
+            _ => false,
+        }
 }
 
 /// The form in which words are compared. Letter case, runs of spaces, curly quotes and the way an

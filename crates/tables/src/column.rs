@@ -1,32 +1,53 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::cell::{self, Cell, Mark};
-use crate::decimals;
+use crate::cell::{self, Cell};
+use crate::dressed::{Dress, Dressed};
+use crate::notation::{self, Evidence};
 use crate::numbers::Numbers;
+use crate::plain::{self, EXACT_DIGITS, Spelling};
 
 /// One named column, whose cells are numbers, words or missing.
 #[derive(Debug, Clone, Default)]
 pub struct Column {
     pub(crate) name: String,
+    /// Also holds the value of a word that is a number in a dress, once the notation is settled.
     pub(crate) numbers: Numbers,
     /// For each row up to the last word, 0 or one more than the word's index. Usually empty.
     codes: Vec<u32>,
-    pub(crate) words: Vec<String>,
+    /// In order of first appearance.
+    pub(crate) words: Vec<Word>,
     code_of_word: HashMap<String, u32>,
+    /// For each row up to the last number that is not in its shortest spelling.
+    spellings: Vec<Spelling>,
     verbatim: bool,
-    /// The decimal points and the decimal commas seen.
-    pub(crate) marks: [Option<Sighting>; 2],
+    pub(crate) role: Role,
+    pub(crate) evidence: Evidence,
     /// A row whose number cannot be trusted, and why. It matters only if the numbers are used.
     pub(crate) fault: Option<(usize, String)>,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Sighting {
-    pub row: usize,
+pub(crate) struct Word {
     pub text: String,
-    /// Some cell had the mark where it cannot separate thousands.
-    pub certain: bool,
+    pub dressed: Option<Dressed>,
+}
+
+/// What the file itself says of a column.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) enum Role {
+    #[default]
+    Unstated,
+    Categories,
+    RowNames,
+    /// It holds this, such as `lists`, and its cells were not read.
+    Unreadable(&'static str),
+}
+
+impl Word {
+    pub fn dress(&self) -> Option<Dress> {
+        self.dressed.map(|dressed| dressed.dress)
+    }
 }
 
 impl Column {
@@ -56,34 +77,158 @@ impl Column {
     ) -> Self {
         let mut column = Self::empty(name.into(), false);
         cells.into_iter().for_each(|cell| column.push(cell.as_ref()));
-        decimals::settle(std::slice::from_mut(&mut column), false);
+        notation::settle(std::slice::from_mut(&mut column), false);
         column
+    }
+
+    /// The same cells, as categories even where they are numbers.
+    pub fn into_categorical(self) -> Self {
+        Self { role: Role::Categories, ..self }
     }
 
     pub(crate) fn empty(name: String, verbatim: bool) -> Self {
         Self { name, verbatim, ..Self::default() }
     }
 
+    /// One of the same name and role, with room for this many rows.
+    pub(crate) fn emptied(&self, capacity: usize) -> Self {
+        let numbers = Numbers::Dense(Vec::with_capacity(capacity));
+        Self { numbers, role: self.role.clone(), ..Self::empty(self.name.clone(), self.verbatim) }
+    }
+
+    #[inline]
     pub(crate) fn push(&mut self, text: &str) {
-        let (text, row) = (cell::trim(text), self.numbers.len());
-        let cell = if self.verbatim && !text.is_empty() { Cell::Word } else { cell::parse(text) };
-        self.numbers.push(if let Cell::Number(value, _) = cell { value } else { f64::NAN });
-        match cell {
-            Cell::Number(_, Some(Mark { comma, doubtful })) => {
-                let first = || Sighting { row, text: text.into(), certain: false };
-                self.marks[usize::from(comma)].get_or_insert_with(first).certain |= !doubtful;
-            }
-            Cell::Word => {
-                let code = self.code_of_word.get(text).copied().unwrap_or_else(|| {
-                    self.words.push(text.into());
-                    self.code_of_word.insert(text.into(), self.words.len() as u32);
-                    self.words.len() as u32
-                });
-                self.codes.resize(row, 0);
-                self.codes.push(code);
-            }
-            _ => {}
+        match plain::parse(text) {
+            Some((value, mark)) if !self.verbatim => self.push_written(text, value, mark),
+            _ => self.push_unusual(cell::trim(text)),
         }
+    }
+
+    fn push_unusual(&mut self, text: &str) {
+        // A longer code would share its float with its neighbours.
+        let is_long_code =
+            || text.len() > EXACT_DIGITS && text.bytes().all(|byte| byte.is_ascii_digit());
+        match cell::parse(text) {
+            _ if !text.is_empty() && (self.verbatim || is_long_code()) => self.push_word(text),
+            Cell::Number(value, mark) => self.push_written(text, value, mark),
+            Cell::Missing => self.numbers.push(f64::NAN),
+            Cell::Word => self.push_word(text),
+        }
+    }
+
+    #[inline(always)]
+    fn push_written(&mut self, text: &str, value: f64, mark: Option<cell::Mark>) {
+        if let Some(mark) = mark {
+            self.evidence.note(mark, self.numbers.len(), text);
+        }
+        self.push_spelt(value, Spelling::of(text, mark));
+    }
+
+    #[inline]
+    fn push_spelt(&mut self, value: f64, spelling: Spelling) {
+        if spelling != Spelling::default() {
+            self.spellings.resize(self.numbers.len(), Spelling::default());
+            self.spellings.push(spelling);
+        }
+        self.numbers.push(value);
+    }
+
+    /// A cell that its file holds as a number, or NaN.
+    pub(crate) fn push_number(&mut self, value: f64) {
+        if self.verbatim && !value.is_nan() {
+            self.push_word(&cell::number_text(value));
+        } else {
+            self.numbers.push(value);
+        }
+    }
+
+    fn push_word(&mut self, text: &str) {
+        let row = self.numbers.len();
+        let code = self.code_of_word.get(text).copied().unwrap_or_else(|| {
+            let dressed = if self.verbatim { None } else { Dressed::parse(text) };
+            dressed.iter().for_each(|dressed| self.evidence.note_dressed(dressed, row, text));
+            self.add_word(Word { text: text.into(), dressed })
+        });
+        self.push_code(code, f64::NAN);
+    }
+
+    fn add_word(&mut self, word: Word) -> u32 {
+        let code = self.words.len() as u32 + 1;
+        self.code_of_word.insert(word.text.clone(), code);
+        self.words.push(word);
+        code
+    }
+
+    fn push_code(&mut self, code: u32, value: f64) {
+        self.codes.resize(self.numbers.len(), 0);
+        self.codes.push(code);
+        self.numbers.push(value);
+    }
+
+    /// Adds the rows that follow.
+    pub(crate) fn append(&mut self, later: Self) {
+        let offset = self.numbers.len();
+        let mut codes = vec![0];
+        for word in later.words {
+            let known = self.code_of_word.get(&word.text).copied();
+            codes.push(known.unwrap_or_else(|| self.add_word(word)));
+        }
+        if !later.codes.is_empty() {
+            self.codes.resize(offset, 0);
+            self.codes.extend(later.codes.iter().map(|&code| codes[code as usize]));
+        }
+        if !later.spellings.is_empty() {
+            self.spellings.resize(offset, Spelling::default());
+            self.spellings.extend(later.spellings);
+        }
+        self.numbers.extend(later.numbers.as_slice());
+        self.evidence.extend(later.evidence, offset);
+    }
+
+    /// A copy in which only these rows keep their cells, and the others are missing.
+    pub(crate) fn keeping(&self, length: usize, keeps: impl Fn(usize) -> bool) -> Self {
+        let mut column = self.emptied(length);
+        let mut codes = vec![None; self.words.len()];
+        for row in 0..length {
+            match self.word_index(row) {
+                _ if !keeps(row) => column.numbers.push(f64::NAN),
+                Some(word) => {
+                    let added = || column.add_word(self.words[word].clone());
+                    let code = *codes[word].get_or_insert_with(added);
+                    column.push_code(code, self.numbers[row]);
+                }
+                None => column.push_spelt(self.numbers[row], self.spelling(row)),
+            }
+        }
+        let fault = self.fault.clone().map(|(row, why)| (row.min(length.saturating_sub(1)), why));
+        Self { fault, ..column }
+    }
+
+    /// Reads its numbers with a point or a comma as the decimal mark. `regroups` says that some
+    /// plain ones have the other mark, which then sets off thousands.
+    pub(crate) fn read_with(&mut self, comma: bool, regroups: bool) {
+        if !regroups && self.words.iter().all(|word| word.dressed.is_none()) {
+            return;
+        }
+        for row in 0..self.numbers.len() {
+            if let Some(word) = self.word(row) {
+                let value = word.dressed.and_then(|dressed| dressed.values[usize::from(comma)]);
+                self.numbers.set(row, value.unwrap_or(f64::NAN));
+            } else if regroups && self.has_mark(row) && self.spelling(row).has_comma() != comma {
+                self.numbers.set(row, (1_000.0 * self.numbers[row]).round());
+                self.spellings.get_mut(row).into_iter().for_each(|old| *old = Spelling::default());
+            }
+        }
+    }
+
+    fn has_mark(&self, row: usize) -> bool {
+        self.numbers[row].fract().abs() > 0.0 || self.spelling(row).trailing_zeros() > 0
+    }
+
+    /// Whether some plain numbers have no mark, and all of those are under 1000.
+    pub(crate) fn has_only_small_bare_numbers(&self) -> bool {
+        let bare = self.numbers.stored().filter(|cell| !cell.1.is_nan() && !self.has_mark(cell.0));
+        bare.map(|cell| cell.1.abs()).reduce(f64::max).is_some_and(|largest| largest < 1_000.0)
     }
 
     pub(crate) fn is_verbatim(&self) -> bool {
@@ -105,32 +250,51 @@ impl Column {
         (*self.codes.get(row)? as usize).checked_sub(1)
     }
 
-    /// The cell, if it is a number.
-    pub fn number(&self, row: usize) -> Option<f64> {
-        Some(self.numbers[row]).filter(|value| !value.is_nan())
+    pub(crate) fn word(&self, row: usize) -> Option<&Word> {
+        self.word_index(row).map(|index| &self.words[index])
     }
 
-    /// The cell as text, unless it is missing. A number comes in its shortest spelling.
+    pub(crate) fn spelling(&self, row: usize) -> Spelling {
+        self.spellings.get(row).copied().unwrap_or_default()
+    }
+
+    /// The cell, if it is a number. `$1,200` is one, and `<8` is not.
+    pub fn number(&self, row: usize) -> Option<f64> {
+        let is_limit = self.word(row).is_some_and(|word| word.dress() == Some(Dress::Limit));
+        Some(self.numbers[row]).filter(|value| !value.is_nan() && !is_limit)
+    }
+
+    /// Whether the cell holds neither a number nor a word.
+    pub fn is_missing(&self, row: usize) -> bool {
+        self.numbers[row].is_nan() && self.word_index(row).is_none()
+    }
+
+    /// How many of its numbers lie outside these bounds, not counting the zeros of a sparse file.
+    pub fn count_outside(&self, low: f64, high: f64) -> usize {
+        let is_outside = |value: f64| (value < low) | (value > high);
+        if !self.numbers.any_stored(is_outside) {
+            return 0;
+        }
+        self.numbers.stored().filter(|cell| is_outside(cell.1)).count()
+    }
+
+    /// The cell as text, unless it is missing. A plain number comes in its shortest spelling.
     pub fn text(&self, row: usize) -> Option<Cow<'_, str>> {
-        match self.word_index(row) {
-            Some(index) => Some(Cow::Borrowed(&self.words[index])),
+        match self.word(row) {
+            Some(word) => Some(Cow::Borrowed(&word.text)),
             None => self.number(row).map(|value| Cow::Owned(cell::number_text(value))),
         }
     }
 
-    /// The cell in the form in which categories are compared; empty if missing.
+    /// The cell in the form in which labels are compared; empty if missing.
     pub(crate) fn key(&self, row: usize) -> String {
         self.text(row).map_or_else(String::new, |text| cell::fold(&text))
     }
 
     /// A number per row that equal cells share, rising with the cell's text whatever the row order.
     ///
-    /// Missing cells get 0.
+    /// Missing cells get 0. Codes that differ only in zeros, such as 0389 and 389, are not equal.
     pub fn ranks(&self) -> Vec<usize> {
-        let keys = Vec::from_iter((0..self.numbers.len()).map(|row| self.key(row)));
-        let mut distinct = Vec::from_iter(keys.iter().map(String::as_str).chain([""]));
-        distinct.sort_unstable();
-        distinct.dedup();
-        keys.iter().map(|key| distinct.partition_point(|other| *other < key.as_str())).collect()
+        crate::levels::Levels::of(self).ranks
     }
 }

@@ -1,12 +1,15 @@
-use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use ndarray::Array2;
 
-use crate::error::{counted, quoted};
-use crate::numbers::{ByRow, Numbers};
+use crate::levels::positions;
+use crate::numbers::ByRow;
+use crate::numeric::limits;
 use crate::preparation::{Encoding, Scaling};
-use crate::{Column, Preparation, Result, Table, cell};
+use crate::{Column, Preparation, Result, Table, Tally};
+
+/// Rows that are encoded together, one column at a time, while they stay in the cache.
+const TILE_ROWS: usize = 64;
 
 /// A [`Preparation`] matched to one table.
 #[derive(Debug)]
@@ -18,11 +21,12 @@ pub struct Encoder<'a> {
 
 #[derive(Debug)]
 enum Source<'a> {
-    /// No values stands for all zeros.
+    /// No column stands for all zeros.
     Numbers {
-        values: Option<&'a Numbers>,
+        column: Option<&'a Column>,
         median: f64,
         scaling: Scaling,
+        indicator: Option<Scaling>,
     },
     Categories {
         name: &'a str,
@@ -51,8 +55,12 @@ impl Source<'_> {
     #[inline]
     fn visit(&self, row: usize, mut visit: impl FnMut(f64)) {
         match self {
-            &Self::Numbers { values, median, scaling } => {
-                visit(Self::number(median, scaling, values.map_or(0.0, |values| values[row])));
+            &Self::Numbers { column, median, scaling, indicator } => {
+                let value = column.map_or(0.0, |column| column.numbers[row]);
+                visit(Self::number(median, scaling, value));
+                indicator
+                    .iter()
+                    .for_each(|scaling| visit(scaling.apply(f64::from(value.is_nan()))));
             }
             Self::Categories { positions, categories, .. } => {
                 for (k, (_, scaling)) in (0..).zip(*categories) {
@@ -62,9 +70,27 @@ impl Source<'_> {
         }
     }
 
+    /// Writes its features of these rows, each row `stride` after the last.
+    fn fill(&self, rows: impl Iterator<Item = usize>, tile: &mut [f64], stride: usize) {
+        let places = tile.chunks_mut(stride).zip(rows);
+        match *self {
+            Self::Numbers { column: Some(column), median, scaling, indicator: None }
+                if !column.numbers.is_sparse() =>
+            {
+                let values = column.numbers.as_slice();
+                places
+                    .for_each(|(place, row)| place[0] = Self::number(median, scaling, values[row]));
+            }
+            _ => places.for_each(|(place, row)| {
+                let mut slots = place.iter_mut();
+                self.visit(row, |value| slots.next().into_iter().for_each(|slot| *slot = value));
+            }),
+        }
+    }
+
     fn is_uncentred(&self) -> bool {
         match self {
-            Self::Numbers { scaling, .. } => scaling.keeps_zero(),
+            Self::Numbers { scaling, indicator, .. } => scaling.keeps_zero() && indicator.is_none(),
             Self::Categories { categories, .. } => {
                 categories.iter().all(|entry| entry.1.keeps_zero())
             }
@@ -73,7 +99,7 @@ impl Source<'_> {
 
     fn width(&self) -> usize {
         match self {
-            Self::Numbers { .. } => 1,
+            Self::Numbers { indicator, .. } => 1 + usize::from(indicator.is_some()),
             Self::Categories { categories, .. } => categories.len(),
         }
     }
@@ -82,9 +108,21 @@ impl Source<'_> {
 impl Encoder<'_> {
     /// The features of these rows. A category unseen in training switches none of its column's on.
     pub fn encode(&self, rows: &[usize]) -> Array2<f64> {
-        let mut features = Vec::with_capacity(rows.len() * self.feature_count);
-        for &row in rows {
-            self.sources.iter().for_each(|source| source.visit(row, |value| features.push(value)));
+        let width = self.feature_count;
+        let mut features = vec![0.0; rows.len() * width];
+        // In the table's order, so that each column is read from front to back.
+        let mut order = Vec::from_iter(rows.iter().copied().zip(0..));
+        order.sort_unstable();
+        let mut tile = vec![0.0; TILE_ROWS.min(rows.len()) * width];
+        for members in order.chunks(TILE_ROWS) {
+            let mut first = 0;
+            for source in &self.sources {
+                source.fill(members.iter().map(|member| member.0), &mut tile[first..], width);
+                first += source.width();
+            }
+            for (k, &(_, place)) in members.iter().enumerate() {
+                features[place * width..][..width].copy_from_slice(&tile[k * width..][..width]);
+            }
         }
         Array2::from_shape_vec((rows.len(), self.feature_count), features)
             .expect("each row has every feature")
@@ -139,9 +177,11 @@ impl Encoder<'_> {
             first_features.push(next);
             next += source.width();
             match (source, source.is_uncentred()) {
-                (Source::Numbers { values: None, .. }, true) => {}
-                (Source::Numbers { values: Some(values), .. }, true) if values.is_sparse() => {
-                    listed.push((index, *values))
+                (Source::Numbers { column: None, .. }, true) => {}
+                (Source::Numbers { column: Some(column), .. }, true)
+                    if column.numbers.is_sparse() =>
+                {
+                    listed.push((index, &column.numbers))
                 }
                 (_, is_uncentred) => others.push((index, is_uncentred)),
             }
@@ -151,28 +191,31 @@ impl Encoder<'_> {
 
     /// How many of these rows' cells are imputed, or hold an unseen category: one sentence each.
     pub fn notes(&self, rows: &[usize]) -> Vec<String> {
-        let (mut notes, mut imputed) = (Vec::new(), Vec::new());
+        self.tally(rows).sentences()
+    }
+
+    /// The counts behind [`Encoder::notes`].
+    pub fn tally(&self, rows: &[usize]) -> Tally {
+        let mut tally = Tally::default();
         for source in &self.sources {
             match source {
-                Source::Numbers { values: Some(values), .. }
-                    if values.stored().any(|cell| cell.1.is_nan()) =>
-                {
-                    imputed.push(rows.iter().filter(|&&row| values[row].is_nan()).count());
+                Source::Numbers { column: Some(column), indicator, .. } => {
+                    tally.add_limits(column.name(), limits(column, rows.iter().copied()));
+                    if indicator.is_none() && column.numbers.any_stored(f64::is_nan) {
+                        let missing = rows.iter().filter(|&&row| column.numbers[row].is_nan());
+                        tally.add_imputed(column.name(), missing.count());
+                    }
                 }
                 Source::Numbers { .. } => {}
                 Source::Categories { name, positions, .. } => {
-                    let unseen = rows.iter().filter(|&&row| positions[row].is_none()).count();
-                    notes.extend(unseen_note(name, unseen));
+                    tally.add_unseen(
+                        name,
+                        rows.iter().filter(|&&row| positions[row].is_none()).count(),
+                    );
                 }
             }
         }
-        imputed.retain(|&count| count > 0);
-        if !imputed.is_empty() {
-            let (cells, columns) =
-                (counted(imputed.iter().sum(), "missing cell"), counted(imputed.len(), "column"));
-            notes.push(format!("filled {cells} in {columns} with the training median"));
-        }
-        notes
+        tally
     }
 }
 
@@ -182,13 +225,10 @@ impl Preparation {
         table.require_columns(self.column_names())?;
         let sources = self.columns.iter().zip(self.column_names()).map(|(encoding, name)| {
             Ok(match (encoding, table.find(name)) {
-                (&Encoding::Numeric { median, scaling, .. }, column) => Source::Numbers {
-                    values: column
-                        .map(|column| table.checked_numbers(column, |_| false))
-                        .transpose()?,
-                    median,
-                    scaling,
-                },
+                (&Encoding::Numeric { median, scaling, indicator, .. }, column) => {
+                    column.map(|column| table.feature_numbers(column)).transpose()?;
+                    Source::Numbers { column, median, scaling, indicator }
+                }
                 (Encoding::Categorical { categories, .. }, column) => Source::Categories {
                     name,
                     positions: positions(
@@ -206,29 +246,4 @@ impl Preparation {
             sparse: OnceLock::new(),
         })
     }
-}
-
-pub(crate) fn unseen_note(column: &str, rows: usize) -> Option<String> {
-    (rows > 0).then(|| {
-        let (name, rows) = (quoted(column), counted(rows, "row"));
-        format!("column {name} has an unseen category in {rows}, scored as none of the known ones")
-    })
-}
-
-/// Each row's place among the categories, if it is one of them.
-pub(crate) fn positions<'a>(
-    column: Option<&Column>,
-    categories: impl Iterator<Item = &'a String>,
-    rows: usize,
-) -> Vec<Option<u32>> {
-    let lookup: HashMap<&str, u32> = categories.map(String::as_str).zip(0..).collect();
-    let Some(column) = column else { return vec![lookup.get("0").copied(); rows] };
-    let of_word = Vec::from_iter(
-        column.words.iter().map(|word| lookup.get(cell::fold(word).as_str()).copied()),
-    );
-    let position = |row| match column.word_index(row) {
-        Some(word) => of_word[word],
-        None => lookup.get(column.key(row).as_str()).copied(),
-    };
-    (0..rows).map(position).collect()
 }

@@ -1,9 +1,12 @@
 use std::cmp::Ordering;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
+use crate::census::{self, holds_dates, is_numbered_id, is_row_index, looks_like_id};
+use crate::column::Role;
 use crate::error::{counted, listed, quoted};
+use crate::levels::Levels;
 use crate::limits::{self, MAX_CATEGORIES};
-use crate::numbers::{ByRow, Numbers};
+use crate::numbers::ByRow;
 use crate::{Column, Error, Result, Table, cell};
 
 /// The columns of a table that serve as features, each known to be numeric or categorical.
@@ -14,18 +17,19 @@ pub struct Features<'t> {
     /// The places in `columns` of all but the sparse numeric ones, which `by_row` lists by place.
     whole: Vec<usize>,
     pub(crate) by_row: ByRow,
+    pub(crate) missing_indicators: bool,
     notes: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
 pub(crate) enum Kind {
     Numeric,
-    /// With each row's [`Column::ranks`].
-    Categorical(Vec<usize>),
+    Categorical(Levels),
 }
 
 impl<'t> Features<'t> {
-    /// Takes every column but the `excluded` ones, empty ones, and text that looks like an id.
+    /// Takes every column but the `excluded` ones, empty ones, saved row indices, and text that
+    /// looks like an id.
     ///
     /// A column is numeric if at least half of its filled cells are numbers, and then any word in
     /// it is an error. Those named in `categorical` are categories whatever they hold.
@@ -34,43 +38,27 @@ impl<'t> Features<'t> {
             names.iter().map(|name| Ok(table.column(name)?.name())).collect()
         };
         let (excluded, categorical) = (resolve(excluded)?, resolve(categorical)?);
-        let (mut columns, mut notes, mut empty, mut ids) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for column in table.columns().iter().filter(|column| !excluded.contains(column.name())) {
+        let offered = table.columns().iter().filter(|column| !excluded.contains(column.name()));
+        let offered = Vec::from_iter(offered);
+        let mut columns = Vec::new();
+        let mut notes = Vec::new();
+        let mut dropped = BTreeMap::<_, Vec<_>>::new();
+        let mut is_leading = true;
+        for &column in &offered {
             let forced = categorical.contains(column.name());
-            let (numbers, words) = census(column);
-            if numbers == 0 && column.words.is_empty() {
-                empty.push(column.name());
-            } else if numbers > 0 && numbers >= words && !forced {
-                if is_numbered_id(column.name(), table.checked_numbers(column, |_| false)?) {
-                    notes.push(format!("column {} looks like an id but is used as a number; name it as the id, or drop it", quoted(column.name())));
+            let is_index = !forced && offered.len() > 1 && is_row_index(column, is_leading);
+            is_leading &= is_index;
+            let verdict =
+                if is_index { Err(Unfit::RowIndex) } else { classify(table, column, forced)? };
+            match verdict {
+                Ok(kind) => {
+                    notes.extend(suspicion(column, &kind));
+                    columns.push((column, kind));
                 }
-                columns.push((column, Kind::Numeric));
-            } else {
-                let ranks = column.ranks();
-                let distinct = ranks.iter().copied().max().unwrap_or(0);
-                if !forced && looks_like_id(distinct, numbers + words) {
-                    ids.push(column.name());
-                } else if distinct > MAX_CATEGORIES {
-                    let name = quoted(column.name());
-                    return Err(table.error(format!("column {name} has {distinct} categories, past the limit of {MAX_CATEGORIES}; merge them or drop it")));
-                } else {
-                    columns.push((column, Kind::Categorical(ranks)));
-                }
+                Err(unfit) => dropped.entry(unfit).or_default().push(column.name()),
             }
         }
-        for (names, kind, why) in [
-            (empty, "empty column", ""),
-            (ids, "text column", " with so many values as to look like an id"),
-        ] {
-            if !names.is_empty() {
-                notes.push(format!(
-                    "dropped {}{why}: {}",
-                    counted(names.len(), kind),
-                    listed(names.iter())
-                ));
-            }
-        }
+        notes.extend(dropped.iter().map(|(unfit, names)| unfit.note(names)));
         if columns.is_empty() {
             notes.insert(0, "no column is left to use as a feature".into());
             return Err(table.error(notes.join("; ")));
@@ -84,7 +72,26 @@ impl<'t> Features<'t> {
         let is_listed = |place: &usize| matches!(&columns[*place], (column, Kind::Numeric) if column.numbers.is_sparse());
         let (listed, whole): (Vec<_>, Vec<_>) = (0..columns.len()).partition(is_listed);
         let by_row = ByRow::new(listed.iter().map(|&place| (place, &columns[place].0.numbers)));
-        Self { table, columns, whole, by_row, notes }
+        Self { table, columns, whole, by_row, missing_indicators: false, notes }
+    }
+
+    /// Whether a [`Preparation`](crate::Preparation) gives each column of numbers that has missing
+    /// cells a second feature, which is 1 in those. By default it does not.
+    pub fn with_missing_indicators(self, missing_indicators: bool) -> Self {
+        Self { missing_indicators, ..self }
+    }
+
+    /// The n-th column in these rows: numbers with NaN for missing, or a number for each category.
+    ///
+    /// # Panics
+    /// If there is no such column or row.
+    pub fn values(&self, column: usize, rows: &[usize]) -> Vec<f64> {
+        match &self.columns[column] {
+            (column, Kind::Numeric) => rows.iter().map(|&row| column.numbers[row]).collect(),
+            (_, Kind::Categorical(levels)) => {
+                rows.iter().map(|&row| levels.ranks[row] as f64).collect()
+            }
+        }
     }
 
     /// Each column's header, and whether it holds categories.
@@ -103,14 +110,14 @@ impl<'t> Features<'t> {
         if kept.is_empty() {
             return Err(self.table.error("no column is left to use as a feature"));
         }
-        Ok(Self::of(self.table, kept, Vec::new()))
+        Ok(Self::of(self.table, kept, Vec::new()).with_missing_indicators(self.missing_indicators))
     }
 
     /// About how many features a row has that are not 0, and how many there are in all.
     pub(crate) fn density(&self) -> (f64, usize) {
         let sizes = self.columns.iter().map(|(column, kind)| match kind {
             Kind::Numeric => (column.numbers.stored().len(), 1),
-            Kind::Categorical(ranks) => (ranks.len(), ranks.iter().copied().max().unwrap_or(1)),
+            Kind::Categorical(levels) => (levels.ranks.len(), levels.count()),
         });
         let (entries, features) = sizes.fold((0, 0), |sum, size| (sum.0 + size.0, sum.1 + size.1));
         (entries as f64 / self.table.row_count() as f64, features)
@@ -140,7 +147,7 @@ impl<'t> Features<'t> {
                 Kind::Numeric => {
                     (column.numbers[left] + 0.0).total_cmp(&(column.numbers[right] + 0.0))
                 }
-                Kind::Categorical(ranks) => ranks[left].cmp(&ranks[right]),
+                Kind::Categorical(levels) => levels.ranks[left].cmp(&levels.ranks[right]),
             });
         orders
             .find(|order| order.is_ne())
@@ -164,33 +171,66 @@ fn compare_entries<'a>(mut left: &'a [(u32, f64)], mut right: &'a [(u32, f64)]) 
     Ordering::Equal
 }
 
-/// How many cells are meant as numbers, and how many are real words.
-fn census(column: &Column) -> (usize, usize) {
-    if column.words.is_empty() {
-        return (
-            column.numbers.len() - column.numbers.stored().filter(|cell| cell.1.is_nan()).count(),
-            0,
-        );
+/// Why a column is no feature.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Unfit {
+    Empty,
+    Id,
+    Dates,
+    RowIndex,
+    Holds(&'static str),
+}
+
+impl Unfit {
+    fn note(&self, names: &[&str]) -> String {
+        let (kind, why) = match self {
+            Self::Empty => ("empty column", String::new()),
+            Self::Id => ("text column", " with so many values as to look like an id".into()),
+            Self::Dates => {
+                ("column", " of dates, which serve only as numbers such as an age".into())
+            }
+            Self::RowIndex => ("column", " holding a saved row index".into()),
+            Self::Holds(what) => ("column", format!(" of {what}, which cannot be used")),
+        };
+        format!("dropped {}{why}: {}", counted(names.len(), kind), listed(names.iter()))
     }
-    let meanings = column
-        .words
-        .iter()
-        .map(|word| (cell::is_dressed_number(word), !cell::is_missing_among_numbers(word)));
-    let meanings = Vec::from_iter(meanings);
-    (0..column.numbers.len()).fold((0, 0), |(numbers, words), row| match column.word_index(row) {
-        Some(word) if meanings[word].0 => (numbers + 1, words),
-        Some(word) => (numbers, words + usize::from(meanings[word].1)),
-        None => (numbers + usize::from(column.number(row).is_some()), words),
-    })
 }
 
-/// Every value differs, or there are many values with under five rows each.
-fn looks_like_id(distinct: usize, filled: usize) -> bool {
-    (distinct == filled && filled >= 8) || (distinct > 20 && 5 * distinct > filled)
+fn classify(table: &Table, column: &Column, forced: bool) -> Result<Result<Kind, Unfit>> {
+    let (numbers, words) = census::numbers_and_words(column);
+    if let Role::Unreadable(what) = column.role {
+        return Ok(Err(Unfit::Holds(what)));
+    } else if numbers == 0 && column.words.is_empty() {
+        return Ok(Err(Unfit::Empty));
+    } else if numbers > 0 && numbers >= words && !forced && column.role != Role::Categories {
+        table.feature_numbers(column)?;
+        return Ok(Ok(Kind::Numeric));
+    }
+    let levels = Levels::of(column);
+    let distinct = levels.count();
+    if !forced && looks_like_id(distinct, numbers + words) {
+        return Ok(Err(if holds_dates(column) { Unfit::Dates } else { Unfit::Id }));
+    } else if distinct > MAX_CATEGORIES {
+        return Err(table.error(format!(
+            "column {} has {distinct} categories, past the limit of {MAX_CATEGORIES}; \
+             merge them or drop it",
+            quoted(column.name())
+        )));
+    }
+    Ok(Ok(Kind::Categorical(levels)))
 }
 
-fn is_numbered_id(name: &str, values: &Numbers) -> bool {
-    let name = cell::fold_name(name);
-    let last_word = name.rsplit(['_', '-']).next().unwrap_or_default();
-    matches!(last_word, "id" | "rid") && values.stored().all(|cell| cell.1.fract() == 0.0)
+fn suspicion(column: &Column, kind: &Kind) -> Option<String> {
+    let problem = match kind {
+        Kind::Numeric if is_numbered_id(column) => {
+            "looks like an id but is used as a number; name it as the id, or drop it".into()
+        }
+        Kind::Categorical(levels) if holds_dates(column) => format!(
+            "holds {} used as categories, so no later date will be known; \
+             turn it into a number such as an age, or leave it out with --drop",
+            counted(levels.count(), "date")
+        ),
+        _ => return None,
+    };
+    Some(format!("column {} {problem}", quoted(column.name())))
 }

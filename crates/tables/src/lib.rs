@@ -1,7 +1,8 @@
 //! Tables as people save them, turned into a feature matrix and labels.
 //!
-//! [`Table::read`] takes delimited and LIBSVM text, and with the default features `parquet` and
-//! `xlsx` those files too. [`Table::new`] takes [`Column`]s made in memory. [`Classes`] reads the
+//! [`Table::read`] takes delimited, LIBSVM and ARFF text, and with the default features `parquet`,
+//! `xlsx` and `statistical` also Parquet, workbooks, Stata, SPSS and SAS. [`Table::read_parts`] gives
+//! a long file a part at a time. [`Table::new`] takes [`Column`]s made in memory. [`Classes`] reads the
 //! outcome, [`Features`] decides what each other column is, and a [`Preparation`], fitted on
 //! training rows alone, encodes any rows as numbers. A [`Schema`] gives the cells as they are
 //! instead. What is ambiguous is an [`Error`], and what is left out is told in `notes()`.
@@ -10,19 +11,26 @@
 #![warn(missing_docs)]
 
 mod cell;
+mod census;
 mod column;
-mod decimals;
+mod dressed;
 mod encoder;
 mod error;
 mod features;
 mod labels;
+mod levels;
 mod limits;
+mod missing;
+mod notation;
 mod numbers;
+mod numeric;
+mod plain;
 mod preparation;
 mod read;
 mod schema;
 mod statistics;
 mod table;
+mod tally;
 
 pub use cell::same_value;
 pub use column::Column;
@@ -30,7 +38,9 @@ pub use encoder::Encoder;
 pub use error::{Error, Result};
 pub use features::Features;
 pub use labels::Classes;
+pub use missing::MissingCodes;
 pub use preparation::Preparation;
-pub use read::ReadOptions;
+pub use read::{Parts, ReadOptions};
 pub use schema::{Cells, Field, Schema};
 pub use table::Table;
+pub use tally::Tally;

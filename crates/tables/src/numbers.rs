@@ -42,10 +42,35 @@ impl Numbers {
         matches!(self, Self::Sparse(_))
     }
 
-    pub fn push(&mut self, value: f64) {
+    #[inline]
+    fn dense(&mut self) -> &mut Vec<f64> {
         match self {
-            Self::Dense(values) => values.push(value),
+            Self::Dense(values) => values,
             Self::Sparse(_) => unreachable!("a sparse column is made whole"),
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: f64) {
+        self.dense().push(value);
+    }
+
+    pub fn extend(&mut self, values: &[f64]) {
+        self.dense().extend_from_slice(values);
+    }
+
+    pub fn set(&mut self, row: usize, value: f64) {
+        self.dense()[row] = value;
+    }
+
+    /// The values that are held, to be changed in place.
+    pub fn stored_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Dense(values) => values,
+            Self::Sparse(sparse) => {
+                sparse.dense.take();
+                &mut sparse.values
+            }
         }
     }
 
@@ -59,6 +84,15 @@ impl Numbers {
             .iter()
             .enumerate()
             .map(|(k, &value)| (rows.get(k).map_or(k, |&row| row as usize), value))
+    }
+
+    /// Looks at every held value, in a loop that vectorises.
+    pub fn any_stored(&self, test: impl Fn(f64) -> bool) -> bool {
+        let values = match self {
+            Self::Dense(values) => values,
+            Self::Sparse(sparse) => &sparse.values,
+        };
+        values.iter().fold(false, |found, &value| found | test(value))
     }
 
     pub fn to_vec(&self) -> Vec<f64> {

@@ -1,8 +1,8 @@
-use std::collections::BTreeMap;
-
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::features::Kind;
+use crate::levels::Levels;
 use crate::limits::{check_shape, check_sparse};
 use crate::schema::constant_note;
 use crate::{Column, Features, Result, statistics};
@@ -24,12 +24,12 @@ pub(crate) enum Encoding {
         name: String,
         median: f64,
         scaling: Scaling,
+        /// Of a second feature that is 1 where the cell is missing.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        indicator: Option<Scaling>,
     },
     /// One feature per category. The category "" is the missing cells.
-    Categorical {
-        name: String,
-        categories: Vec<(String, Scaling)>,
-    },
+    Categorical { name: String, categories: Vec<(String, Scaling)> },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -87,7 +87,7 @@ impl Preparation {
                 Encoding::Categorical { categories, .. } => {
                     categories.iter_mut().for_each(|entry| entry.1.centre = 0.0)
                 }
-                Encoding::Numeric { name, scaling, .. }
+                Encoding::Numeric { name, scaling, indicator: None, .. }
                     if features.table.column(name)?.numbers.is_sparse() =>
                 {
                     scaling.centre = 0.0
@@ -117,25 +117,24 @@ impl Preparation {
                 .iter()
                 .for_each(|&(place, value)| stored[place as usize].push((value, weight)));
         }
-        let mut preparation = Self { columns: Vec::new(), constant_columns: Vec::new() };
-        for ((column, kind), mut cells) in features.columns.iter().zip(stored) {
-            let encoding = match kind {
-                Kind::Numeric if column.numbers.is_sparse() => {
+        let learn = |((column, kind), mut cells): (&(&Column, Kind), Vec<(f64, f64)>)| match kind {
+            Kind::Numeric => {
+                if column.numbers.is_sparse() {
                     // One cell stands for all the zeros.
                     let rest = total - cells.iter().map(|cell| cell.1).sum::<f64>();
-                    cells.extend(
-                        (cells.len() < rows.len()).then_some((0.0, rest.max(f64::EPSILON * total))),
-                    );
-                    numeric(column, cells, standardize)
+                    let zeros = (0.0, rest.max(f64::EPSILON * total));
+                    cells.extend((cells.len() < rows.len()).then_some(zeros));
+                } else {
+                    let values = column.numbers.as_slice();
+                    cells.extend(weighted.clone().map(|(row, weight)| (values[row], weight)));
                 }
-                Kind::Numeric => {
-                    let cells = weighted.clone().map(|(row, weight)| (column.numbers[row], weight));
-                    numeric(column, cells.collect(), standardize)
-                }
-                Kind::Categorical(ranks) => {
-                    categorical(column, ranks, weighted.clone(), standardize)
-                }
-            };
+                numeric(column, cells, standardize, features.missing_indicators)
+            }
+            Kind::Categorical(levels) => categorical(column, levels, weighted.clone(), standardize),
+        };
+        let encodings: Vec<_> = features.columns.par_iter().zip(stored).map(learn).collect();
+        let mut preparation = Self { columns: Vec::new(), constant_columns: Vec::new() };
+        for ((column, _), encoding) in features.columns.iter().zip(encodings) {
             match encoding {
                 Some(encoding) => preparation.columns.push(encoding),
                 None => preparation.constant_columns.push(column.name().into()),
@@ -150,7 +149,7 @@ impl Preparation {
     /// The number of features that each of its columns makes.
     pub fn widths(&self) -> impl ExactSizeIterator<Item = usize> {
         self.columns.iter().map(|encoding| match encoding {
-            Encoding::Numeric { .. } => 1,
+            Encoding::Numeric { indicator, .. } => 1 + usize::from(indicator.is_some()),
             Encoding::Categorical { categories, .. } => categories.len(),
         })
     }
@@ -186,7 +185,8 @@ impl Preparation {
     /// `age`, `colour = red`, and so on.
     pub fn feature_names(&self) -> impl Iterator<Item = String> {
         self.columns.iter().flat_map(|encoding| match encoding {
-            Encoding::Numeric { name, .. } => vec![name.clone()],
+            Encoding::Numeric { name, indicator: None, .. } => vec![name.clone()],
+            Encoding::Numeric { name, .. } => vec![name.clone(), format!("{name} = (missing)")],
             Encoding::Categorical { name, categories } => {
                 let label = |category: &str| {
                     format!("{name} = {}", if category.is_empty() { "(missing)" } else { category })
@@ -199,7 +199,9 @@ impl Preparation {
     /// Whether every scale is above 0, as in any preparation that [`Preparation::fit`] made.
     pub fn is_intact(&self) -> bool {
         self.columns.iter().all(|encoding| match encoding {
-            Encoding::Numeric { scaling, .. } => scaling.scale > 0.0,
+            Encoding::Numeric { scaling, indicator, .. } => {
+                indicator.iter().chain([scaling]).all(|one| one.scale > 0.0)
+            }
             Encoding::Categorical { categories, .. } => {
                 categories.iter().all(|entry| entry.1.scale > 0.0)
             }
@@ -207,29 +209,41 @@ impl Preparation {
     }
 }
 
-fn numeric(column: &Column, mut cells: Vec<(f64, f64)>, standardize: bool) -> Option<Encoding> {
-    let median =
-        statistics::median(cells.iter().copied().filter(|cell| !cell.0.is_nan()).collect())?;
+fn numeric(
+    column: &Column,
+    mut cells: Vec<(f64, f64)>,
+    standardize: bool,
+    with_indicator: bool,
+) -> Option<Encoding> {
+    let median = statistics::median(&cells)?;
+    let weight = |cells: &[(f64, f64)], missing: bool| -> f64 {
+        cells.iter().filter(|cell| cell.0.is_nan() == missing).map(|cell| cell.1).sum()
+    };
+    let indicator = (with_indicator && cells.iter().any(|cell| cell.0.is_nan()))
+        .then(|| statistics::spread(&[(1.0, weight(&cells, true)), (0.0, weight(&cells, false))]))
+        .flatten()
+        .map(|spread| Scaling::new(spread, standardize));
     cells.iter_mut().filter(|cell| cell.0.is_nan()).for_each(|cell| cell.0 = median);
-    let scaling = Scaling::new(statistics::spread(&cells)?, standardize);
-    Some(Encoding::Numeric { name: column.name().into(), median, scaling })
+    // A column with one number still tells something, if its being missing is used.
+    let spread = statistics::spread(&cells).or(indicator.map(|_| (median, 1.0)))?;
+    let scaling = Scaling::new(spread, standardize);
+    Some(Encoding::Numeric { name: column.name().into(), median, scaling, indicator })
 }
 
 fn categorical(
     column: &Column,
-    ranks: &[usize],
+    levels: &Levels,
     rows: impl Iterator<Item = (usize, f64)>,
     standardize: bool,
 ) -> Option<Encoding> {
-    let mut tallies = BTreeMap::new();
-    rows.for_each(|(row, weight)| tallies.entry(ranks[row]).or_insert((row, 0.0)).1 += weight);
-    let total: f64 = tallies.values().map(|tally| tally.1).sum();
-    let categories = tallies.values().map(|&(row, weight)| {
-        let spread = statistics::spread(&[
-            (1.0, weight),
-            (0.0, (total - weight).max(f64::EPSILON * total)),
-        ])?;
-        Some((column.key(row), Scaling::new(spread, standardize)))
+    let mut weights = vec![0.0; levels.keys.len()];
+    rows.for_each(|(row, weight)| weights[levels.ranks[row]] += weight);
+    let total: f64 = weights.iter().sum();
+    let present = levels.keys.iter().zip(weights).filter(|level| level.1 > 0.0);
+    let categories = present.map(|(key, weight)| {
+        let rest = (total - weight).max(f64::EPSILON * total);
+        let spread = statistics::spread(&[(1.0, weight), (0.0, rest)])?;
+        Some((key.clone(), Scaling::new(spread, standardize)))
     });
     let categories =
         categories.collect::<Option<Vec<_>>>().filter(|categories| categories.len() > 1)?;

@@ -1,16 +1,16 @@
 //! Columns as they are, for models that make features of their own.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::encoder::{positions, unseen_note};
 use crate::error::{counted, listed};
 use crate::features::Kind;
+use crate::levels::{Levels, positions};
 use crate::limits::check_shape;
-use crate::numbers::Numbers;
+use crate::numeric::limits;
 use crate::statistics::is_constant;
-use crate::{Column, Features, Result, Table};
+use crate::{Column, Features, Result, Table, Tally};
 
 /// The columns that a model reads, each a number or one of a list of categories.
 ///
@@ -43,7 +43,7 @@ pub struct Cells<'a> {
 
 #[derive(Debug)]
 enum Source<'a> {
-    Numbers(&'a Numbers),
+    Numbers(&'a Column),
     Zeros,
     Categories(Vec<Option<u32>>),
 }
@@ -61,7 +61,7 @@ impl Schema {
             let name = column.name().into();
             let categories = match kind {
                 Kind::Numeric => None,
-                Kind::Categorical(ranks) => Some(categories(column, ranks, rows)),
+                Kind::Categorical(levels) => Some(categories(levels, rows)),
             };
             match categories.as_ref().map_or_else(|| varies(column, rows), |all| all.len() > 1) {
                 true => schema.fields.push(Field { name, categories }),
@@ -98,7 +98,9 @@ impl Schema {
         table.require_columns(self.fields.iter().map(|field| field.name.as_str()))?;
         let sources = self.fields.iter().map(|field| {
             Ok(match (&field.categories, table.find(&field.name)) {
-                (None, Some(column)) => Source::Numbers(table.checked_numbers(column, |_| false)?),
+                (None, Some(column)) => {
+                    Source::Numbers(table.feature_numbers(column).map(|_| column)?)
+                }
                 (None, None) => Source::Zeros,
                 (Some(categories), column) => {
                     Source::Categories(positions(column, categories.iter(), table.row_count()))
@@ -119,7 +121,7 @@ impl Cells<'_> {
     pub fn values(&self, field: usize, rows: &[usize]) -> Vec<f64> {
         match &self.sources[field] {
             // Adding 0 turns −0 into 0.
-            Source::Numbers(values) => rows.iter().map(|&row| values[row] + 0.0).collect(),
+            Source::Numbers(column) => rows.iter().map(|&row| column.numbers[row] + 0.0).collect(),
             Source::Zeros => vec![0.0; rows.len()],
             Source::Categories(places) => {
                 rows.iter().map(|&row| places[row].map_or(f64::NAN, f64::from)).collect()
@@ -127,28 +129,35 @@ impl Cells<'_> {
         }
     }
 
-    /// A sentence on each column with an unseen category in these rows.
-    pub fn notes(&self, rows: &[usize]) -> Vec<String> {
-        let note = |(field, source): (&Field, &Source<'_>)| {
-            let Source::Categories(places) = source else { return None };
-            unseen_note(&field.name, rows.iter().filter(|&&row| places[row].is_none()).count())
-        };
-        self.schema.fields.iter().zip(&self.sources).filter_map(note).collect()
+    /// Counts the unseen categories and the values at a limit in these rows.
+    pub fn tally(&self, rows: &[usize]) -> Tally {
+        let mut tally = Tally::default();
+        for (Field { name, .. }, source) in self.schema.fields.iter().zip(&self.sources) {
+            match source {
+                Source::Numbers(column) => {
+                    tally.add_limits(name, limits(column, rows.iter().copied()))
+                }
+                Source::Zeros => {}
+                Source::Categories(places) => tally
+                    .add_unseen(name, rows.iter().filter(|&&row| places[row].is_none()).count()),
+            }
+        }
+        tally
     }
 }
 
-fn categories(column: &Column, ranks: &[usize], rows: &[usize]) -> Vec<String> {
-    let mut examples = BTreeMap::new();
-    examples.extend(rows.iter().map(|&row| (ranks[row], row)));
-    examples.into_values().map(|row| column.key(row)).collect()
+fn categories(levels: &Levels, rows: &[usize]) -> Vec<String> {
+    let present = BTreeSet::from_iter(rows.iter().map(|&row| levels.ranks[row]));
+    present.into_iter().map(|rank| levels.keys[rank].clone()).collect()
 }
 
 fn varies(column: &Column, rows: &[usize]) -> bool {
-    let numbers = rows.iter().filter_map(|&row| column.number(row));
-    let (count, low, high) = numbers.fold((0, f64::MAX, f64::MIN), |(count, low, high), value| {
-        (count + 1, low.min(value), high.max(value))
-    });
-    count > 0 && (count < rows.len() || !is_constant(low, high))
+    let (mut low, mut high, mut has_gap) = (f64::MAX, f64::MIN, false);
+    rows.iter().map(|&row| column.numbers[row]).any(|value| {
+        (low, high) = (low.min(value), high.max(value));
+        has_gap |= value.is_nan();
+        low <= high && (has_gap || !is_constant(low, high))
+    })
 }
 
 pub(crate) fn constant_note(names: &[String]) -> Option<String> {

@@ -1,7 +1,13 @@
 //! Weighted summaries of one column, given as (value, weight). A weight counts as a repeat.
 
-/// Where the weight splits exactly in half, the midpoint of the two values on either side.
-pub(crate) fn median(mut cells: Vec<(f64, f64)>) -> Option<f64> {
+/// Of the values that are not NaN. Where the weight splits exactly in half, it is the midpoint of
+/// the two values on either side.
+pub(crate) fn median(cells: &[(f64, f64)]) -> Option<f64> {
+    let filled = cells.iter().copied().filter(|cell| !cell.0.is_nan());
+    if cells.iter().all(|cell| cell.1 == cells[0].1) {
+        return plain_median(filled.map(|cell| cell.0).collect());
+    }
+    let mut cells = Vec::from_iter(filled);
     cells.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let half = cells.iter().map(|cell| cell.1).sum::<f64>() / 2.0;
     let first_past = |share: f64| {
@@ -12,6 +18,18 @@ pub(crate) fn median(mut cells: Vec<(f64, f64)>) -> Option<f64> {
         })
     };
     Some(first_past(half * (1.0 - 1e-12))?.midpoint(first_past(half * (1.0 + 1e-12))?))
+}
+
+/// By selection, which needs no sort.
+fn plain_median(mut values: Vec<f64>) -> Option<f64> {
+    let count = values.len();
+    let (_, &mut low, above) =
+        values.select_nth_unstable_by(count.checked_sub(1)? / 2, f64::total_cmp);
+    Some(if count % 2 == 1 {
+        low
+    } else {
+        low.midpoint(above.iter().copied().fold(f64::MAX, f64::min))
+    })
 }
 
 /// Whether the ends are equal to within rounding of their own size, so tiny real columns survive.

@@ -1,17 +1,20 @@
+use std::borrow::Cow;
 use std::collections::HashMap;
 
+use crate::column::Role;
 use crate::error::{counted, listed, quoted};
-use crate::numbers::Numbers;
 use crate::{Column, Error, Result, cell};
 
 /// Named columns of equal length, which remember where in the file each row stood.
 #[derive(Debug, Clone)]
 pub struct Table {
     source: String,
-    columns: Vec<Column>,
+    pub(crate) columns: Vec<Column>,
     by_folded_name: HashMap<String, Vec<usize>>,
     /// Each row's line or sheet row. Empty where rows are simply counted from 1.
     pub(crate) lines: Vec<u32>,
+    /// The data rows of the file that come before this part of it.
+    pub(crate) rows_before: usize,
     pub(crate) line_noun: &'static str,
     pub(crate) notes: Vec<String>,
     /// A LIBSVM file, where a column that never appears is all zeros.
@@ -52,6 +55,7 @@ impl Table {
             columns,
             by_folded_name,
             lines: Vec::new(),
+            rows_before: 0,
             line_noun: "row",
             notes: Vec::new(),
             sparse: false,
@@ -103,8 +107,19 @@ impl Table {
     /// Refuses a table that lacks some of a model's columns, naming them all.
     pub(crate) fn require_columns<'a>(&self, names: impl Iterator<Item = &'a str>) -> Result<()> {
         let is_implied = |name: &str| self.sparse && name.parse::<usize>().is_ok();
-        let absent =
-            Vec::from_iter(names.filter(|name| self.find(name).is_none() && !is_implied(name)));
+        let mut absent = Vec::new();
+        for name in names {
+            match self.find(name).map(|column| &column.role) {
+                Some(Role::Unreadable(what)) => {
+                    let name = quoted(name);
+                    return Err(self.error(format!(
+                        "column {name} holds {what}, not numbers or text; convert it"
+                    )));
+                }
+                None if !is_implied(name) => absent.push(name),
+                _ => {}
+            }
+        }
         if absent.is_empty() {
             return Ok(());
         }
@@ -114,58 +129,41 @@ impl Table {
             .error(format!("it lacks {count} that the model needs: {names}; add or rename them")))
     }
 
-    /// A column's values, with NaN for missing. A word or an infinity among them is an error.
-    pub fn numbers<'t>(&self, column: &'t Column) -> Result<&'t [f64]> {
-        Ok(self.checked_numbers(column, |_| false)?.as_slice())
-    }
-
-    /// The same, but a value such as `<8` or `>1700` is taken at its limit. Also gives their count.
-    pub fn censored_numbers(&self, column: &Column) -> Result<(Vec<f64>, usize)> {
-        let mut numbers =
-            self.checked_numbers(column, |word| cell::censoring_limit(word).is_some())?.to_vec();
-        let mut count = 0;
-        for (row, number) in numbers.iter_mut().enumerate() {
-            if let Some(limit) =
-                column.word_index(row).and_then(|word| cell::censoring_limit(&column.words[word]))
-            {
-                (*number, count) = (limit, count + 1);
+    /// The table with all other rows' words made missing, so that they cannot spoil a column of
+    /// numbers. It is copied only if there are any. `rows` must rise.
+    pub fn heeding_only(&self, rows: &[usize]) -> Cow<'_, Self> {
+        let mut is_kept = vec![false; self.row_count()];
+        rows.iter().for_each(|&row| is_kept[row] = true);
+        let others = Vec::from_iter((0..is_kept.len()).filter(|&row| !is_kept[row]));
+        let mut table = Cow::Borrowed(self);
+        for (index, column) in self.columns.iter().enumerate() {
+            let is_odd =
+                |&row: &usize| column.word(row).is_some() || column.numbers[row].is_infinite();
+            let may_be_numbers = || rows.iter().any(|&row| !column.numbers[row].is_nan());
+            if !column.numbers.is_sparse() && others.iter().any(is_odd) && may_be_numbers() {
+                table.to_mut().columns[index] = column.keeping(is_kept.len(), |row| is_kept[row]);
             }
         }
-        Ok((numbers, count))
+        table
     }
 
-    pub(crate) fn checked_numbers<'t>(
-        &self,
-        column: &'t Column,
-        allowed: fn(&str) -> bool,
-    ) -> Result<&'t Numbers> {
-        // Words are listed in order of first appearance.
-        if let Some(word) = column
-            .words
-            .iter()
-            .position(|word| !allowed(word) && !cell::is_missing_among_numbers(word))
-        {
-            let row = (0..self.row_count())
-                .find(|&row| column.word_index(row) == Some(word))
-                .unwrap_or(0);
-            let problem = format!(
-                "{} is not a plain number, in a column of numbers; correct or blank the cell, \
-                 or, when fitting, drop the column or declare it categorical",
-                quoted(&column.words[word])
-            );
-            return Err(self.error_at(row, column, problem));
+    /// The indices that a LIBSVM file has, rising. Other tables have none.
+    pub fn sparse_indices(&self) -> Vec<usize> {
+        let columns = self.columns.iter().filter(|_| self.sparse);
+        columns.filter_map(|column| column.name.parse().ok()).collect()
+    }
+
+    /// A LIBSVM file's table with every index moved by this much, but not below 0.
+    pub fn renumbered(&self, by: isize) -> Result<Self> {
+        let mut columns = self.columns.clone();
+        for column in &mut columns {
+            if let Ok(index) = column.name.parse::<usize>() {
+                column.name = index.saturating_add_signed(by).to_string();
+            }
         }
-        if let Some((row, _)) = column.numbers.stored().find(|cell| cell.1.abs() > 1e100) {
-            let problem = format!(
-                "{:e} is infinite or beyond ±1e100; correct or blank the cell",
-                column.numbers[row]
-            );
-            return Err(self.error_at(row, column, problem));
-        }
-        match &column.fault {
-            Some((row, problem)) => Err(self.error_at(*row, column, problem)),
-            None => Ok(&column.numbers),
-        }
+        let Self { columns, by_folded_name, .. } = Self::new(&self.source, columns)?;
+        let (source, lines, notes) = (self.source.clone(), self.lines.clone(), self.notes.clone());
+        Ok(Self { source, columns, by_folded_name, lines, notes, ..*self })
     }
 
     /// An error about the table as a whole.
@@ -175,9 +173,10 @@ impl Table {
 
     /// An error about one cell, placed as the user would find it in the file.
     pub fn error_at(&self, row: usize, column: &Column, problem: impl Into<String>) -> Error {
+        let number = self.rows_before + row + 1;
         let place = match self.lines.get(row) {
-            Some(line) => format!("{} {line} (data row {})", self.line_noun, row + 1),
-            None => format!("row {}", row + 1),
+            Some(line) => format!("{} {line} (data row {number})", self.line_noun),
+            None => format!("row {number}"),
         };
         Error::at(format!("{}, {place}, column {}", self.source, quoted(&column.name)), problem)
     }

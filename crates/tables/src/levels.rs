@@ -1,0 +1,97 @@
+//! A column's cells as categories.
+
+use std::collections::HashMap;
+
+use crate::plain::Spelling;
+use crate::{Column, cell};
+
+/// The distinct cells of a column, before any are merged.
+pub(crate) struct Distinct {
+    /// For each row, an index into `examples`.
+    pub indices: Vec<u32>,
+    /// The first row of each.
+    pub examples: Vec<usize>,
+}
+
+impl Distinct {
+    pub fn of(column: &Column) -> Self {
+        let mut examples = Vec::new();
+        let mut of_word = vec![None; column.words.len()];
+        let mut of_number = HashMap::new();
+        let indices = (0..column.numbers.len()).map(|row| {
+            let added = || {
+                examples.push(row);
+                examples.len() as u32 - 1
+            };
+            match column.word_index(row) {
+                Some(word) => *of_word[word].get_or_insert_with(added),
+                None => {
+                    let bits = (column.numbers[row] + 0.0).to_bits();
+                    *of_number.entry((bits, column.spelling(row))).or_insert_with(added)
+                }
+            }
+        });
+        Self { indices: indices.collect(), examples }
+    }
+}
+
+/// A plain number with its zeros, if it was written with any.
+fn spelt(column: &Column, row: usize) -> Option<String> {
+    let spelling = column.spelling(row);
+    (spelling != Spelling::default()).then(|| spelling.write(column.numbers[row]))
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Levels {
+    /// Rising, from "" for missing. Model files hold categories in this form.
+    pub keys: Vec<String>,
+    /// For each row, an index into `keys`.
+    pub ranks: Vec<usize>,
+}
+
+impl Levels {
+    /// A number keeps its zeros only if the column has it in another spelling too.
+    pub fn of(column: &Column) -> Self {
+        let Distinct { indices, examples } = Distinct::of(column);
+        let shortest = Vec::from_iter(examples.iter().map(|&row| column.key(row)));
+        let full = examples.iter().zip(&shortest);
+        let full =
+            Vec::from_iter(full.map(|(&row, key)| spelt(column, row).unwrap_or(key.clone())));
+        let mut varies = HashMap::new();
+        for (key, own) in shortest.iter().zip(&full) {
+            let (first, differs) = varies.entry(key).or_insert((own, false));
+            *differs |= *first != own;
+        }
+        let own =
+            shortest.iter().zip(&full).map(|(key, own)| if varies[key].1 { own } else { key });
+        let own = Vec::from_iter(own);
+        let mut keys = Vec::from_iter(own.iter().map(|&key| key.clone()).chain([String::new()]));
+        keys.sort_unstable();
+        keys.dedup();
+        let places = Vec::from_iter(own.iter().map(|&key| keys.partition_point(|one| one < key)));
+        Self { keys, ranks: indices.iter().map(|&index| places[index as usize]).collect() }
+    }
+
+    /// Not counting missing.
+    pub fn count(&self) -> usize {
+        self.keys.len() - 1
+    }
+}
+
+/// Each row's place among a model's categories, if it is one of them.
+pub(crate) fn positions<'a>(
+    column: Option<&Column>,
+    categories: impl Iterator<Item = &'a String>,
+    rows: usize,
+) -> Vec<Option<u32>> {
+    let lookup: HashMap<&str, u32> = categories.map(String::as_str).zip(0..).collect();
+    let Some(column) = column else { return vec![lookup.get("0").copied(); rows] };
+    let Distinct { indices, examples } = Distinct::of(column);
+    let place = |&row: &usize| {
+        let value = column.number(row).map(cell::number_text);
+        let forms = [spelt(column, row), Some(column.key(row)), value];
+        forms.iter().flatten().find_map(|form| lookup.get(form.as_str()).copied())
+    };
+    let places = Vec::from_iter(examples.iter().map(place));
+    indices.iter().map(|&index| places[index as usize]).collect()
+}

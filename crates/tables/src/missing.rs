@@ -1,0 +1,93 @@
+//! Codes that a user declares to mean "missing", such as −999.
+
+use std::borrow::Cow;
+
+use crate::cell::{self, Cell};
+use crate::{Column, Table};
+
+/// The values that stand for a missing cell in one column.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct MissingCodes {
+    /// Those that are numbers.
+    pub numbers: Vec<f64>,
+    /// The others, in the form in which words are compared.
+    pub words: Vec<String>,
+}
+
+impl MissingCodes {
+    /// Those of `codes` that hold in this column. Each is `VALUE`, or `COLUMN=VALUE` for one column.
+    pub fn of(codes: &[String], column: &str) -> Self {
+        let mut own = Self::default();
+        for code in codes {
+            let value = match scope(code) {
+                Some((name, value)) if cell::fold_name(name) == cell::fold_name(column) => value,
+                _ => code,
+            };
+            match cell::parse(cell::trim(value)) {
+                Cell::Number(number, _) => own.numbers.push(number),
+                _ => own.words.push(cell::fold(value)),
+            }
+        }
+        own
+    }
+
+    pub(crate) fn has_word(&self, word: &str) -> bool {
+        !self.words.is_empty() && self.words.contains(&cell::fold(word))
+    }
+
+    fn occur_in(&self, column: &Column) -> bool {
+        let has_number = |&code: &f64| column.numbers.stored().any(|cell| cell.1 == code);
+        !column.is_verbatim()
+            && (self.numbers.iter().any(has_number)
+                || column.words.iter().any(|word| self.has_word(&word.text)))
+    }
+
+    fn blank(&self, column: &mut Column) {
+        if column.numbers.is_sparse() {
+            let coded = column.numbers.stored_mut().iter_mut();
+            return coded
+                .filter(|value| self.numbers.contains(value))
+                .for_each(|value| *value = f64::NAN);
+        }
+        let is_code = Vec::from_iter(column.words.iter().map(|word| self.has_word(&word.text)));
+        *column = column.keeping(column.numbers.len(), |row| {
+            !self.numbers.contains(&column.numbers[row])
+                && !column.word_index(row).is_some_and(|word| is_code[word])
+        });
+    }
+}
+
+fn scope(code: &str) -> Option<(&str, &str)> {
+    code.rsplit_once('=').filter(|(name, _)| name.contains(char::is_alphanumeric))
+}
+
+impl Table {
+    /// The table with these [codes](MissingCodes::of) made missing. It is copied only if it has any.
+    pub fn without_codes(&self, codes: &[String]) -> Cow<'_, Self> {
+        let has_any = |column: &Column| MissingCodes::of(codes, column.name()).occur_in(column);
+        let mut table = Cow::Borrowed(self);
+        if !codes.is_empty() && self.columns().iter().any(has_any) {
+            table.to_mut().blank_codes(codes);
+        }
+        table
+    }
+
+    /// A sentence on each code of the form `COLUMN=VALUE` whose column is not there.
+    pub fn misplaced_codes(&self, codes: &[String]) -> Vec<String> {
+        let names = codes.iter().filter_map(|code| Some((code, scope(code)?.0)));
+        let absent = names.filter(|(_, name)| self.find(name).is_none());
+        absent
+            .map(|(code, name)| format!("--missing {code:?}: there is no column {name:?}"))
+            .collect()
+    }
+
+    pub(crate) fn blank_codes(&mut self, codes: &[String]) {
+        for column in self.columns.iter_mut().filter(|_| !codes.is_empty()) {
+            let own = MissingCodes::of(codes, column.name());
+            if own.occur_in(column) {
+                own.blank(column);
+            }
+        }
+    }
+}

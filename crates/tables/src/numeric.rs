@@ -1,0 +1,91 @@
+//! A column's numbers, once every cell is known to be one.
+
+use crate::column::Word;
+use crate::dressed::Dress;
+use crate::error::quoted;
+use crate::numbers::Numbers;
+use crate::{Column, Result, Table, cell};
+
+/// Squares and sums of numbers up to this size cannot overflow.
+const LARGEST: f64 = 1e100;
+
+impl Table {
+    /// A column's values, with NaN for missing. A word or an infinity among them is an error.
+    pub fn numbers<'t>(&self, column: &'t Column) -> Result<&'t [f64]> {
+        Ok(self.checked_numbers(column, |dress| dress != Dress::Limit)?.as_slice())
+    }
+
+    /// The same, but a value such as `<8` or `>1700` is taken at its limit. Also gives their count.
+    pub fn censored_numbers(&self, column: &Column) -> Result<(Vec<f64>, usize)> {
+        Ok((self.feature_numbers(column)?.to_vec(), limits(column, 0..self.row_count())))
+    }
+
+    pub(crate) fn feature_numbers<'t>(&self, column: &'t Column) -> Result<&'t Numbers> {
+        self.checked_numbers(column, |_| true)
+    }
+
+    fn checked_numbers<'t>(
+        &self,
+        column: &'t Column,
+        allows: fn(Dress) -> bool,
+    ) -> Result<&'t Numbers> {
+        let refuse_word = |word: usize, problem: String| {
+            let row = (0..self.row_count()).find(|&row| column.word_index(row) == Some(word));
+            self.error_at(row.unwrap_or(0), column, problem)
+        };
+        let is_stray = |word: &Word| {
+            !word.dress().is_some_and(allows) && !cell::is_missing_among_numbers(&word.text)
+        };
+        if let Some(word) = column.words.iter().position(is_stray) {
+            let problem = format!(
+                "{} is not a plain number, in a column of numbers; correct the cell or name it with \
+                 --missing, or, when fitting, drop the column or declare it categorical",
+                quoted(&column.words[word].text)
+            );
+            return Err(refuse_word(word, problem));
+        }
+        if let Some((word, other)) = mixed_units(column) {
+            let (own, other) = (quoted(&column.words[word].text), quoted(&other));
+            return Err(refuse_word(
+                word,
+                format!("the column mixes {other} and {own}; use one unit"),
+            ));
+        }
+        // Folded first, which is quicker than a search that almost never finds anything.
+        let is_huge = |cell: &(usize, f64)| cell.1.abs() > LARGEST;
+        if column.numbers.any_stored(|value| value.abs() > LARGEST)
+            && let Some((row, value)) = column.numbers.stored().find(is_huge)
+        {
+            let problem =
+                format!("{value:e} is infinite or beyond ±1e100; correct or blank the cell");
+            return Err(self.error_at(row, column, problem));
+        }
+        match &column.fault {
+            Some((row, problem)) => Err(self.error_at(*row, column, problem)),
+            None => Ok(&column.numbers),
+        }
+    }
+}
+
+/// How many of these rows hold a value such as `<8`.
+pub(crate) fn limits(column: &Column, rows: impl Iterator<Item = usize>) -> usize {
+    let is_limit = |word: &Word| word.dress() == Some(Dress::Limit);
+    if !column.words.iter().any(is_limit) {
+        return 0;
+    }
+    rows.filter(|&row| column.word(row).is_some_and(is_limit)).count()
+}
+
+/// A word and another cell that are not in one unit: `€5` beside `$5`, or `20%` beside 0.2.
+fn mixed_units(column: &Column) -> Option<(usize, String)> {
+    let dressed = column.words.iter().enumerate().filter_map(|(k, word)| Some((k, word.dressed?)));
+    let mut marked = dressed.filter(|(_, one)| one.unit.is_some() || one.dress == Dress::Duration);
+    let (first, usual) = marked.next()?;
+    if let Some((word, _)) = marked.find(|(_, one)| one.unit != usual.unit) {
+        return Some((word, column.words[first].text.clone()));
+    }
+    // An amount of money is the same with or without its sign.
+    let is_bare = |&row: &usize| column.word(row).is_none() && column.numbers[row].abs() > 0.0;
+    let bare = (0..column.numbers.len()).find(is_bare).filter(|_| !usual.is_money())?;
+    Some((first, cell::number_text(column.numbers[bare])))
+}

@@ -1,0 +1,61 @@
+use crate::error::{counted, quoted};
+
+/// Counts of rows with something to report, which add up over the parts of a file.
+#[derive(Debug, Clone, Default)]
+pub struct Tally {
+    /// The words before and after each count.
+    entries: Vec<([String; 2], usize)>,
+    /// By column.
+    imputed: Vec<(String, usize)>,
+}
+
+fn add_to<K: PartialEq>(entries: &mut Vec<(K, usize)>, key: K, count: usize) {
+    match entries.iter_mut().find(|entry| entry.0 == key) {
+        Some(entry) => entry.1 += count,
+        None => entries.push((key, count)),
+    }
+}
+
+impl Tally {
+    /// Counts rows for the sentence `column "NAME" {has} in N rows{so}`.
+    pub fn add(&mut self, column: &str, has: &str, rows: usize, so: &str) {
+        if rows > 0 {
+            let before = format!("column {} {has} in ", quoted(column));
+            add_to(&mut self.entries, [before, so.into()], rows);
+        }
+    }
+
+    pub(crate) fn add_imputed(&mut self, column: &str, cells: usize) {
+        if cells > 0 {
+            add_to(&mut self.imputed, column.into(), cells);
+        }
+    }
+
+    pub(crate) fn add_unseen(&mut self, column: &str, rows: usize) {
+        self.add(column, "has an unseen category", rows, ", scored as none of the known ones");
+    }
+
+    pub(crate) fn add_limits(&mut self, column: &str, rows: usize) {
+        self.add(column, "has a value such as <8 or >8", rows, ", taken at its limit");
+    }
+
+    /// Adds the counts of other rows.
+    pub fn merge(&mut self, other: Self) {
+        other.entries.into_iter().for_each(|(key, rows)| add_to(&mut self.entries, key, rows));
+        other.imputed.into_iter().for_each(|(key, cells)| add_to(&mut self.imputed, key, cells));
+    }
+
+    /// One for each count.
+    pub fn sentences(&self) -> Vec<String> {
+        let sentence = |([before, after], rows): &([String; 2], usize)| {
+            format!("{before}{}{after}", counted(*rows, "row"))
+        };
+        let mut sentences = Vec::from_iter(self.entries.iter().map(sentence));
+        if !self.imputed.is_empty() {
+            let cells = counted(self.imputed.iter().map(|entry| entry.1).sum(), "missing cell");
+            let columns = counted(self.imputed.len(), "column");
+            sentences.push(format!("filled {cells} in {columns} with the training median"));
+        }
+        sentences
+    }
+}
