@@ -3,14 +3,18 @@
 use std::collections::HashMap;
 use std::io::BufRead;
 
+use super::assembler::Assembler;
+use super::batch::Batch;
 use super::unreadable;
 use crate::error::quoted;
 use crate::limits::{check_shape, check_sparse, is_sparse};
 use crate::numbers::Numbers;
-use crate::{Column, Error, Result, Table};
+use crate::{Column, Error, Result};
 
 fn tokens(line: &str) -> impl Iterator<Item = &str> {
-    line.split('#').next().unwrap_or_default().split_whitespace()
+    let words = line.split('#').next().unwrap_or_default().split_whitespace();
+    // A ranking file's query is no feature.
+    words.filter(|word| !word.starts_with("qid:"))
 }
 
 fn entry(token: &str) -> Option<(usize, f64)> {
@@ -18,20 +22,21 @@ fn entry(token: &str) -> Option<(usize, f64)> {
     Some((index.parse().ok()?, value.parse().ok()?))
 }
 
-pub(super) fn recognises(head: &str) -> bool {
-    let mut rows = head.lines().map(|line| Vec::from_iter(tokens(line).take(2)));
+pub(super) fn recognises<'a>(head: impl Iterator<Item = &'a str>) -> bool {
+    let mut rows = head.map(|line| Vec::from_iter(tokens(line).take(2)));
     let first = rows
         .find(|row| row.len() == 2 || row.first().is_some_and(|only| only.parse::<f64>().is_err()));
     first.is_some_and(|row| entry(row[row.len() - 1]).is_some())
 }
 
-pub(super) fn read(name: &str, text: impl BufRead) -> Result<Table> {
+pub(super) fn read(text: impl BufRead, assembler: &mut Assembler<'_>) -> Result<()> {
+    let name = &assembler.name;
     let mut label = Column::empty("label".into(), false);
     // For each index, the rows that have it and their values.
     let mut features = HashMap::<usize, (Vec<u32>, Vec<f64>)>::new();
     let mut lines = Vec::new();
     let mut entries = 0;
-    for (line, content) in (1..).zip(text.lines()) {
+    for (line, content) in (1..).zip(text.lines()).skip(assembler.options.skip.unwrap_or(0)) {
         let content = content.map_err(|cause| unreadable(name, cause))?;
         let refuse = |problem: String| Error::at(format!("{name}, line {line}"), problem);
         let (mut tokens, row) = (tokens(&content).peekable(), lines.len());
@@ -65,7 +70,8 @@ pub(super) fn read(name: &str, text: impl BufRead) -> Result<Table> {
             if stays_sparse { numbers } else { Numbers::Dense(numbers.to_vec()) },
         )
     });
-    let mut table = Table::new(name, [label].into_iter().chain(features).collect())?;
-    (table.lines, table.line_noun, table.sparse) = (lines, "line", true);
-    Ok(table)
+    let columns = [label].into_iter().chain(features).collect();
+    assembler.line_noun = "line";
+    assembler.is_libsvm = true;
+    assembler.push(Batch { lines, ..Batch::of(columns) })
 }

@@ -5,39 +5,42 @@ use std::io::{self, BufReader, Read};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{ReadOptions, Source, delimited, libsvm, unreadable};
-use crate::{Error, Result, Table};
+use super::assembler::Assembler;
+use super::source::Source;
+use super::{arff, delimited, libsvm};
+use crate::Result;
 
 /// The layout is guessed from this many bytes at the top.
 const HEAD_BYTES: u64 = 8 << 20;
 
-pub(super) fn read(mut source: Source, options: &ReadOptions) -> Result<Table> {
-    let (name, encoding) = (source.name.clone(), detect_encoding(&mut source)?);
-    let failed = |cause| unreadable(&name, cause);
+pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
+    let encoding = detect_encoding(source)?;
     let mut head = Vec::new();
-    decoded(&mut source, encoding)
-        .and_then(|text| text.take(HEAD_BYTES).read_to_end(&mut head))
-        .map_err(failed)?;
+    let read = decoded(source, encoding)?.take(HEAD_BYTES).read_to_end(&mut head);
+    read.map_err(|cause| source.failed(cause))?;
     let head = String::from_utf8_lossy(&head);
     if head.trim().is_empty() {
-        return Err(Error::at(name, "the file is empty; it needs a header and at least one row"));
+        return Err(source.error("the file is empty; it needs a header and at least one row"));
     }
     if head.trim_end().trim_end_matches('\0').contains('\0') {
-        return Err(Error::at(name, "it is not text in a known encoding; save it as CSV in UTF-8"));
+        return Err(source.error("it is not text in a known encoding; save it as CSV in UTF-8"));
     }
-    let text = decoded(&mut source, encoding).map_err(failed)?;
-    let mut table = if libsvm::recognises(&head) {
-        libsvm::read(&name, BufReader::new(text))?
+    let text = decoded(source, encoding)?;
+    let skip = assembler.options.skip.unwrap_or(0);
+    if arff::recognises(&head) {
+        arff::read(BufReader::new(text), assembler)?;
+    } else if libsvm::recognises(head.lines().skip(skip)) {
+        libsvm::read(BufReader::new(text), assembler)?;
     } else {
-        delimited::read(&name, &head, text, options)?
-    };
-    if encoding == WINDOWS_1252 {
-        table.notes.push("it is not UTF-8, so it was read as Windows-1252".into());
+        delimited::read(&head, text, assembler)?;
     }
-    Ok(table)
+    if encoding == WINDOWS_1252 {
+        assembler.notes.push("it is not UTF-8, so it was read as Windows-1252".into());
+    }
+    Ok(())
 }
 
-fn detect_encoding(source: &mut Source) -> Result<&'static Encoding> {
+fn detect_encoding(source: &Source) -> Result<&'static Encoding> {
     let start = source.start(256)?;
     if let Some((encoding, _)) = Encoding::for_bom(&start) {
         return Ok(encoding);
@@ -49,14 +52,13 @@ fn detect_encoding(source: &mut Source) -> Result<&'static Encoding> {
             return Ok(encoding);
         }
     }
-    let valid = is_utf8(source).map_err(|cause| unreadable(&source.name, cause))?;
+    let valid = is_utf8(source.rewound()?).map_err(|cause| source.failed(cause))?;
     Ok(if valid { UTF_8 } else { WINDOWS_1252 })
 }
 
-fn is_utf8(source: &mut Source) -> io::Result<bool> {
-    source.input.rewind()?;
+fn is_utf8(mut file: impl Read) -> io::Result<bool> {
     let mut pending = Vec::new();
-    while source.input.by_ref().take(1 << 20).read_to_end(&mut pending)? > 0 {
+    while file.by_ref().take(1 << 18).read_to_end(&mut pending)? > 0 {
         match std::str::from_utf8(&pending) {
             Ok(_) => pending.clear(),
             Err(error) if error.error_len().is_some() => return Ok(false),
@@ -67,12 +69,13 @@ fn is_utf8(source: &mut Source) -> io::Result<bool> {
 }
 
 /// The file as UTF-8, with every line end a line feed and one more at the end.
-fn decoded<'a>(source: &'a mut Source, encoding: &'static Encoding) -> io::Result<impl Read + 'a> {
-    source.input.rewind()?;
+fn decoded<'a>(source: &'a Source, encoding: &'static Encoding) -> Result<impl Read + 'a> {
+    // Text that was found to be UTF-8 needs no second look.
+    let is_checked = encoding == UTF_8 && Encoding::for_bom(&source.start(3)?).is_none();
     let text = DecodeReaderBytesBuilder::new()
-        .encoding(Some(encoding))
+        .encoding((!is_checked).then_some(encoding))
         .bom_override(true)
-        .build(&mut source.input);
+        .build(source.rewound()?);
     Ok(LineFeeds { text, after_return: false }.chain(&b"\n"[..]))
 }
 
@@ -85,7 +88,9 @@ impl<R: Read> Read for LineFeeds<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let length = self.text.read(buffer)?;
-            if length == 0 || !(self.after_return || buffer[..length].contains(&b'\r')) {
+            if length == 0
+                || !(self.after_return || memchr::memchr(b'\r', &buffer[..length]).is_some())
+            {
                 return Ok(length);
             }
             let mut kept = 0;

@@ -1,0 +1,182 @@
+//! Telling a file's format from its first bytes, and calling its reader.
+
+use std::path::Path;
+
+use super::assembler::Assembler;
+use super::source::Source;
+use super::text;
+use crate::Result;
+use crate::error::listed;
+
+/// Enough for every signature here.
+const SIGNATURE_BYTES: u64 = 512;
+/// A file inside this many layers of compression is no accident.
+const MAX_LAYERS: usize = 3;
+
+const UNPACK: &str = "unpack it first, or pipe it in with - as the file";
+const FROM_R: &str = "in R, save the table with write.csv";
+/// Each with its signature, its name and the way to convert it.
+const FOREIGN: &[(&[u8], &str, &str)] = &[
+    (b"BZh91AY", "compressed with bzip2", UNPACK),
+    (b"\xfd7zXZ\0", "compressed with xz", UNPACK),
+    (b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
+    (b"Rar!\x1a", "a RAR archive", UNPACK),
+    (b"X\n\0\0", "an R data file", FROM_R),
+    (b"RDX2\n", "an R workspace", FROM_R),
+    (b"RDX3\n", "an R workspace", FROM_R),
+    (b"ARROW1", "an Arrow or Feather file", "in pandas, use read_feather and then to_parquet"),
+    (b"\x89HDF", "an HDF5 file", "in pandas, use read_hdf and then to_parquet"),
+    (b"\x93NUMPY", "a NumPy array", "save it with numpy.savetxt"),
+    (b"\x80\x04\x95", "a Python pickle", "in pandas, use read_pickle and then to_parquet"),
+    (b"\x80\x05\x95", "a Python pickle", "in pandas, use read_pickle and then to_parquet"),
+    (b"SQLite format 3", "a SQLite database", "export a table with sqlite3 -header -csv"),
+    (b"HEADER RECORD*******LIB", "a SAS transport file", "in pandas, use read_sas and then to_csv"),
+    (b"MATLAB 5.0", "a MATLAB file", "in MATLAB, save the table with writetable"),
+    (b"%PDF-", "a PDF", "save the table itself as CSV"),
+    (b"[{\"", "JSON", "in pandas, use read_json and then to_csv"),
+    (b"{\"", "JSON", "in pandas, use read_json and then to_csv"),
+];
+const SAS: &[u8] = b"\0\0\0\0\0\0\0\0\0\0\0\0\xc2\xea\x81\x60";
+
+enum Format {
+    Text,
+    Gzip,
+    Zstd,
+    Zip,
+    OldWorkbook,
+    Parquet,
+    Stata,
+    Spss,
+    Sas,
+    Foreign(&'static str, &'static str),
+}
+
+impl Format {
+    fn of(start: &[u8]) -> Self {
+        match start {
+            [0x1f, 0x8b, ..] => Self::Gzip,
+            [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::Zstd,
+            [b'P', b'K', 3, 4, ..] => Self::Zip,
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Self::OldWorkbook,
+            [b'P', b'A', b'R', b'1', next, ..] if next.is_ascii_control() && *next != b'\t' => {
+                Self::Parquet
+            }
+            [b'$', b'F', b'L', b'2' | b'3', ..] => Self::Spss,
+            // Before release 117: the release, the byte order and a 1.
+            [102..=115, 1 | 2, 1, ..] => Self::Stata,
+            _ if start.starts_with(b"<stata_dta>") => Self::Stata,
+            _ if start.starts_with(SAS) => Self::Sas,
+            _ if start.get(257..262) == Some(b"ustar") => Self::Foreign("a tar archive", UNPACK),
+            _ => FOREIGN
+                .iter()
+                .find(|format| start.starts_with(format.0))
+                .map_or(Self::Text, |&(_, name, mend)| Self::Foreign(name, mend)),
+        }
+    }
+}
+
+pub(super) fn is_text(start: &[u8]) -> bool {
+    matches!(Format::of(start), Format::Text)
+}
+
+/// Calls a reader, or says which Cargo feature it needs.
+macro_rules! optional {
+    ($feature:literal, $format:literal, $source:expr, $call:expr) => {{
+        #[cfg(feature = $feature)]
+        let result = super::guard::against_panics(&$source.name.clone(), $format, || $call);
+        #[cfg(not(feature = $feature))]
+        let result = Err($source.error(concat!(
+            "it is ",
+            $format,
+            ", which this build does not read; save it as CSV, ",
+            "or build with the Cargo feature `",
+            $feature,
+            "`"
+        )));
+        result
+    }};
+}
+
+pub(super) fn read(path: &Path, assembler: &mut Assembler<'_>) -> Result<()> {
+    #[cfg(feature = "parquet")]
+    if path.is_dir() {
+        let name = super::source::name(path);
+        return super::guard::against_panics(&name, "Parquet", || {
+            super::parquet::read_folder(path, assembler)
+        });
+    }
+    let mut source = Source::open(path)?;
+    for _ in 0..=MAX_LAYERS {
+        source = match Format::of(&source.start(SIGNATURE_BYTES)?) {
+            Format::Gzip => {
+                source.expanded(flate2::read::MultiGzDecoder::new(source.rewound()?), "gzip")?
+            }
+            Format::Zstd => {
+                let decoder = zstd::Decoder::new(source.rewound()?);
+                source.expanded(decoder.map_err(|cause| source.failed(cause))?, "zstd")?
+            }
+            Format::Zip => match only_member(&source)? {
+                Some(member) => member,
+                None => return read_unpacked(Format::Zip, source, assembler),
+            },
+            format => return read_unpacked(format, source, assembler),
+        };
+    }
+    Err(source.error(format!("it is compressed more than {MAX_LAYERS} times over; {UNPACK}")))
+}
+
+fn read_unpacked(format: Format, source: Source, assembler: &mut Assembler<'_>) -> Result<()> {
+    let options = assembler.options;
+    match format {
+        Format::Zip | Format::OldWorkbook => {
+            optional!("xlsx", "a workbook", source, super::workbook::read(&source, assembler))
+        }
+        Format::Foreign(name, mend) => {
+            Err(source.error(format!("it is {name}, which is not read; {mend}")))
+        }
+        _ if options.sheet.is_some() => {
+            Err(source.error("it is not a workbook, so it has no sheets"))
+        }
+        Format::Text | Format::Gzip | Format::Zstd => text::read(&source, assembler),
+        _ if options.no_header || options.skip.is_some_and(|lines| lines > 0) => {
+            Err(source.error("it names its own columns; leave out --no-header and --skip"))
+        }
+        Format::Parquet => {
+            optional!("parquet", "Parquet", source, super::parquet::read(source, &[], assembler))
+        }
+        Format::Stata => {
+            optional!("statistical", "a Stata file", source, super::stata::read(&source, assembler))
+        }
+        Format::Spss => {
+            optional!("statistical", "an SPSS file", source, super::spss::read(&source, assembler))
+        }
+        Format::Sas => {
+            optional!("statistical", "a SAS file", source, super::sas::read(&source, assembler))
+        }
+    }
+}
+
+/// The one file in a zip archive, or none if the archive is a workbook.
+fn only_member(source: &Source) -> Result<Option<Source>> {
+    let damaged = |error: zip::result::ZipError| {
+        source.error(format!(
+            "it is not a workbook or zip file that can be read ({error}); save it again"
+        ))
+    };
+    let mut archive = zip::ZipArchive::new(source.rewound()?).map_err(damaged)?;
+    let mut members = Vec::new();
+    for index in 0..archive.len() {
+        let entry = archive.by_index_raw(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+        if ["[Content_Types].xml", "content.xml"].contains(&name.as_str()) {
+            return Ok(None);
+        } else if entry.is_file() && !name.starts_with("__MACOSX") {
+            members.push((index, name));
+        }
+    }
+    let [(index, _)] = members[..] else {
+        let names = listed(members.iter().map(|member| &member.1));
+        return Err(source.error(format!("it is a zip file of {names}; unpack the one to read")));
+    };
+    source.expanded(archive.by_index(index).map_err(damaged)?, "zip").map(Some)
+}

@@ -1,0 +1,86 @@
+//! Stata's .dta, through the dta crate.
+
+use std::io::BufReader;
+
+use dta::stata::dta::dta_error::DtaError;
+use dta::stata::dta::dta_reader::DtaReader;
+use dta::stata::dta::long_string_table::LongStringTable;
+use dta::stata::dta::value::Value;
+use dta::stata::dta::value_label_table::ValueLabelTable;
+use dta::stata::temporal::TemporalKind;
+
+use super::assembler::Assembler;
+use super::batch::Batch;
+use super::guard::damaged;
+use super::labelled::{time_text, with_labels};
+use super::source::Source;
+use crate::Result;
+use crate::dressed::SECONDS_PER_DAY;
+use crate::limits::check_shape;
+
+pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
+    let failed = |cause: DtaError| damaged(&source.name, "a Stata file", cause);
+    let schema = DtaReader::new()
+        .from_reader(BufReader::new(source.rewound()?))
+        .read_header()
+        .map_err(failed)?;
+    let header = schema.header();
+    let (rows, width) = (header.observation_count() as usize, header.variable_count() as usize);
+    check_shape(rows, width).map_err(|problem| source.error(problem))?;
+    let mut characteristics = schema.read_schema().map_err(failed)?;
+    characteristics.skip_to_end().map_err(failed)?;
+    let mut records = characteristics.into_record_reader().map_err(failed)?;
+    let variables = records.schema().variables().to_vec();
+    let mut columns =
+        Vec::from_iter(variables.iter().map(|one| assembler.options.column(one.name())));
+    let times = Vec::from_iter(variables.iter().map(|one| TemporalKind::from_format(one.format())));
+    // Their texts come after the rows.
+    let mut long_texts = vec![Vec::new(); columns.len()];
+    while let Some(record) = records.read_record().map_err(failed)? {
+        for (place, (column, value)) in columns.iter_mut().zip(record.values()).enumerate() {
+            match (value, &times[place]) {
+                (Value::String(text), _) => column.push(text),
+                (Value::LongStringRef(reference), _) => long_texts[place].push(*reference),
+                (_, Some(TemporalKind::Date)) => {
+                    column.push(&time_text(number(value) * SECONDS_PER_DAY))
+                }
+                (_, Some(TemporalKind::DateTime)) => {
+                    column.push(&time_text(number(value) / 1_000.0))
+                }
+                _ => column.push_number(number(value)),
+            }
+        }
+    }
+    let mut rest = records.into_long_string_reader().map_err(failed)?;
+    let mut texts = LongStringTable::for_reading();
+    rest.read_remaining_into(&mut texts).map_err(failed)?;
+    for (column, references) in columns.iter_mut().zip(long_texts) {
+        for text in references.iter().map(|reference| texts.get(reference)) {
+            let text = text.as_ref().and_then(|text| text.data_str(rest.encoding()));
+            column.push(text.unwrap_or_default().trim_end_matches('\0'));
+        }
+    }
+    let mut labels = ValueLabelTable::new();
+    rest.into_value_label_reader()
+        .and_then(|mut rest| rest.read_remaining_into(&mut labels))
+        .map_err(failed)?;
+    let columns = columns.into_iter().zip(&variables).map(|(column, variable)| {
+        with_labels(column, |value| {
+            labels.label_for(variable, value as i32).filter(|_| value.fract() == 0.0)
+        })
+    });
+    assembler.push(Batch::of(columns.collect()))
+}
+
+/// NaN for any of Stata's missing values.
+fn number(value: &Value<'_>) -> f64 {
+    let number = match value {
+        Value::Byte(value) => value.present().map(f64::from),
+        Value::Int(value) => value.present().map(f64::from),
+        Value::Long(value) => value.present().map(f64::from),
+        Value::Float(value) => value.present().map(f64::from),
+        Value::Double(value) => value.present(),
+        Value::String(_) | Value::LongStringRef(_) => None,
+    };
+    number.unwrap_or(f64::NAN)
+}
