@@ -1,49 +1,120 @@
-//! CSV and its relatives. The csv crate splits them, since polars pads short rows without a word.
+//! CSV and its relatives, split by the csv crate.
 
 use std::io::Read;
 
 use csv::{ReaderBuilder, StringRecord};
+use rayon::prelude::*;
 
-use super::ReadOptions;
-use super::builder::{self, Builder, Layout, SAMPLE_ROWS};
-use crate::{Error, Result, Table, decimals};
+use super::assembler::Assembler;
+use super::batch::{Batch, is_blank};
+use super::blocks::{Block, Blocks};
+use super::layout::{self, Layout, SAMPLE_ROWS};
+use super::unreadable;
+use crate::limits::MAX_LINE_BYTES;
+use crate::{Column, Error, Result};
 
-pub(super) fn read(
-    name: &str,
-    head: &str,
-    text: impl Read,
-    options: &ReadOptions,
-) -> Result<Table> {
-    let (delimiter, sample) = sniff(head);
-    let mut builder = Builder::new(name, "line", Layout::of(&sample), options);
-    let mut reader = reader(delimiter, text);
+/// A block has at least these many bytes, in all and for each column.
+const BLOCK_BYTES: usize = 2 << 20;
+const BLOCK_BYTES_PER_COLUMN: usize = 1 << 10;
+
+/// The first filled rows under one delimiter.
+struct Sample {
+    delimiter: u8,
+    rows: Vec<Vec<String>>,
+}
+
+/// `head` is the start of `text`.
+pub(super) fn read(head: &str, mut text: impl Read, assembler: &mut Assembler<'_>) -> Result<()> {
+    let (name, options) = (assembler.name.clone(), assembler.options);
+    let mut skip = options.skip.unwrap_or(0);
+    let mut start: usize = head.split_inclusive('\n').take(skip).map(str::len).sum();
+    let mut sample = sniff(&head[start..]);
+    let mut below = 0;
+    if skip > 0
+        && let top = sniff(head)
+        && layout::skips_below(&top.rows, &sample.rows, options)
+    {
+        below = std::mem::take(&mut skip);
+        (start, sample) = (0, top);
+    }
+    let Sample { delimiter, rows } = sample;
+    let Layout { columns, rows_above, notes } =
+        Layout::of(&rows, below, options).map_err(|problem| assembler.error(problem))?;
+    assembler.notes.extend(notes);
+    assembler.line_noun = "line";
+    assembler.semicolons = delimiter == b';';
+    assembler.may_have_footer = true;
+
+    let (length, blank_rows) = length_of_rows(&head[start..], delimiter, rows_above);
+    let above = &head[..start + length];
+    let failed = |cause| unreadable(&name, cause);
+    std::io::copy(&mut text.by_ref().take(above.len() as u64), &mut std::io::sink())
+        .map_err(failed)?;
+    assembler.push(Batch { blank_rows, ..Batch::of(columns.clone()) })?;
+
+    let rest = Block { bytes: Vec::new(), lines_before: above.matches('\n').count() };
+    let size = BLOCK_BYTES.max(BLOCK_BYTES_PER_COLUMN * columns.len()).min(MAX_LINE_BYTES);
+    let mut blocks = Blocks { text, delimiter, size, rest };
+    loop {
+        let round = std::iter::from_fn(|| blocks.next_block().transpose());
+        let round = round.take(2 * rayon::current_num_threads()).collect::<Result<Vec<_>, _>>();
+        let parse = |block| parse(&name, &block, delimiter, &columns);
+        let batches: Vec<_> = round.map_err(failed)?.into_par_iter().map(parse).collect();
+        if batches.is_empty() {
+            return Ok(());
+        }
+        batches.into_iter().try_for_each(|batch| assembler.push(batch?))?;
+    }
+}
+
+/// The bytes up to the end of this many filled rows, and the blank rows among them.
+fn length_of_rows(text: &str, delimiter: u8, rows: usize) -> (usize, usize) {
+    let mut reader = reader(delimiter, text.as_bytes());
     let mut record = StringRecord::new();
-    let (mut previous_line, mut unclosed) = (0, None);
-    while reader.read_record(&mut record).map_err(|error| Error::at(name, error.to_string()))? {
-        let inner_lines = record.as_slice().bytes().filter(|&byte| byte == b'\n').count();
-        let line = (reader.position().line() as usize - inner_lines)
+    let (mut filled, mut filled_lines) = (0, 0);
+    while filled < rows && reader.read_record(&mut record).unwrap_or(false) {
+        if !is_blank(&record) {
+            filled += 1;
+            filled_lines += 1 + record.as_slice().matches('\n').count();
+        }
+    }
+    let length = reader.position().byte() as usize;
+    (length, text[..length].matches('\n').count().saturating_sub(filled_lines))
+}
+
+fn parse(file: &str, block: &Block, delimiter: u8, columns: &[Column]) -> Result<Batch> {
+    let rows = memchr::memchr_iter(b'\n', &block.bytes)
+        .count()
+        .min(block.bytes.len() / columns.len().max(1));
+    let mut batch = Batch::of(columns.iter().map(|column| column.emptied(rows)).collect());
+    let mut reader = reader(delimiter, &block.bytes[..]);
+    let mut record = StringRecord::new();
+    let mut previous_line = block.lines_before;
+    while reader.read_record(&mut record).map_err(|error| Error::at(file, error.to_string()))? {
+        let inner_lines = memchr::memchr_iter(b'\n', record.as_slice().as_bytes()).count();
+        let line = (block.lines_before + reader.position().line() as usize - inner_lines)
             .saturating_sub(1)
             .max(previous_line + 1);
-        builder.count_blank_rows(line - previous_line - 1);
+        batch.blank_rows += line - previous_line - 1;
         previous_line = line + inner_lines;
-        let stray_quote = || {
-            Error::at(
-                format!("{name}, line {line}"),
-                "a quotation mark opens here and swallows later rows; close it or double it",
-            )
+        // Only an open quote can hold the line feed that ends a block.
+        let is_unclosed = || {
+            reader.position().byte() as usize == block.bytes.len()
+                && !block.bytes.trim_ascii_end().ends_with(b"\"")
+                && record.as_slice().ends_with('\n')
         };
-        if inner_lines > 0 && record.iter().any(|cell| holds_rows(cell, delimiter, builder.width()))
+        if inner_lines > 0
+            && (is_unclosed()
+                || record.iter().any(|cell| holds_rows(cell, delimiter, columns.len())))
         {
-            return Err(stray_quote());
+            return Err(Error::at(
+                format!("{file}, line {line}"),
+                "a quotation mark opens here and swallows later rows; close it or double it",
+            ));
         }
-        // Only an open quote can hold the line feed that follows the file.
-        unclosed = record.as_slice().ends_with('\n').then(stray_quote);
-        builder.push(line, &Vec::from_iter(record.iter().map(unquoted)))?;
+        batch.push_line((file, line), record.len(), record.iter().map(unquoted))?;
     }
-    if let Some(error) = unclosed {
-        return Err(error);
-    }
-    builder.finish(|columns| decimals::settle(columns, delimiter == b';'))
+    Ok(batch)
 }
 
 fn reader<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
@@ -56,6 +127,7 @@ fn reader<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
 }
 
 /// A quote after a space, as in `1, "a"`, is not seen by the csv crate.
+#[inline]
 fn unquoted(cell: &str) -> &str {
     let inner =
         cell.strip_prefix(' ').and_then(|rest| rest.trim().strip_prefix('"')?.strip_suffix('"'));
@@ -67,22 +139,27 @@ fn holds_rows(cell: &str, delimiter: u8, width: usize) -> bool {
     width > 2 && cell.lines().skip(1).any(|line| line.split(char::from(delimiter)).count() == width)
 }
 
-/// The delimiter under which the most top rows agree on a width, and those rows.
-fn sniff(head: &str) -> (u8, Vec<Vec<String>>) {
+/// The delimiter under which the most top rows agree on a width.
+fn sniff(head: &str) -> Sample {
     let candidates = [b'\t', b';', b',', b'|', b' '].map(|delimiter| {
         let records = reader(delimiter, head.as_bytes()).into_records().map_while(Result::ok);
-        let rows = records.map(|record| Vec::from_iter(record.iter().map(String::from)));
-        (delimiter, Vec::from_iter(rows.filter(|row| !builder::is_blank(row)).take(SAMPLE_ROWS)))
+        let rows =
+            records.map(|record| Vec::from_iter(record.iter().map(|cell| unquoted(cell).into())));
+        Sample { delimiter, rows: rows.filter(|row| !is_blank(row)).take(SAMPLE_ROWS).collect() }
     });
-    let merit = |(delimiter, rows): &(u8, Vec<Vec<String>>)| {
-        let width = builder::usual_width(rows);
+    // A header that a delimiter leaves whole shows that the commas below it are decimal.
+    let begins_with_name = head.trim_start().lines().next().is_some_and(|line| {
+        line.parse::<f64>().is_err() && line.chars().any(|c| c.is_alphabetic() && !"eE".contains(c))
+    });
+    let merit = |Sample { delimiter, rows }: &Sample| {
+        let width = layout::usual_width(rows);
         let agreeing = rows.iter().filter(|row| row.len() == width).count();
-        // A header that a delimiter leaves whole shows that the commas below it are decimal.
-        let has_header = rows
+        let has_words = rows
             .iter()
             .any(|row| row.len() > 1 && row.iter().any(|cell| cell.contains(char::is_alphabetic)));
-        let plausible =
-            width > 1 && has_header && (*delimiter != b' ' || rows[0].len() + 1 >= width.max(3));
+        let plausible = width > 1
+            && (has_words || !begins_with_name || rows[0][0].starts_with(['#', '|']))
+            && (*delimiter != b' ' || rows[0].len() + 1 >= width.max(3));
         if plausible { (1 + usize::from(*delimiter != b' '), agreeing) } else { (0, 0) }
     };
     // Reversed, because the last of equals wins, and tabs and semicolons are rarely accidental.

@@ -1,19 +1,41 @@
 //! From a file to a [`Table`]. The format is told from the content, never from the name.
+//!
+//! Each format's reader hands batches of rows to an [`Assembler`], which makes the table or its parts.
 
-mod builder;
+mod arff;
+#[cfg(any(feature = "parquet", feature = "statistical"))]
+mod arrow;
+mod assembler;
+mod batch;
+mod blocks;
 mod delimited;
+mod footer;
+mod format;
+#[cfg(any(feature = "parquet", feature = "statistical", feature = "xlsx"))]
+mod guard;
+#[cfg(feature = "statistical")]
+mod labelled;
+mod layout;
 mod libsvm;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "statistical")]
+mod sas;
+mod source;
+#[cfg(feature = "statistical")]
+mod spss;
+#[cfg(feature = "statistical")]
+mod stata;
 mod text;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
-use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
 use std::path::Path;
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::thread::JoinHandle;
 
-use crate::{Error, Result, Table, cell};
+use self::assembler::Assembler;
+use crate::{Column, Error, Result, Table, cell};
 
 /// Choices for [`Table::read`].
 #[derive(Debug, Clone, Default)]
@@ -23,84 +45,72 @@ pub struct ReadOptions {
     pub verbatim: Vec<String>,
     /// The sheet of a workbook. Needed only if several hold data.
     pub sheet: Option<String>,
+    /// Further spellings of a missing cell: `VALUE`, or `COLUMN=VALUE` for one column.
+    pub missing: Vec<String>,
+    /// The first row is data, and the columns are named 1, 2, and so on.
+    pub no_header: bool,
+    /// The lines to pass over: those at the top, or those under the header if that is the top line.
+    /// By default, titles and extra header rows are recognised.
+    pub skip: Option<usize>,
+    /// Columns that the table should have. Of several header rows, they pick the right one.
+    pub expected: Vec<String>,
 }
 
 impl ReadOptions {
-    fn is_verbatim(&self, name: &str) -> bool {
-        self.verbatim.iter().any(|wanted| cell::fold_name(wanted) == cell::fold_name(name))
+    fn column(&self, name: &str) -> Column {
+        let is_it = |wanted: &String| cell::fold_name(wanted) == cell::fold_name(name);
+        Column::empty(cell::trim(name).into(), self.verbatim.iter().any(is_it))
     }
 }
 
-trait Input: Read + Seek {}
-
-impl<T: Read + Seek> Input for T {}
-
-/// An open file that can be read more than once.
-struct Source {
-    name: String,
-    input: Box<dyn Input>,
-}
-
-impl Source {
-    fn open(path: &Path) -> io::Result<Self> {
-        let mut file = File::open(path)?;
-        let input: Box<dyn Input> = if file.metadata()?.is_file() {
-            Box::new(file)
-        } else {
-            // A pipe cannot be rewound.
-            let mut bytes = Vec::new();
-            file.read_to_end(&mut bytes)?;
-            Box::new(Cursor::new(bytes))
-        };
-        Ok(Self { name: path.display().to_string(), input })
-    }
-
-    fn start(&mut self, length: u64) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let read = self
-            .input
-            .rewind()
-            .and_then(|()| self.input.by_ref().take(length).read_to_end(&mut bytes));
-        read.map_err(|cause| unreadable(&self.name, cause))?;
-        Ok(bytes)
-    }
-}
-
-fn unreadable(file: &str, cause: io::Error) -> Error {
+fn unreadable(file: &str, cause: std::io::Error) -> Error {
     Error::Unreadable { file: file.into(), cause }
 }
 
-#[cfg(not(all(feature = "parquet", feature = "xlsx")))]
-fn left_out(source: Source, format: &str, feature: &str) -> Error {
-    let problem = format!(
-        "it is {format}, which this build does not read; save it as CSV, \
-         or build with the Cargo feature `{feature}`"
-    );
-    Error::at(source.name, problem)
-}
-
 impl Table {
-    /// Reads delimited text, LIBSVM text, Parquet or a workbook.
+    /// Reads a file, a folder of Parquet parts, or for the path `-` standard input.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        let mut source =
-            Source::open(path).map_err(|cause| unreadable(&path.display().to_string(), cause))?;
-        match &source.start(4)?[..] {
-            #[cfg(feature = "xlsx")]
-            b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => workbook::read(source, options),
-            #[cfg(not(feature = "xlsx"))]
-            b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => Err(left_out(source, "a workbook", "xlsx")),
-            _ if options.sheet.is_some() => {
-                Err(Error::at(source.name, "it is not a workbook, so it has no sheets"))
-            }
-            #[cfg(feature = "parquet")]
-            b"PAR1" => parquet::read(source, options),
-            #[cfg(not(feature = "parquet"))]
-            b"PAR1" => Err(left_out(source, "Parquet", "parquet")),
-            [0x1f, 0x8b, ..] => {
-                Err(Error::at(source.name, "it is compressed with gzip; unpack it first"))
-            }
-            _ => text::read(source, options),
+        let mut assembler = Assembler::new(source::name(path), options, None);
+        format::read(path, &mut assembler)?;
+        assembler.finish()
+    }
+
+    /// The same rows in order, a few megabytes at a time. The last part has the notes.
+    ///
+    /// Only delimited text and Parquet are divided. A fault may show after some good parts.
+    pub fn read_parts(path: impl AsRef<Path>, options: &ReadOptions) -> Parts {
+        let (path, options) = (path.as_ref().to_path_buf(), options.clone());
+        let (sender, receiver) = sync_channel(1);
+        let reader = std::thread::spawn(move || {
+            let send = |part| sender.send(Ok(part)).is_ok();
+            let mut assembler = Assembler::new(source::name(&path), &options, Some(&send));
+            let last = format::read(&path, &mut assembler).and_then(|()| assembler.finish());
+            // Nobody is left to tell, if this fails.
+            let _ = sender.send(last);
+        });
+        Parts { receiver, reader: Some(reader) }
+    }
+}
+
+/// The parts of a table, from [`Table::read_parts`]. The next is read while one is in use.
+#[derive(Debug)]
+pub struct Parts {
+    receiver: Receiver<Result<Table>>,
+    reader: Option<JoinHandle<()>>,
+}
+
+impl Iterator for Parts {
+    type Item = Result<Table>;
+
+    fn next(&mut self) -> Option<Result<Table>> {
+        let part = self.receiver.recv().ok();
+        // A reader that died must not pass for the end of the file.
+        if part.is_none()
+            && let Some(Err(panic)) = self.reader.take().map(JoinHandle::join)
+        {
+            std::panic::resume_unwind(panic);
         }
+        part
     }
 }
