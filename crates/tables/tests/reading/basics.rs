@@ -1,46 +1,7 @@
-use ndarray::{Array2, array};
-use tables::{Classes, Features, Preparation, ReadOptions, Result, Table};
+use ndarray::array;
+use tables::{Classes, Features, Preparation, ReadOptions};
 
-const CLEAN: &str =
-    "age,dose,town,sick\n61,1.5,Zürich,yes\n45,,Köln,no\n70,2.25,Köln,yes\n52,0.5,Zürich,no\n";
-
-fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Table> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    Table::read(&file, options)
-}
-
-fn read(bytes: impl AsRef<[u8]>) -> Result<Table> {
-    read_with(bytes, &ReadOptions::default())
-}
-
-fn all_rows(table: &Table) -> Vec<usize> {
-    (0..table.row_count()).collect()
-}
-
-fn prepare(table: &Table, standardize: bool) -> Result<Preparation> {
-    Preparation::fit(&Features::select(table, &["sick"], &[])?, &all_rows(table), None, standardize)
-}
-
-fn matrix(bytes: impl AsRef<[u8]>) -> Result<(Array2<f64>, Vec<Option<bool>>)> {
-    let table = read(bytes)?;
-    let rows = all_rows(&table);
-    let labels = Classes::find(&table, "sick", None, &rows)?.labels(&table, &rows)?;
-    Ok((prepare(&table, false)?.encoder(&table)?.encode(&rows), labels))
-}
-
-#[track_caller]
-fn assert_clean(bytes: impl AsRef<[u8]>) {
-    let expected =
-        array![[61., 1.5, 0., 1.], [45., 1.5, 1., 0.], [70., 2.25, 1., 0.], [52., 0.5, 0., 1.]];
-    let labels = [true, false, true, false].map(Some).to_vec();
-    assert_eq!(
-        matrix(&bytes).unwrap(),
-        (expected, labels),
-        "{}",
-        String::from_utf8_lossy(bytes.as_ref())
-    );
-}
+use crate::clean::*;
 
 fn with_row_names(header: &str) -> String {
     let name = |k: usize| if k == 0 { header.into() } else { format!("\"{k}\",") };
@@ -111,7 +72,7 @@ fn a_workbook_gives_the_clean_result_and_two_tables_need_a_choice() {
 #[test]
 fn parquet_gives_the_clean_result() {
     // Written by pyarrow from the clean table, with `town` as a dictionary column.
-    let bytes = include_bytes!("clean.parquet");
+    let bytes = include_bytes!("../files/clean.parquet");
     assert_clean(bytes);
     assert!(read(&bytes[..bytes.len() / 2]).unwrap_err().to_string().contains("Parquet"));
 }
@@ -144,10 +105,11 @@ fn what_is_wrong_or_ambiguous_is_named() {
         (CLEAN.replace("70,", ""), "line 4: a ragged row: it has 3 cells"),
         (CLEAN.replace("70,", "70,1,"), "line 4: a ragged row: it has 5 cells"),
         (CLEAN.replace("dose", ""), "column 2 has values but no header"),
-        (CLEAN.replace("70", "\"1,200\""), "thousands separator"),
-        (CLEAN.replace(',', ";").replace('.', ",").replace("70", "1.200"), "thousands separator"),
+        ("age,sick\n\"1,200\",yes\n\"1,300\",no\n".into(), "thousands separator"),
         (CLEAN.replace("2.25", "\"2,25\""), "mixes"),
-        (CLEAN.replace("5,Z", "5%,Z").replace("25,", "25%,"), "\"1.5%\" is not a plain number"),
+        (CLEAN.replace("5,Z", "5%,Z"), "mixes \"2.25\" and \"1.5%\""),
+        (CLEAN.replace("61", "$61").replace("70", "€70"), "use one unit"),
+        (CLEAN.replace("70", "'70"), "not a plain number"),
         (CLEAN.replace("Köln,no", "Köln,\"no"), "line 3: a quotation mark"),
         (CLEAN.replacen("no", "maybe", 1), "3 classes"),
         (CLEAN.replace("no", "yes"), "only one class"),
@@ -158,8 +120,7 @@ fn what_is_wrong_or_ambiguous_is_named() {
         ("1 1:2 1:3\n".into(), "appears twice"),
         (vec!["x"; 100_001].join(","), "past the limit"),
     ] {
-        let error = matrix(text).unwrap_err().to_string();
-        assert!(error.contains(expected), "{error}");
+        assert_refused(text, expected);
     }
 }
 

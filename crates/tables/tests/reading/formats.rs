@@ -1,0 +1,75 @@
+//! The binary files are in `files`, where `make.py` writes them.
+
+use std::io::Write;
+
+use crate::clean::*;
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub const ARFF: &str = "% invented\n@RELATION r\n@attribute age numeric\n@attribute 'dose' real\n\
+    @attribute town {Zürich, 'Köln'}\n@attribute sick\t{no,yes}\n\n@data\n\
+    61,1.5,Zürich,yes\n45,\t?,'Köln',no,\n{0 70, 1 2.25, 2 \"Köln\", 3 yes}\n{0 52,1 0.5}\n";
+
+#[test]
+fn compressed_files_and_arff_give_the_clean_result() {
+    assert_clean(gzip(CLEAN.as_bytes()));
+    assert_clean(zstd::encode_all(CLEAN.as_bytes(), 1).unwrap());
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    archive.start_file("clean.csv", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(CLEAN.as_bytes()).unwrap();
+    assert_clean(archive.finish().unwrap().into_inner());
+    assert_clean(ARFF);
+    assert_refused(&gzip(CLEAN.as_bytes())[..40], "cut short");
+}
+
+#[test]
+fn a_file_that_expands_past_the_limits_is_refused() {
+    assert_refused(gzip(&[b'7'; 1 << 20]).repeat(100_000), "64 MB in one line");
+    assert_refused(gzip(&b"0\n".repeat(1 << 20)).repeat(1_000), "50000000 rows");
+}
+
+#[test]
+fn a_format_that_is_not_read_is_named() {
+    assert_refused(gzip(b"X\n\0\0\0\x03"), "an R data file");
+    assert_refused(b"ARROW1\0\0", "read_feather");
+    assert_refused(b"HEADER RECORD*******LIBRARY", "read_sas");
+}
+
+#[test]
+fn libsvm_queries_and_comments_are_passed_over() {
+    let table = read("# invented\n1 qid:3 1:0.5 # first\n0 qid:3 2:1\n").unwrap();
+    assert_eq!((table.sparse_indices(), numbers(&table, "1")), (vec![1, 2], vec![0.5, 0.0]));
+}
+
+#[cfg(feature = "statistical")]
+#[test]
+fn stata_and_spss_give_the_clean_result_with_their_labels_and_missing_codes() {
+    assert_clean(include_bytes!("../files/clean.dta"));
+    assert_clean(include_bytes!("../files/clean.sav"));
+}
+
+#[cfg(feature = "parquet")]
+#[test]
+fn parquet_of_any_type_is_read() {
+    assert_clean(include_bytes!("../files/indexed.parquet"));
+    let table = read(include_bytes!("../files/types.parquet")).unwrap();
+    let names = feature_names(&table, &[]);
+    assert_eq!(names[..5], ["code = 10", "code = 20", "digits = 1", "digits = 2", "half"]);
+    assert_eq!(numbers(&table, "stay"), [0.25, 0.5, 1.0, 2.0]);
+    assert_eq!(table.column("zoned").unwrap().text(0).unwrap(), "2020-01-01 12:00:00.000000");
+    let notes = tables::Features::select(&table, &[], &[]).unwrap().notes().join("\n");
+    assert!(["lists", "maps", "records"].iter().all(|kind| notes.contains(kind)), "{notes}");
+}
+
+#[cfg(feature = "parquet")]
+#[test]
+fn a_folder_of_parts_is_one_table() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/parts");
+    let table = tables::Table::read(folder, &Default::default()).unwrap();
+    assert_eq!(numbers(&table, "age"), [45., 70., 61., 52.]);
+    assert_eq!(table.column("town").unwrap().ranks(), [1, 1, 2, 2]);
+}
