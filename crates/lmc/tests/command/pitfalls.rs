@@ -180,3 +180,17 @@ fn a_reject_option_shows_coverage_beside_the_error() {
         assert!(out.contains("coverage") && out.contains("error among the decided"), "{out}");
     }
 }
+
+#[test]
+fn a_very_tall_table_is_tuned_on_a_share_and_still_assessed_whole() {
+    let scratch = Scratch::new(&plain(400_000));
+    let err = scratch.ok("fit data.csv --label y --lambda 0.001,10 -o model.json").err;
+    assert!(err.contains("tuned on 1/2 of the 400000 rows"), "{err}");
+    let checked = scratch.ok("evaluate model.json data.csv --json").out;
+    let checked: serde_json::Value = serde_json::from_str(&checked).unwrap();
+    let losses = [
+        &scratch.model()["training"]["tuning"]["out_of_fold_loss"],
+        &checked["theoretical_loss"]["value"],
+    ];
+    assert_close(&[losses[0].as_f64().unwrap()], &[losses[1].as_f64().unwrap()], 5e-4);
+}

@@ -1,14 +1,20 @@
 //! Choosing λ and γ by cross-validation, with the features prepared inside each fold.
 
-use lmcore::{Folds, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_validate};
+use lmcore::{Folds, Kernel, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_validate};
 use readout::lambda_label;
 
 use super::Linear;
-use crate::Result;
 use crate::kinds::coefficient_path::CoefficientPath;
-use crate::kinds::{Kind, Learner, Learnt, Solution, Tick, Validation};
+use crate::kinds::{Kind, Learner, Learnt, Scorer, Solution, Tick, Validation};
+use crate::model::scores;
 use crate::model_file::CurvePoint;
 use crate::study::{NestedScores, Study};
+use crate::{Monitor, Result};
+
+/// With this many rows, and of the rarer class this many per feature, a wide range of λ ties. More
+/// rows would only cost time and memory.
+const TUNING_ROWS: usize = 200_000;
+const RARE_CASES_PER_FEATURE: usize = 200;
 
 /// What is tuned over, and how.
 #[derive(Debug, Clone)]
@@ -47,6 +53,60 @@ impl Search {
         seed: u64,
     ) -> Result<NestedScores> {
         study.nested_scores(self, outer, seed, &|| ())
+    }
+
+    fn validate(
+        &self,
+        study: &Study<'_>,
+        seed: u64,
+        tick: Tick<'_>,
+    ) -> Result<(Trial, Validation)> {
+        let folds = study.folds(self.folds, seed)?;
+        let tuning = self.tune(study, &folds, tick)?;
+        let validation = Validation {
+            scores: folds.in_row_order(&tuning.held_out_scores)?,
+            curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
+            uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
+        };
+        Ok((tuning.best, validation))
+    }
+
+    /// Into how many shares the cases may be dealt, with one still enough to tune a ridge on.
+    fn tuning_shares(&self, study: &Study<'_>) -> Option<usize> {
+        let cases = study.cases();
+        let is_ridge = self.l1_ratio == 0.0 && self.candidates[0].kernel() == Kernel::Linear;
+        if !is_ridge || cases.len() < 2 * TUNING_ROWS {
+            return None;
+        }
+        let positives = cases.iter().filter(|case| case.positive).count();
+        let rarer = positives.min(cases.len() - positives);
+        let features = study.preparation().ok()?.feature_count();
+        Some((cases.len() / TUNING_ROWS).min(rarer / (RARE_CASES_PER_FEATURE * features)))
+            .filter(|&shares| shares > 1)
+    }
+
+    /// Tunes on the first share. A fit on that share scores the others, which it has not seen either.
+    fn validate_on_share(
+        &self,
+        study: &Study<'_>,
+        shares: usize,
+        seed: u64,
+        tick: Tick<'_>,
+    ) -> Result<(Trial, Validation)> {
+        let shares = study.folds(shares, seed)?;
+        let [rest, share] = study.split(&shares, 0);
+        let (best, mut validation) = self.validate(&share, seed, tick)?;
+        let preparation = share.preparation()?;
+        let fit = self.candidates[best.candidate].fit(&share.sample(preparation)?, best.lambda)?;
+        let linear = Linear::new(preparation.clone(), fit.model);
+        let others =
+            scores(&*linear.bind(study.table)?, study.table, &rest.rows(), &Monitor::default())?;
+        let (outside, inside) = shares.split(0);
+        let placed =
+            outside.into_iter().zip(others).chain(inside.into_iter().zip(validation.scores));
+        validation.scores = vec![0.0; study.cases().len()];
+        placed.for_each(|(place, score)| validation.scores[place] = score);
+        Ok((best, validation))
     }
 
     fn hints(&self, best: &Trial) -> Vec<String> {
@@ -102,16 +162,18 @@ impl Learner for Search {
         let mut validation = None;
         let mut hints = Vec::new();
         if self.has_choice() {
-            let folds = study.folds(self.folds, seed)?;
-            let tuning = self.tune(study, &folds, tick)?;
-            trainer = &self.candidates[tuning.best.candidate];
-            lambda = tuning.best.lambda;
-            hints = self.hints(&tuning.best);
-            validation = Some(Validation {
-                scores: folds.in_row_order(&tuning.held_out_scores)?,
-                curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
-                uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
-            });
+            let (best, tuned) = match self.tuning_shares(study) {
+                Some(shares) => {
+                    let rows = study.cases().len();
+                    hints.push(format!("λ was tuned on 1/{shares} of the {rows} rows, which is plenty, and then all were fitted"));
+                    self.validate_on_share(study, shares, seed, tick)?
+                }
+                None => self.validate(study, seed, tick)?,
+            };
+            trainer = &self.candidates[best.candidate];
+            lambda = best.lambda;
+            hints.extend(self.hints(&best));
+            validation = Some(tuned);
         }
         let preparation = study.preparation()?.clone();
         let sample = study.sample(&preparation)?;
