@@ -1,5 +1,7 @@
 //! From a table's rows to labelled, weighted cases.
 
+use std::borrow::Cow;
+
 use tables::{Classes, Table};
 
 use crate::{Monitor, Result};
@@ -23,6 +25,24 @@ pub(crate) fn base_rate(cases: &[Case]) -> f64 {
     events.sum::<f64>() / cases.iter().map(|case| case.weight).sum::<f64>()
 }
 
+/// The table without any stray words in rows that will be dropped for their label or weight.
+pub(crate) fn tidied<'t>(
+    table: Cow<'t, Table>,
+    label: &str,
+    weights: Option<&str>,
+) -> Result<Cow<'t, Table>> {
+    let label = table.column(label)?;
+    let weights = weights.map(|name| table.column(name)).transpose()?;
+    let counts = |&row: &usize| {
+        !label.is_missing(row) && weights.is_none_or(|weights| weights.number(row) != Some(0.0))
+    };
+    let rows = Vec::from_iter((0..table.row_count()).filter(counts));
+    Ok(match table.heeding_only(&rows) {
+        Cow::Owned(changed) => Cow::Owned(changed),
+        Cow::Borrowed(_) => table,
+    })
+}
+
 /// The rows that count, each with its weight, which is above 0.
 pub(crate) struct WeightedRows<'t> {
     table: &'t Table,
@@ -31,13 +51,23 @@ pub(crate) struct WeightedRows<'t> {
 }
 
 impl<'t> WeightedRows<'t> {
-    pub fn new(table: &'t Table, weights: Option<&str>, monitor: &Monitor) -> Result<Self> {
+    /// A row that has no `label` needs no weight.
+    pub fn new(
+        table: &'t Table,
+        label: Option<&str>,
+        weights: Option<&str>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let count = table.row_count();
         let Some(name) = weights else {
             return Ok(Self { table, rows: (0..count).collect(), weights: vec![1.0; count] });
         };
         let column = table.column(name)?;
-        let weights = table.numbers(column)?;
+        let label = label.map(|name| table.column(name)).transpose()?;
+        let mut weights = table.numbers(column)?.to_vec();
+        (0..count)
+            .filter(|&row| label.is_some_and(|label| label.is_missing(row)))
+            .for_each(|row| weights[row] = 1.0);
         if let Some(row) = weights.iter().position(|weight| weight.is_nan() || *weight < 0.0) {
             let problem = "a weight must be a number from 0 up; correct it";
             return Err(table.error_at(row, column, problem).into());
@@ -68,7 +98,7 @@ impl<'t> WeightedRows<'t> {
         let mut cases = Vec::new();
         for ((&row, &weight), label) in self.rows.iter().zip(&self.weights).zip(labels) {
             let Some(positive) = label else { continue };
-            if let Some(column) = subjects.filter(|column| column.text(row).is_none()) {
+            if let Some(column) = subjects.filter(|column| column.is_missing(row)) {
                 let problem = "the subject is missing; fill it in";
                 return Err(table.error_at(row, column, problem).into());
             }

@@ -9,7 +9,7 @@ use crate::assessment::losses;
 use crate::cases::{Case, base_rate};
 use crate::error::require;
 use crate::kinds::{self, Purpose, Recipe};
-use crate::training::{TrainingData, Usage};
+use crate::training::{TrainingData, Usage, cleaned};
 use crate::{
     Assessment, CutChoice, Estimate, KernelKind, ModelKind, Monitor, Options, Result, cuts,
 };
@@ -132,6 +132,7 @@ pub fn compare(
     monitor: &Monitor,
 ) -> Result<Comparison> {
     lineup.check(options)?;
+    let table = &*cleaned(table, options)?;
     let data = TrainingData::new(table, options, monitor)?;
     let study = data.study();
     let cuts = options.cuts.resolve(base_rate(study.cases()))?;

@@ -1,9 +1,9 @@
 use std::fmt;
 
 use serde::Serialize;
-use tables::Table;
+use tables::{Classes, Table};
 
-use crate::cases::{Case, WeightedRows};
+use crate::cases::{Case, WeightedRows, tidied};
 use crate::model::{fingerprint, scores};
 use crate::report::{Checked, Page, tables as text};
 use crate::{Assessment, Monitor, Result, RiskModel};
@@ -12,6 +12,8 @@ use crate::{Assessment, Monitor, Result, RiskModel};
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct EvaluationOptions {
+    /// This table's positive labels, if they are not the model's. Default: none, for the model's.
+    pub positive: Vec<String>,
     /// The column of row weights. Default: the model's, if the table has it.
     pub weights: Option<String>,
     /// The column by which rows are resampled together. Default: the model's, if the table has it.
@@ -53,14 +55,20 @@ impl RiskModel {
         options: &EvaluationOptions,
         monitor: &Monitor,
     ) -> Result<Evaluation<'_>> {
-        monitor.warn_of(table, table.notes());
         let role = |given: &Option<String>, stored: &Option<String>| {
             given.clone().or(stored.clone().filter(|name| table.find(name).is_some()))
         };
         let weights = role(&options.weights, &self.roles.weights);
         let subject = role(&options.subject, &self.roles.subject);
-        let weighted = WeightedRows::new(table, weights.as_deref(), monitor)?;
-        let cases = weighted.cases(&self.labels, subject.as_deref(), monitor)?;
+        let label = &self.labels.column;
+        let table = &*tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;
+        let weighted = WeightedRows::new(table, Some(label), weights.as_deref(), monitor)?;
+        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
+        let classes = match positives[..] {
+            [] => self.labels.clone(),
+            _ => Classes::find_among(table, label, &positives, &weighted.rows)?,
+        };
+        let cases = weighted.cases(&classes, subject.as_deref(), monitor)?;
 
         let bound = self.kind.scorer().bind(table)?;
         let rows = Vec::from_iter(cases.iter().map(|case| case.row));
@@ -69,7 +77,7 @@ impl RiskModel {
         let on_training_rows = rows.len() == self.training.rows
             && fingerprint(&*bound, &rows) == self.training.fingerprint;
 
-        let mut caveats = bound.notes(&rows);
+        let mut caveats = self.tally(&*bound, table, &rows).sentences();
         caveats.extend(on_training_rows.then(|| self.flattery()));
         caveats.extend(weights.map(|name| {
             format!("rows are weighted by {name:?}, and the intervals take the weights as counts")

@@ -6,8 +6,10 @@ use crate::cases::{Case, base_rate};
 use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
 use crate::model::{fingerprint, scores};
 use crate::model_file::{Roles, TrainingRecord, TuningRecord};
+use crate::profile::{Profile, group_shares};
+use crate::reading::Reading;
 use crate::report::{Checked, Page, tables as text};
-use crate::training::{TrainingData, Usage};
+use crate::training::{TrainingData, Usage, cleaned};
 use crate::{Assessment, CutChoice, Monitor, Options, Result, RiskModel, cuts};
 
 /// A new model, and how it fared. It displays as `lmc fit` prints it.
@@ -30,6 +32,7 @@ pub struct Fitted {
 /// Tunes a model by cross-validation, and fits it on all of the table's labelled rows.
 pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted> {
     options.check()?;
+    let table = &*cleaned(table, options)?;
     let data = TrainingData::new(table, options, monitor)?;
     let recipe = Recipe::of(options);
     let study = recipe.study(&data.study(), options, monitor);
@@ -42,11 +45,19 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         learner.learn(&study, options.seed, &|| task.tick())?;
     drop(task);
 
-    let rows = study.rows();
+    let mut rows = study.rows();
     let scorer = kind.scorer();
     let bound = scorer.bind(table)?;
-    monitor.warn_of(table, scorer.note().into_iter().chain(bound.notes(&rows)));
+    monitor.warn_of(table, scorer.note().into_iter().chain(bound.tally(&rows).sentences()));
     solution.warn_if_uncertified(monitor);
+
+    let own_scores = scores(&*bound, table, &rows, monitor)?;
+    // What follows does not depend on their order, and is quicker in the table's.
+    rows.sort_unstable();
+    let surrogate = scorer.surrogate();
+    let groups = own_scores.iter().map(|&score| surrogate.group(score));
+    let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
+    let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
 
     let mut out_of_fold = None;
     let mut tuning = None;
@@ -68,7 +79,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
             out_of_fold = Some(assessment);
             scores
         }
-        None => scores(&*bound, table, &rows, monitor)?,
+        None => own_scores,
     };
     // Cuts that sort nobody make every λ tie, and then a wider grid would not help.
     match cuts::mismatch(scorer.surrogate(), &scores, cases) {
@@ -97,7 +108,8 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         weights: header(&options.weights),
         subject: header(&options.subject),
     };
-    let model = RiskModel { labels: data.classes.clone(), roles, training, kind };
+    let reading = Reading::of(table, &options.missing);
+    let model = RiskModel { labels: data.classes.clone(), roles, training, kind, reading, profile };
     let auto_cuts = (options.cuts == CutChoice::Auto)
         .then(|| "The cuts are the base rate's odds times 1/3, 1 and 3.".into());
     let kept = (options.max_columns.is_some() || options.l1_ratio > 0.0)

@@ -5,7 +5,7 @@
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
 //!
 //! let mut options = Options::new("Class");
-//! options.positive = Some("Impaired".into());
+//! options.positive = vec!["Impaired".into()];
 //! options.model = ModelKind::Additive;
 //! let table = Table::read("data/alzheimer-csf.csv", &options.read_options())?;
 //! let monitor = Monitor::default().on_warning(|warning| eprintln!("warning: {warning}"));
@@ -28,8 +28,8 @@
 //! | Get warnings, show progress or cancel | [`Monitor`] |
 //!
 //! Nothing here prints. Work runs on rayon's current thread pool, and neither its size nor the
-//! order of rows and columns changes a result. The features `parquet` and `xlsx` add those formats
-//! to [`Table::read`].
+//! order of rows and columns changes a result. The features `parquet`, `xlsx` and `statistical`
+//! add those formats to [`Table::read`].
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -37,6 +37,7 @@
 mod assessment;
 mod bootstrap;
 mod cases;
+mod checks;
 mod compare;
 mod cuts;
 mod directions;
@@ -50,6 +51,8 @@ mod monitor;
 mod options;
 mod path;
 mod predict;
+mod profile;
+mod reading;
 mod report;
 mod selection;
 mod study;
@@ -71,7 +74,7 @@ pub use self::model::RiskModel;
 pub use self::monitor::{Monitor, Progress, Warning};
 pub use self::options::{KernelKind, ModelKind, Options};
 pub use self::path::{PathPoint, path};
-pub use self::predict::Prediction;
+pub use self::predict::{Prediction, Scoring};
 
 /// The steps of a fit, from which `adni` builds the paper's own protocol.
 ///

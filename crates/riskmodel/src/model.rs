@@ -1,12 +1,19 @@
+use std::borrow::Cow;
+
 use lmcore::Surrogate;
 use rayon::prelude::*;
-use tables::{Classes, ReadOptions, Table};
+use tables::{Classes, ReadOptions, Table, Tally};
 
 use crate::error::Placed;
 use crate::kinds::{Bound, Kind};
 use crate::model_file::{Roles, TrainingRecord};
 use crate::options::verbatim;
+use crate::profile::Profile;
+use crate::reading::Reading;
 use crate::{ModelKind, Monitor, Result};
+
+/// Enough names to tell the header from a row of units.
+const EXPECTED_COLUMNS: usize = 20;
 
 /// A fitted model, with all that it needs to score a table's raw columns.
 ///
@@ -17,6 +24,9 @@ pub struct RiskModel {
     pub(crate) roles: Roles,
     pub(crate) training: TrainingRecord,
     pub(crate) kind: Kind,
+    pub(crate) reading: Reading,
+    /// None in a model from before format 3.
+    pub(crate) profile: Option<Profile>,
 }
 
 impl RiskModel {
@@ -51,7 +61,28 @@ impl RiskModel {
 
     /// How to read a table for this model, so that ids and subjects stay as they are written.
     pub fn read_options(&self) -> ReadOptions {
-        verbatim([&self.roles.id, &self.roles.subject])
+        let mut options = verbatim([&self.roles.id, &self.roles.subject]);
+        options.missing = self.reading.missing.clone();
+        let columns = self.columns().into_iter().take(EXPECTED_COLUMNS);
+        options.expected = columns.map(String::from).collect();
+        options
+    }
+
+    /// The table, read as the training table was. Warns of what reading it skipped.
+    pub(crate) fn interpret<'t>(
+        &self,
+        table: &'t Table,
+        monitor: &Monitor,
+    ) -> Result<Cow<'t, Table>> {
+        monitor.warn_of(table, table.notes());
+        self.reading.apply(table, &self.columns(), monitor)
+    }
+
+    /// What was odd in these rows.
+    pub(crate) fn tally(&self, bound: &dyn Bound, table: &Table, rows: &[usize]) -> Tally {
+        let mut tally = bound.tally(rows);
+        self.profile.iter().for_each(|profile| profile.tally_outliers(table, &mut tally));
+        tally
     }
 }
 
@@ -62,12 +93,19 @@ pub(crate) fn scores(
     rows: &[usize],
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let chunks = rows.par_chunks(bound.chunk()).map(|rows| {
+    // In the table's order, which reads each column from front to back.
+    let mut order = Vec::from_iter(rows.iter().copied().zip(0..));
+    order.sort_unstable();
+    let (sorted, places): (Vec<usize>, Vec<usize>) = order.into_iter().unzip();
+    let chunks = sorted.par_chunks(bound.chunk()).map(|rows| {
         monitor.check_cancelled()?;
         let first = rows[0] + 1;
         bound.scores(rows).at(format_args!("{}: in the data rows from {first} on", table.source()))
     });
-    Ok(chunks.collect::<Result<Vec<_>>>()?.concat())
+    let mut scores = vec![0.0; rows.len()];
+    let found = chunks.collect::<Result<Vec<_>>>()?.into_iter().flatten();
+    places.into_iter().zip(found).for_each(|(place, score)| scores[place] = score);
+    Ok(scores)
 }
 
 /// In hexadecimal. It tells a model its own training rows.

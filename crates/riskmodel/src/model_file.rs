@@ -13,9 +13,11 @@ use crate::kinds::additive::Additive;
 use crate::kinds::blend::Blend;
 use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::linear::Linear;
+use crate::profile::Profile;
+use crate::reading::Reading;
 use crate::{Error, Result, RiskModel};
 
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -33,6 +35,11 @@ struct ModelFile {
     additive: Option<Box<Additive>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     blend: Option<Box<Blend>>,
+    // The rest are since format 3.
+    #[serde(default)]
+    reading: Reading,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    profile: Option<Profile>,
 }
 
 /// The columns that were neither label nor feature.
@@ -92,9 +99,9 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 impl RiskModel {
     /// The text of its file.
     pub fn to_json(&self) -> String {
-        let Self { labels, roles, training, kind } = self.clone();
+        let Self { labels, roles, training, kind, reading, profile } = self.clone();
         let mut file = ModelFile {
-            format: 2,
+            format: FORMAT,
             labels,
             roles,
             training,
@@ -102,13 +109,12 @@ impl RiskModel {
             model: None,
             additive: None,
             blend: None,
+            reading,
+            profile,
         };
         match kind {
             Kind::Linear(linear) => {
                 let Linear { preparation, model, .. } = *linear;
-                if file.training.elastic_net.is_none() {
-                    file.format = 1;
-                }
                 file.preparation = Some(preparation);
                 file.model = Some(model);
             }
@@ -137,8 +143,18 @@ impl RiskModel {
                 )));
             }
         }
-        let ModelFile { labels, roles, training, preparation, model, additive, blend, .. } =
-            serde_json::from_str(text).map_err(damaged)?;
+        let ModelFile {
+            labels,
+            roles,
+            training,
+            preparation,
+            model,
+            additive,
+            blend,
+            reading,
+            profile,
+            ..
+        } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
             (Some(preparation), Some(model), None, None) => {
                 Kind::Linear(Box::new(Linear::new(preparation, model)))
@@ -157,7 +173,11 @@ impl RiskModel {
         if tables::same_value(&labels.positive, &labels.negative) {
             return Err(damaged("its two labels are the same"));
         }
-        Ok(Self { labels, roles, training, kind })
+        let groups = kind.scorer().surrogate().thresholds().len() + 1;
+        if profile.as_ref().is_some_and(|profile| !profile.is_intact(groups)) {
+            return Err(damaged("its `profile` does not match its columns or its groups"));
+        }
+        Ok(Self { labels, roles, training, kind, reading, profile })
     }
 
     /// Writes its file, whole or not at all.

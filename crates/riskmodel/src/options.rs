@@ -47,8 +47,13 @@ impl fmt::Display for KernelKind {
 pub struct Options {
     /// The column of outcomes.
     pub label: String,
-    /// The outcome whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no.
-    pub positive: Option<String>,
+    /// The outcomes whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no. With
+    /// several, all others are negative.
+    pub positive: Vec<String>,
+    /// Values that mean "missing": `VALUE`, or `COLUMN=VALUE` for one column. The model keeps them.
+    pub missing: Vec<String>,
+    /// Whether a linear model learns from a number's being missing, as the other kinds always do.
+    pub missing_indicators: bool,
     /// A column that names the rows, and is no feature.
     pub id: Option<String>,
     /// Columns to leave out.
@@ -102,7 +107,9 @@ impl Options {
     pub fn new(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
-            positive: None,
+            positive: Vec::new(),
+            missing: Vec::new(),
+            missing_indicators: false,
             id: None,
             drop: Vec::new(),
             categorical: Vec::new(),
@@ -129,7 +136,10 @@ impl Options {
 
     /// How to read the training table, so that ids and subjects stay as they are written.
     pub fn read_options(&self) -> ReadOptions {
-        verbatim([&self.id, &self.subject])
+        let mut options = verbatim([&self.id, &self.subject]);
+        options.missing = self.missing.clone();
+        options.expected = vec![self.label.clone()];
+        options
     }
 
     /// Refuses what [`fit`](crate::fit) would refuse on any table, before a large one is read.

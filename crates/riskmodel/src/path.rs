@@ -10,7 +10,7 @@ use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::{Search, coefficients_by_column, is_used};
 use crate::kinds::{Purpose, Recipe, Solution};
-use crate::training::TrainingData;
+use crate::training::{TrainingData, cleaned};
 use crate::{Lambdas, ModelKind, Monitor, Options, Result};
 
 /// The fit at one λ. It serialises as a row of `lmc path`.
@@ -42,6 +42,7 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
         options.model != ModelKind::Blend,
         "a blend has no single λ, so it has no path; use --model linear or additive"
     );
+    let table = &*cleaned(table, options)?;
     let data = TrainingData::new(table, options, monitor)?;
     let recipe = Recipe::of(options);
     let study = recipe.study(&data.study(), options, monitor);

@@ -1,6 +1,7 @@
 use lmcore::Surrogate;
-use tables::Table;
+use tables::{Table, Tally};
 
+use crate::kinds::Bound;
 use crate::model::scores;
 use crate::{Monitor, Result, RiskModel};
 
@@ -31,12 +32,53 @@ impl Prediction {
 impl RiskModel {
     /// A prediction for each of the table's rows, in order. Columns are matched by name.
     pub fn predict(&self, table: &Table, monitor: &Monitor) -> Result<Vec<Prediction>> {
-        monitor.warn_of(table, table.notes());
-        let bound = self.kind.scorer().bind(table)?;
+        let mut scoring = self.scoring(monitor);
+        let predictions = scoring.predict(table)?;
+        scoring.finish();
+        Ok(predictions)
+    }
+
+    /// For a table that comes in parts, as from [`Table::read_parts`].
+    pub fn scoring<'a>(&'a self, monitor: &'a Monitor) -> Scoring<'a> {
+        Scoring { model: self, monitor, tally: Tally::default(), source: String::new() }
+    }
+}
+
+/// Scores a table part by part, and warns once of all that was odd in it.
+#[derive(Debug)]
+pub struct Scoring<'a> {
+    pub(crate) model: &'a RiskModel,
+    pub(crate) monitor: &'a Monitor,
+    tally: Tally,
+    source: String,
+}
+
+impl Scoring<'_> {
+    /// A prediction for each of the part's rows, in order.
+    pub fn predict(&mut self, part: &Table) -> Result<Vec<Prediction>> {
+        let (model, monitor) = (self.model, self.monitor);
+        let scores =
+            self.with_bound(part, |bound, table, rows| scores(bound, table, rows, monitor))?;
+        Ok(scores.into_iter().map(|score| Prediction::new(model.surrogate(), score)).collect())
+    }
+
+    pub(crate) fn with_bound<T>(
+        &mut self,
+        part: &Table,
+        job: impl FnOnce(&dyn Bound, &Table, &[usize]) -> Result<T>,
+    ) -> Result<T> {
+        let table = self.model.interpret(part, self.monitor)?;
+        let bound = self.model.kind.scorer().bind(&table)?;
         let rows = Vec::from_iter(0..table.row_count());
-        monitor.warn_of(table, bound.notes(&rows));
-        let scores = scores(&*bound, table, &rows, monitor)?;
-        let surrogate = self.surrogate();
-        Ok(scores.into_iter().map(|score| Prediction::new(surrogate, score)).collect())
+        self.tally.merge(self.model.tally(&*bound, &table, &rows));
+        self.source = table.source().into();
+        job(&*bound, &table, &rows)
+    }
+
+    /// Gives the warnings, with their counts over all parts.
+    pub fn finish(self) {
+        for sentence in self.tally.sentences() {
+            self.monitor.warn(format!("{}: {sentence}", self.source));
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use lmcore::{Folds, Sample};
+use lmcore::{Folds, Sample, Sign};
 use rayon::prelude::*;
 use tables::{Features, Preparation, Schema, Table};
 
@@ -208,7 +208,10 @@ impl<'t> Study<'t> {
             return Ok(sample);
         }
         let columns = preparation.column_names().zip(preparation.widths());
-        let signs = columns.flat_map(|(name, width)| vec![self.directions.sign(name); width]);
+        // A direction holds for a number, and not for the feature that says it is missing.
+        let signs = columns.flat_map(|(name, width)| {
+            (0..width).map(move |k| if k == 0 { self.directions.sign(name) } else { Sign::Free })
+        });
         Ok(sample.with_signs(Vec::from_iter(signs))?)
     }
 

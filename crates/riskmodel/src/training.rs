@@ -1,18 +1,20 @@
 //! The part of a table that `fit`, `compare` and `path` learn from.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use tables::{Classes, Features, Table};
 
-use crate::cases::{Case, WeightedRows};
+use crate::cases::{Case, WeightedRows, tidied};
 use crate::directions::Directions;
+use crate::report::tables::class_name;
 use crate::study::Study;
-use crate::{Monitor, Options, Result};
+use crate::{ModelKind, Monitor, Options, Result, checks};
 
 pub(crate) struct TrainingData<'t> {
     table: &'t Table,
     pub classes: Classes,
-    features: Features<'t>,
+    pub features: Features<'t>,
     cases: Vec<Case>,
     standardize: bool,
     pub directions: Directions,
@@ -29,20 +31,40 @@ pub(crate) struct Usage {
     classes: Classes,
 }
 
+/// The table as [`TrainingData`] must have it.
+pub(crate) fn cleaned<'t>(table: &'t Table, options: &Options) -> Result<Cow<'t, Table>> {
+    if let Some(problem) = table.misplaced_codes(&options.missing).into_iter().next() {
+        return Err(table.error(problem).into());
+    }
+    tidied(table.without_codes(&options.missing), &options.label, options.weights.as_deref())
+}
+
 impl<'t> TrainingData<'t> {
+    /// From a [`cleaned`] table.
     pub fn new(table: &'t Table, options: &Options, monitor: &Monitor) -> Result<Self> {
         monitor.warn_of(table, table.notes());
-        let weighted = WeightedRows::new(table, options.weights.as_deref(), monitor)?;
-        let positive = options.positive.as_deref();
-        let classes = Classes::find(table, &options.label, positive, &weighted.rows)?;
+        let weighted =
+            WeightedRows::new(table, Some(&options.label), options.weights.as_deref(), monitor)?;
+        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
+        let classes = Classes::find_among(table, &options.label, &positives, &weighted.rows)?;
         let cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
 
         let roles = [&options.id, &options.weights, &options.subject].into_iter().flatten();
         let mut excluded = column_list(table, &options.drop);
         excluded.extend(roles.chain([&options.label]).map(String::as_str));
         let categorical = column_list(table, &options.categorical);
-        let features = Features::select(table, &excluded, &categorical)?;
+        let features = Features::select(table, &excluded, &categorical)?
+            .with_missing_indicators(options.missing_indicators);
         monitor.warn_of(table, features.notes());
+        // A sparse file's columns are too many to read in full, and hold no codes.
+        if !(table.is_sparse() && features.are_sparse()) {
+            let imputes = options.model == ModelKind::Linear && !options.missing_indicators;
+            monitor.warn_of(table, checks::of_columns(&features, &cases, imputes));
+        }
+        monitor.warn_of(
+            table,
+            options.weights.as_ref().and_then(|name| checks::of_weights(name, &cases)),
+        );
         let directions = Directions::new(&options.monotone, table, &features)?;
         Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
     }
@@ -81,10 +103,10 @@ impl fmt::Display for Usage {
         writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns} columns{features}.")?;
         writeln!(
             formatter,
-            "Positive label: {} = {:?} in {positives} rows, against {:?} in {}.",
+            "Positive label: {} = {} in {positives} rows, against {} in {}.",
             classes.column.escape_debug(),
-            classes.positive,
-            classes.negative,
+            class_name(classes, true),
+            class_name(classes, false),
             rows - positives,
         )
     }

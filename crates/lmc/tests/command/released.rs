@@ -52,7 +52,7 @@ fn evaluations_and_models_keep_their_keys() {
     assert_keys(&json, "/reject_option", "cost coverage error_among_decided");
 
     let model = scratch.model();
-    assert_eq!(model["format"], 1);
+    assert!(model["format"].is_u64());
     assert_keys(&model, "/labels", "column positive negative");
     assert_keys(&model, "/roles", "id weights subject");
     assert_keys(&model, "/training", "rows fingerprint standardized lambda status objective gap");

@@ -1,7 +1,7 @@
 //! Raw columns for the kinds of model that make their own features.
 
 use lmcore::Sign;
-use tables::{Cells, Schema, Table};
+use tables::{Cells, Schema, Table, Tally};
 
 use super::{Bound, row_hash};
 use crate::Result;
@@ -133,22 +133,17 @@ impl Bound for BoundColumns<'_> {
         Ok(self.scorer.scores(&gather(self.scorer.schema(), &self.cells, rows)))
     }
 
-    fn notes(&self, rows: &[usize]) -> Vec<String> {
-        let mut notes = self.cells.notes(rows);
+    fn tally(&self, rows: &[usize]) -> Tally {
+        let mut tally = self.cells.tally(rows);
         for (column, field) in self.scorer.schema().fields().iter().enumerate() {
             if field.categories.is_some() || self.scorer.saw_missing(column) {
                 continue;
             }
             let missing = self.cells.values(column, rows).iter().filter(|x| x.is_nan()).count();
-            if missing > 0 {
-                notes.push(format!(
-                    "column {:?} is missing in {missing} of the rows but in no training row, \
-                     so they are scored at its training median",
-                    field.name
-                ));
-            }
+            let so = " but in no training row, so they are scored at its training median";
+            tally.add(&field.name, "is missing", missing, so);
         }
-        notes
+        tally
     }
 
     fn fingerprint(&self, rows: &[usize]) -> u64 {

@@ -3,7 +3,7 @@
 pub(crate) mod additive;
 pub(crate) mod blend;
 pub(crate) mod coefficient_path;
-mod distribution;
+pub(crate) mod distribution;
 mod evidence;
 pub(crate) mod frame;
 pub(crate) mod linear;
@@ -11,7 +11,7 @@ mod recipe;
 
 use lmcore::{Fit, Status, Surrogate};
 use readout::lambda_label;
-use tables::Table;
+use tables::{Table, Tally};
 
 use self::additive::Additive;
 use self::blend::Blend;
@@ -130,8 +130,8 @@ pub(crate) trait Bound: Sync {
         4_096
     }
 
-    /// What was imputed or unknown in these rows, one sentence each.
-    fn notes(&self, rows: &[usize]) -> Vec<String>;
+    /// What was imputed or unknown in these rows.
+    fn tally(&self, rows: &[usize]) -> Tally;
 
     /// A sum of the rows' [`row_hash`], so the same in any order.
     fn fingerprint(&self, rows: &[usize]) -> u64;

@@ -1,5 +1,6 @@
 use lmcore::Status;
 use readout::{TextTable, interval_label, lambda_label, short_number};
+use tables::Classes;
 
 use crate::{Assessment, Estimate, ModelKind, RiskModel, cuts};
 
@@ -22,14 +23,22 @@ fn count(value: f64) -> String {
     if value.fract() == 0.0 { value.to_string() } else { format!("{value:.2}") }
 }
 
+/// `"2"`, or `"2" or "3"`.
+pub(crate) fn class_name(classes: &Classes, positive: bool) -> String {
+    const NAMED: usize = 12;
+    let names = classes.of_class(positive).map(|label| format!("{label:?}"));
+    let more = classes.of_class(positive).nth(NAMED).map(|_| "…".into());
+    Vec::from_iter(names.take(NAMED).chain(more)).join(" or ")
+}
+
 pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
     let labels = &model.labels;
     let rate = percent(Some(assessment.base_rate));
     format!(
-        "{} rows, of which {rate} have the positive label, {} = {:?}.",
+        "{} rows, of which {rate} have the positive label, {} = {}.",
         assessment.rows,
         labels.column.escape_debug(),
-        labels.positive
+        class_name(labels, true)
     )
 }
 

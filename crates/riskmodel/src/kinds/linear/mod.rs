@@ -6,7 +6,7 @@ mod search;
 
 use lmcore::{Kernel, Model, SparseRows, Surrogate};
 use readout::short_number;
-use tables::{Encoder, Preparation, Table};
+use tables::{Encoder, Preparation, Table, Tally};
 
 pub(crate) use self::grid::check;
 pub use self::grid::default_gammas;
@@ -166,8 +166,8 @@ impl Bound for BoundLinear<'_> {
         (CHUNK_CELLS / width).clamp(1, 4_096)
     }
 
-    fn notes(&self, rows: &[usize]) -> Vec<String> {
-        self.encoder.notes(rows)
+    fn tally(&self, rows: &[usize]) -> Tally {
+        self.encoder.tally(rows)
     }
 
     fn fingerprint(&self, rows: &[usize]) -> u64 {

@@ -1,0 +1,168 @@
+//! Binned summaries of the training table, against which later tables are judged. It holds no rows.
+
+use rayon::prelude::*;
+use readout::short_number;
+use serde::{Deserialize, Serialize};
+use tables::{Features, Schema, Table, Tally};
+
+use crate::Result;
+use crate::cases::Case;
+use crate::kinds::distribution::Distribution;
+
+const BINS: usize = 10;
+/// Quantiles from this many rows are within a percent of their place.
+const QUANTILE_ROWS: usize = 20_000;
+/// Of a sparse file, whose columns are many and mostly 0.
+const MAX_SPARSE_COLUMNS: usize = 200;
+/// A value lies far outside if it is this many times the training range beyond either end.
+const FAR: f64 = 3.0;
+
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Profile {
+    pub schema: Schema,
+    /// One for each of the schema's fields.
+    pub columns: Vec<Histogram>,
+    /// Each group's share of the training weight.
+    pub groups: Vec<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Histogram {
+    /// The least and the greatest number. None for categories.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range: Option<[f64; 2]>,
+    /// Rising. A bin of numbers runs up to and includes its edge, and the last has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edges: Vec<f64>,
+    /// Of each bin or category, and last of the missing numbers or unseen categories.
+    pub shares: Vec<f64>,
+}
+
+impl Histogram {
+    fn new(values: &[f64], weights: &[f64], categories: Option<usize>) -> Self {
+        let mut histogram =
+            Self { range: None, edges: Vec::new(), shares: vec![0.0; categories.unwrap_or(0) + 1] };
+        if categories.is_none() {
+            let ends = values
+                .iter()
+                .fold([f64::MAX, f64::MIN], |[low, high], &x| [low.min(x), high.max(x)]);
+            histogram.edges = edges(values, weights);
+            histogram.edges.retain(|&edge| edge < ends[1]);
+            histogram.range = Some(ends);
+            histogram.shares = vec![0.0; histogram.edges.len() + 2];
+        }
+        Self { shares: histogram.shares_of(values, weights), ..histogram }
+    }
+
+    /// The shares of other values in the same bins.
+    pub fn shares_of(&self, values: &[f64], weights: &[f64]) -> Vec<f64> {
+        let mut shares = vec![0.0; self.shares.len()];
+        for (&value, weight) in values.iter().zip(weights) {
+            let bin = match self.range {
+                _ if value.is_nan() => self.shares.len() - 1,
+                Some(_) => self.edges.iter().filter(|&&edge| edge < value).count(),
+                None => value as usize,
+            };
+            shares[bin] += weight;
+        }
+        normalised(shares)
+    }
+}
+
+/// Deciles, of evenly spaced cases if there are many.
+fn edges(values: &[f64], weights: &[f64]) -> Vec<f64> {
+    let stride = values.len().div_ceil(QUANTILE_ROWS);
+    let [values, weights] =
+        [values, weights].map(|all| Vec::from_iter(all.iter().copied().step_by(stride)));
+    let distribution = Distribution::new(&values, &weights);
+    let mut edges =
+        Vec::from_iter((1..BINS).map(|k| distribution.quantile(k as f64 / BINS as f64)));
+    edges.dedup();
+    edges
+}
+
+pub(crate) fn normalised(mut weights: Vec<f64>) -> Vec<f64> {
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= total);
+    weights
+}
+
+/// Each of `count` groups' share of the weight.
+pub(crate) fn group_shares(
+    groups: impl Iterator<Item = usize>,
+    weights: &[f64],
+    count: usize,
+) -> Vec<f64> {
+    let mut shares = vec![0.0; count];
+    groups.zip(weights).for_each(|(group, weight)| shares[group] += weight);
+    normalised(shares)
+}
+
+impl Profile {
+    /// Of the model's `columns` in these cases, which are in a study's order. None if it has none.
+    pub fn new(
+        table: &Table,
+        features: &Features<'_>,
+        columns: &[&str],
+        cases: &[Case],
+        groups: Vec<f64>,
+    ) -> Result<Option<Self>> {
+        let most = if table.is_sparse() { MAX_SPARSE_COLUMNS } else { usize::MAX };
+        let Ok(features) = features.only(&columns[..columns.len().min(most)]) else {
+            return Ok(None);
+        };
+        let (rows, weights): (Vec<_>, Vec<_>) =
+            cases.iter().map(|case| (case.row, case.weight)).unzip();
+        let Ok(schema) = Schema::fit(&features, &rows) else { return Ok(None) };
+        let cells = schema.cells(table)?;
+        let histograms = schema.fields().par_iter().enumerate().map(|(place, field)| {
+            Histogram::new(
+                &cells.values(place, &rows),
+                &weights,
+                field.categories.as_ref().map(Vec::len),
+            )
+        });
+        let columns = histograms.collect();
+        Ok(Some(Self { schema, columns, groups }))
+    }
+
+    pub fn is_intact(&self, groups: usize) -> bool {
+        let are_shares = |all: &[f64]| all.iter().all(|share| (0.0..=1.0).contains(share));
+        let fits = |(field, own): (&tables::Field, &Histogram)| {
+            let bins = field.categories.as_ref().map_or(own.edges.len() + 1, Vec::len);
+            own.shares.len() == bins + 1
+                && are_shares(&own.shares)
+                && own.range.is_some() == field.categories.is_none()
+        };
+        let fields = self.schema.fields();
+        fields.len() == self.columns.len()
+            && fields.iter().zip(&self.columns).all(fits)
+            && self.groups.len() == groups
+            && are_shares(&self.groups)
+    }
+
+    /// Counts the numbers that lie far outside the training range.
+    pub fn tally_outliers(&self, table: &Table, tally: &mut Tally) {
+        for (field, histogram) in self.schema.fields().iter().zip(&self.columns) {
+            let (Some([low, high]), Some(column)) = (histogram.range, table.find(&field.name))
+            else {
+                continue;
+            };
+            let margin = FAR * (high - low);
+            let rows = column.count_outside(low - margin, high + margin);
+            if rows > 0 {
+                let [low, high] = [low, high].map(short_number);
+                let has = format!("lies far outside its training range, {low} to {high},");
+                tally.add(
+                    &field.name,
+                    &has,
+                    rows,
+                    "; check its unit, or name a missing code with --missing",
+                );
+            }
+        }
+    }
+}
