@@ -1,7 +1,8 @@
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use riskmodel::{Direction, Loss};
 use runkit::Fraction;
 
@@ -16,7 +17,7 @@ use runkit::Fraction;
   lmc evaluate model.json follow-up.csv --report report.html
   lmc compare patients.csv --label outcome --positive relapse
 
-Tables may be CSV, TSV, xlsx, Parquet or LIBSVM text."
+Tables may be CSV, TSV, Excel, ods, Parquet, Stata, SPSS, SAS, ARFF or LIBSVM, also compressed."
 )]
 pub(crate) struct Arguments {
     #[command(subcommand)]
@@ -24,6 +25,23 @@ pub(crate) struct Arguments {
     /// The number of threads, which changes no result [default: all cores]
     #[arg(long, global = true, value_name = "N")]
     pub threads: Option<usize>,
+}
+
+impl Arguments {
+    /// `--positive a data.csv` has one value, and `data.csv --positive a b` two. So these flags
+    /// take several only where the words make no sense otherwise.
+    pub fn from_words(words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let widen = |flag: Arg| match flag.get_id().as_str() {
+            "positive" | "missing" => {
+                flag.num_args(1..).allow_hyphen_values(false).allow_negative_numbers(true)
+            }
+            _ => flag,
+        };
+        Self::try_parse_from(&words).or_else(|_| {
+            let command = Self::command().mut_subcommands(|command| command.mut_args(widen));
+            Self::from_arg_matches(&command.try_get_matches_from(&words)?)
+        })
+    }
 }
 
 #[derive(Subcommand)]
@@ -72,6 +90,12 @@ pub(crate) struct FitArguments {
 
 #[derive(Args)]
 pub(crate) struct PredictArguments {
+    #[command(flatten)]
+    pub rows: RowArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct RowArguments {
     /// A model saved by `lmc fit`
     pub model: PathBuf,
     #[command(flatten)]
@@ -96,6 +120,9 @@ pub(crate) struct EvaluateArguments {
     /// Also writes one self-contained page with the tables and plots
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
+    /// This table's positive labels, if they are spelt otherwise than the model's
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    pub positive: Vec<String>,
     /// The column of row weights [default: the model's, if the table has it]
     #[arg(long, value_name = "COL")]
     pub weights: Option<String>,
@@ -109,11 +136,20 @@ pub(crate) struct EvaluateArguments {
 
 #[derive(Args)]
 pub(crate) struct Source {
-    /// The table: CSV, TSV, xlsx, Parquet or LIBSVM text
+    /// The table: a file, a folder of Parquet parts, or - for standard input
     pub data: PathBuf,
     /// The sheet to read, if a workbook has several
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
     pub sheet: Option<String>,
+    /// Values that mean missing, such as -999; COL=VALUE holds for one column. A model keeps them
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = "Reading")]
+    pub missing: Vec<String>,
+    /// The first row is data, and the columns are named 1, 2, …
+    #[arg(long, help_heading = "Reading")]
+    pub no_header: bool,
+    /// Skips N lines at the top, or under the header if that is the top line
+    #[arg(long, value_name = "N", help_heading = "Reading")]
+    pub skip: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -182,12 +218,12 @@ pub(crate) struct Training {
     #[command(flatten)]
     pub source: Source,
 
-    /// The column of outcomes, with two values. A LIBSVM file's is called `label`
+    /// The column of outcomes, usually with two values. A LIBSVM file's is called `label`
     #[arg(long, value_name = "COL", default_value = "label", help_heading = "Columns")]
     pub label: String,
-    /// The outcome whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no
+    /// The outcome, or several, whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = "Columns")]
-    pub positive: Option<String>,
+    pub positive: Vec<String>,
     /// A column that names the rows: no feature, and copied by `predict`
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub id: Option<String>,
@@ -203,6 +239,9 @@ pub(crate) struct Training {
     /// A column by which one subject's rows stay in one fold
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub subject: Option<String>,
+    /// Lets a linear model learn from a number's being missing, as the other kinds always do
+    #[arg(long, help_heading = "Columns")]
+    pub missing_indicators: bool,
     /// Uses the features at their own scale
     #[arg(long, help_heading = "Columns")]
     pub no_standardize: bool,

@@ -6,18 +6,19 @@ mod arguments;
 mod commands;
 mod console;
 mod options;
+mod rows;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
 
 use crate::arguments::{Arguments, Command};
 
 /// Runs the `lmc` command on these words, the first of which is the program's name.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
-    let arguments = Arguments::parse_from(words);
+    let arguments =
+        Arguments::from_words(words.into_iter().collect()).unwrap_or_else(|error| error.exit());
     runkit::use_threads(arguments.threads)?;
     match arguments.command {
         Command::Fit(arguments) => commands::fit(&arguments),

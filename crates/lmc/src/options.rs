@@ -24,9 +24,17 @@ fn cut_choice(words: &[Cut]) -> Result<CutChoice> {
 }
 
 impl Source {
-    pub fn read(&self, mut options: ReadOptions) -> Result<Table> {
+    /// Adds these flags to what a model or the training options ask for.
+    pub fn read_options(&self, mut options: ReadOptions) -> ReadOptions {
         options.sheet = self.sheet.clone();
-        Ok(Table::read(&self.data, &options)?)
+        options.missing.extend(self.missing.iter().cloned());
+        options.no_header = self.no_header;
+        options.skip = self.skip;
+        options
+    }
+
+    pub fn read(&self, options: ReadOptions) -> Result<Table> {
+        Ok(Table::read(&self.data, &self.read_options(options))?)
     }
 }
 
@@ -35,6 +43,8 @@ impl Training {
     pub fn shared_options(&self) -> Result<Options> {
         let mut options = Options::new(&self.label);
         options.positive = self.positive.clone();
+        options.missing = self.source.missing.clone();
+        options.missing_indicators = self.missing_indicators;
         options.id = self.id.clone();
         options.drop = self.drop.clone();
         options.categorical = self.categorical.clone();

@@ -8,9 +8,15 @@ use lmcore::{Cuts, Lambdas};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-/// UTF-8, or UTF-16 behind a byte-order mark as Notepad saves it, with line feeds for line ends.
+/// UTF-8 or UTF-16, with or without a byte-order mark, with line feeds for line ends.
 fn decode_text(bytes: &[u8]) -> Option<String> {
-    let (text, _, malformed) = encoding_rs::UTF_8.decode(bytes);
+    // A config begins with an ASCII character, whose other half in UTF-16 is 0.
+    let unmarked = match bytes {
+        [_, 0, ..] => encoding_rs::UTF_16LE,
+        [0, _, ..] => encoding_rs::UTF_16BE,
+        _ => encoding_rs::UTF_8,
+    };
+    let (text, _, malformed) = unmarked.decode(bytes);
     (!malformed && !text.contains('\0')).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 

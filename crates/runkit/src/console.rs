@@ -1,5 +1,5 @@
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
@@ -7,8 +7,12 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Writes results to standard output. A reader that has gone away is no error.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    print_from(text.as_ref())
+}
+
+pub(crate) fn print_from(mut text: impl Read) -> Result<()> {
     let mut output = io::stdout().lock();
-    match output.write_all(text.as_ref()).and_then(|()| output.flush()) {
+    match io::copy(&mut text, &mut output).and_then(|_| output.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         other => other.context("cannot write to standard output"),
     }

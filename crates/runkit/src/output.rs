@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -67,6 +67,24 @@ pub fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut outputs = Outputs::default();
     outputs.add(path, bytes)?;
     outputs.commit()
+}
+
+/// Sends what `write` writes to a file, or else to standard output, but only if it succeeds.
+pub fn write_or_print(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    /// More waits in a temporary file, so that memory does not grow with the output.
+    const HELD_BYTES: usize = 4 << 20;
+    if let Some(path) = path {
+        let mut outputs = Outputs::default();
+        outputs.add_with(path, write)?;
+        return outputs.commit();
+    }
+    let mut spool = tempfile::spooled_tempfile(HELD_BYTES);
+    write(&mut spool)?;
+    spool.rewind()?;
+    crate::console::print_from(spool)
 }
 
 /// Whether two outputs, which need not exist yet, would be one regular file.

@@ -14,6 +14,7 @@ pub(crate) fn evaluate(arguments: &EvaluateArguments) -> Result<()> {
     let table = arguments.source.read(reading)?;
 
     let mut options = EvaluationOptions::default();
+    options.positive = arguments.positive.clone();
     options.weights = arguments.weights.clone();
     options.subject = arguments.subject.clone();
     options.seed = arguments.seed;

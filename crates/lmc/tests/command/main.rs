@@ -2,7 +2,9 @@
 
 mod evaluate;
 mod kinds;
+mod misleading;
 mod pitfalls;
+mod reading;
 mod refusals;
 mod released;
 mod scratch;

@@ -78,13 +78,15 @@ impl Scratch {
         serde_json::from_str(&self.read("model.json")).unwrap()
     }
 
+    pub fn command(&self, words: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lmc"));
+        command.current_dir(&self.0).args(words.split_whitespace());
+        command
+    }
+
     #[track_caller]
     fn run(&self, words: &str, code: i32) -> Printed {
-        let output = Command::new(env!("CARGO_BIN_EXE_lmc"))
-            .current_dir(&self.0)
-            .args(words.split_whitespace())
-            .output()
-            .unwrap();
+        let output = self.command(words).output().unwrap();
         let printed = Printed {
             out: String::from_utf8(output.stdout).unwrap(),
             err: String::from_utf8(output.stderr).unwrap(),
