@@ -47,6 +47,7 @@ pub(crate) fn run(
         row: subject.row,
         positive: subject.diagnosis == last,
         weight: 1.0,
+        count: 1.0,
         subject: None,
     });
     let study = Study::new(&cohort.table, &features, cases.collect(), true);

@@ -15,6 +15,8 @@ pub struct Case {
     pub positive: bool,
     /// Above 0.
     pub weight: f64,
+    /// The independent cases that it stands for: its weight if that is a count, and otherwise 1.
+    pub count: f64,
     /// Cases that share one stay in one fold.
     pub subject: Option<usize>,
 }
@@ -47,7 +49,7 @@ pub(crate) fn tidied<'t>(
 pub(crate) struct WeightedRows<'t> {
     table: &'t Table,
     pub rows: Vec<usize>,
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
 }
 
 impl<'t> WeightedRows<'t> {
@@ -103,7 +105,7 @@ impl<'t> WeightedRows<'t> {
                 return Err(table.error_at(row, column, problem).into());
             }
             let subject = ranks.as_ref().map(|ranks| ranks[row]);
-            cases.push(Case { row, positive, weight, subject });
+            cases.push(Case { row, positive, weight, count: weight, subject });
         }
         if cases.is_empty() {
             return Err(table.error(format!("no row has a label in {:?}", classes.column)).into());

@@ -158,10 +158,10 @@ impl Seen<'_> {
 
 /// A sentence, if weights that were given as counts look like a survey's.
 pub(crate) fn of_weights(name: &str, cases: &[Case]) -> Option<String> {
-    let total: f64 = cases.iter().map(|case| case.weight).sum();
+    let total: f64 = cases.iter().map(|case| case.count).sum();
     let mean = total / cases.len() as f64;
-    let are_whole = cases.iter().all(|case| case.weight.fract() == 0.0);
-    let are_large = cases.iter().all(|case| case.weight >= LARGE_WEIGHT);
+    let are_whole = cases.iter().all(|case| case.count.fract() == 0.0);
+    let are_large = cases.iter().all(|case| case.count >= LARGE_WEIGHT);
     (are_large || (!are_whole && !(0.5..=2.0).contains(&mean))).then(|| {
         format!(
             "the weights in {name:?} look like sampling weights, but count as repeats: the intervals \

@@ -155,6 +155,7 @@ pub fn compare(
     let learners = learners.collect::<Result<Vec<_>>>()?;
 
     let cases = study.cases();
+    let design = options.sampling().design(cases);
     let outer = study.folds(options.folds, options.seed)?;
     let steps: usize = learners.iter().map(|learner| learner.steps()).sum();
     let task = monitor.begin("nested cross-validation", steps * outer.count());
@@ -178,7 +179,7 @@ pub fn compare(
         case_losses.push(losses(learner.surrogate(), &nested.scores, cases));
         contenders.push(Contender {
             name: recipe.to_string(),
-            assessment: Assessment::new(learner.surrogate(), &nested.scores, cases, options.seed)?,
+            assessment: Assessment::new(learner.surrogate(), &nested.scores, design, options.seed),
             auc: mean_auc(&nested.scores, cases, &outer)?,
             seconds,
         });
@@ -187,7 +188,7 @@ pub fn compare(
 
     let differences = neighbours(&recipes).map(|(first, second)| {
         let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
-        let loss = Estimate::of_mean(&Vec::from_iter(paired), cases, options.seed);
+        let loss = Estimate::of_mean(&Vec::from_iter(paired), design, options.seed);
         Difference { first, second, loss }
     });
     let differences = differences.collect();

@@ -3,6 +3,7 @@ use std::fmt;
 use lmcore::{Cuts, Lambdas, Loss};
 use tables::ReadOptions;
 
+use crate::sampling::Sampling;
 use crate::{CutChoice, Direction};
 
 /// The kinds of score.
@@ -62,6 +63,10 @@ pub struct Options {
     pub categorical: Vec<String>,
     /// A column of row weights: 2 counts as a repeated row, 0 as an absent one.
     pub weights: Option<String>,
+    /// A column of survey weights, instead of `weights`: each row counts once in an interval.
+    pub sampling_weights: Option<String>,
+    /// The population's share of positive cases, to which a case-control sample is weighted.
+    pub prevalence: Option<f64>,
     /// A column by which one subject's rows stay in one fold.
     pub subject: Option<String>,
     /// Whether features are scaled to variance 1. Default: true.
@@ -114,6 +119,8 @@ impl Options {
             drop: Vec::new(),
             categorical: Vec::new(),
             weights: None,
+            sampling_weights: None,
+            prevalence: None,
             subject: None,
             standardize: true,
             cuts: Cuts::evenly_spaced(3).expect("the quartiles are valid cuts").into(),
@@ -140,6 +147,14 @@ impl Options {
         options.missing = self.missing.clone();
         options.expected = vec![self.label.clone()];
         options
+    }
+
+    pub(crate) fn weight_column(&self) -> Option<&str> {
+        self.weights.as_deref().or(self.sampling_weights.as_deref())
+    }
+
+    pub(crate) fn sampling(&self) -> Sampling {
+        Sampling { survey: self.sampling_weights.is_some(), prevalence: self.prevalence }
     }
 
     /// Refuses what [`fit`](crate::fit) would refuse on any table, before a large one is read.

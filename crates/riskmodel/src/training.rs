@@ -36,7 +36,7 @@ pub(crate) fn cleaned<'t>(table: &'t Table, options: &Options) -> Result<Cow<'t,
     if let Some(problem) = table.misplaced_codes(&options.missing).into_iter().next() {
         return Err(table.error(problem).into());
     }
-    tidied(table.without_codes(&options.missing), &options.label, options.weights.as_deref())
+    tidied(table.without_codes(&options.missing), &options.label, options.weight_column())
 }
 
 impl<'t> TrainingData<'t> {
@@ -44,12 +44,14 @@ impl<'t> TrainingData<'t> {
     pub fn new(table: &'t Table, options: &Options, monitor: &Monitor) -> Result<Self> {
         monitor.warn_of(table, table.notes());
         let weighted =
-            WeightedRows::new(table, Some(&options.label), options.weights.as_deref(), monitor)?;
+            WeightedRows::new(table, Some(&options.label), options.weight_column(), monitor)?;
         let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
         let classes = Classes::find_among(table, &options.label, &positives, &weighted.rows)?;
-        let cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
+        let mut cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
 
-        let roles = [&options.id, &options.weights, &options.subject].into_iter().flatten();
+        let roles = [&options.id, &options.weights, &options.sampling_weights, &options.subject]
+            .into_iter()
+            .flatten();
         let mut excluded = column_list(table, &options.drop);
         excluded.extend(roles.chain([&options.label]).map(String::as_str));
         let categorical = column_list(table, &options.categorical);
@@ -65,6 +67,8 @@ impl<'t> TrainingData<'t> {
             table,
             options.weights.as_ref().and_then(|name| checks::of_weights(name, &cases)),
         );
+        options.sampling().apply(&mut cases)?;
+        monitor.warn_of(table, options.sampling().remark());
         let directions = Directions::new(&options.monotone, table, &features)?;
         Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
     }

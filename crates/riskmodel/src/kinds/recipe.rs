@@ -81,6 +81,11 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
         "--l1-ratio: {} is not from 0 to 1",
         options.l1_ratio
     );
+    options.sampling().check()?;
+    require!(
+        options.weights.is_none() || options.sampling_weights.is_none(),
+        "give --weights or --sampling-weights, not both"
+    );
     require!(options.max_columns != Some(0), "--max-columns: give 1 or more");
     for recipe in recipes {
         let has_coefficients =

@@ -5,11 +5,14 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
 use serde::Serialize;
 
+use super::Design;
 use crate::cases::Case;
 
 const RESAMPLES: usize = 2_000;
+/// With more distinct units, resampling is slow and the normal interval is as good.
+const MAX_UNITS: usize = 5_000;
 
-/// A weighted mean with its 95% percentile bootstrap interval.
+/// A number with its 95% interval.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -29,9 +32,24 @@ struct Unit {
 }
 
 impl Estimate {
-    /// Resamples subjects if the cases have them, and otherwise cases, with weights as repeats.
-    pub(crate) fn of_mean(values: &[f64], cases: &[Case], seed: u64) -> Self {
-        let units = units(values, cases);
+    pub(crate) fn interval(self) -> (f64, f64) {
+        (self.low, self.high)
+    }
+
+    /// A mean with its percentile bootstrap interval, from resampling subjects or else cases.
+    pub(crate) fn of_mean(values: &[f64], design: Design<'_>, seed: u64) -> Self {
+        let mut values = values.to_vec();
+        if design.fixed_prevalence {
+            // With equal means in both classes, how many of each are drawn no longer matters.
+            let centres = design.centres(|k| values[k]);
+            let mean = design.mean(|k| values[k]).value;
+            let cases = values.iter_mut().zip(design.cases);
+            cases.for_each(|(value, case)| *value += mean - centres[usize::from(case.positive)]);
+        }
+        let units = units(&values, design.cases);
+        if units.len() > MAX_UNITS {
+            return design.mean(|k| values[k]);
+        }
         let total: f64 = units.iter().map(|unit| unit.count).sum();
         let ratio = |counts: &mut dyn Iterator<Item = f64>| {
             let (sum, weight) =
@@ -71,7 +89,7 @@ fn units(values: &[f64], cases: &[Case]) -> Vec<Unit> {
                 let totals = subjects.entry(subject).or_default();
                 *totals = [totals[0] + case.weight * value, totals[1] + case.weight];
             }
-            None => add([value, 1.0], case.weight),
+            None => add([value, 1.0].map(|each| each * (case.weight / case.count)), case.count),
         }
     }
     subjects.into_values().for_each(|totals| add(totals, 1.0));
@@ -97,9 +115,11 @@ mod tests {
                 row,
                 positive: true,
                 weight,
+                count: weight,
                 subject: per_subject.map(|size| row / size),
             };
-            let estimate = Estimate::of_mean(&values, &Vec::from_iter((0..1_600).map(case)), 0);
+            let cases = &Vec::from_iter((0..1_600).map(case));
+            let estimate = Estimate::of_mean(&values, Design { cases, fixed_prevalence: false }, 0);
             assert_eq!(estimate.value, 0.25);
             (estimate.high - estimate.low) / (2.0 * 1.96 * (0.25 * 0.75 / units).sqrt())
         };
