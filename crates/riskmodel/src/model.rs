@@ -10,7 +10,8 @@ use crate::model_file::{Roles, TrainingRecord};
 use crate::options::verbatim;
 use crate::profile::Profile;
 use crate::reading::Reading;
-use crate::{ModelKind, Monitor, Result};
+use crate::sampling::Sampling;
+use crate::{Guarantee, ModelKind, Monitor, Result};
 
 /// Enough names to tell the header from a row of units.
 const EXPECTED_COLUMNS: usize = 20;
@@ -25,6 +26,8 @@ pub struct RiskModel {
     pub(crate) training: TrainingRecord,
     pub(crate) kind: Kind,
     pub(crate) reading: Reading,
+    pub(crate) sampling: Sampling,
+    pub(crate) guarantee: Guarantee,
     /// None in a model from before format 3.
     pub(crate) profile: Option<Profile>,
 }
@@ -52,6 +55,11 @@ impl RiskModel {
     /// The columns that a table must have to be scored.
     pub fn columns(&self) -> Vec<&str> {
         self.kind.scorer().columns()
+    }
+
+    /// Its rule-out and rule-in thresholds, of which a new model has neither.
+    pub fn guarantee(&self) -> &Guarantee {
+        &self.guarantee
     }
 
     /// The column that named the training rows, if one did.
@@ -108,8 +116,11 @@ pub(crate) fn scores(
     Ok(scores)
 }
 
-/// In hexadecimal. It tells a model its own training rows.
-pub(crate) fn fingerprint(bound: &dyn Bound, rows: &[usize]) -> String {
-    let hashes = rows.par_chunks(bound.chunk()).map(|rows| bound.fingerprint(rows));
-    format!("{:x}", hashes.reduce(|| 0, u64::wrapping_add))
+pub(crate) fn row_hashes(bound: &dyn Bound, rows: &[usize]) -> Vec<u64> {
+    rows.par_chunks(bound.chunk()).flat_map_iter(|rows| bound.hashes(rows)).collect()
+}
+
+/// In hexadecimal, and the same in any order. It tells a model its own training rows.
+pub(crate) fn fingerprint(hashes: &[u64]) -> String {
+    format!("{:x}", hashes.iter().copied().fold(0, u64::wrapping_add))
 }

@@ -146,11 +146,11 @@ impl Bound for BoundColumns<'_> {
         tally
     }
 
-    fn fingerprint(&self, rows: &[usize]) -> u64 {
+    fn hashes(&self, rows: &[usize]) -> Vec<u64> {
         let columns = gather(self.scorer.schema(), &self.cells, rows);
         // NaN has many bit patterns.
         let canonical = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
         let hash = |row: usize| row_hash(columns.iter().map(|column| canonical(column[row])));
-        (0..rows.len()).map(hash).fold(0, u64::wrapping_add)
+        (0..rows.len()).map(hash).collect()
     }
 }

@@ -4,7 +4,7 @@ pub(crate) mod additive;
 pub(crate) mod blend;
 pub(crate) mod coefficient_path;
 pub(crate) mod distribution;
-mod evidence;
+pub(crate) mod evidence;
 pub(crate) mod frame;
 pub(crate) mod linear;
 mod recipe;
@@ -133,8 +133,8 @@ pub(crate) trait Bound: Sync {
     /// What was imputed or unknown in these rows.
     fn tally(&self, rows: &[usize]) -> Tally;
 
-    /// A sum of the rows' [`row_hash`], so the same in any order.
-    fn fingerprint(&self, rows: &[usize]) -> u64;
+    /// Each row's [`row_hash`].
+    fn hashes(&self, rows: &[usize]) -> Vec<u64>;
 }
 
 pub(crate) fn row_hash(values: impl IntoIterator<Item = f64>) -> u64 {

@@ -170,16 +170,16 @@ impl Bound for BoundLinear<'_> {
         self.encoder.tally(rows)
     }
 
-    fn fingerprint(&self, rows: &[usize]) -> u64 {
+    fn hashes(&self, rows: &[usize]) -> Vec<u64> {
         if self.is_sparse && self.is_huge {
             let hash = |&row: &usize| {
                 row_hash(
                     self.encoder.entries(row).into_iter().flat_map(|(j, value)| [j as f64, value]),
                 )
             };
-            return rows.iter().map(hash).fold(0, u64::wrapping_add);
+            return rows.iter().map(hash).collect();
         }
         let features = self.encoder.encode(rows);
-        features.outer_iter().map(|row| row_hash(row.iter().copied())).fold(0, u64::wrapping_add)
+        features.outer_iter().map(|row| row_hash(row.iter().copied())).collect()
     }
 }

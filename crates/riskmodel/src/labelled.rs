@@ -1,0 +1,112 @@
+//! A model's scores of a table's labelled rows, from which `evaluate` and `guarantee` start.
+
+use std::borrow::Cow;
+
+use tables::{Classes, Table};
+
+use crate::cases::{Case, WeightedRows, tidied};
+use crate::error::require;
+use crate::model::{fingerprint, row_hashes, scores};
+use crate::sampling::Sampling;
+use crate::{EvaluationOptions, Monitor, Result, RiskModel};
+
+pub(crate) struct Labelled<'t> {
+    pub table: Cow<'t, Table>,
+    pub cases: Vec<Case>,
+    pub scores: Vec<f64>,
+    pub sampling: Sampling,
+    /// The columns that were used for these.
+    pub weights: Option<String>,
+    pub subject: Option<String>,
+    pub fingerprint: String,
+    pub overlap: Option<Overlap>,
+    /// On what was imputed or unknown.
+    pub notes: Vec<String>,
+}
+
+/// With the training rows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Overlap {
+    Same,
+    /// About this share of the rows.
+    Partial(f64),
+}
+
+impl Overlap {
+    pub fn sentence(self) -> String {
+        match self {
+            Self::Same => "these are the rows that the model was trained on".into(),
+            Self::Partial(share) => format!(
+                "about {:.0}% of these are rows that the model was trained on",
+                100.0 * share
+            ),
+        }
+    }
+}
+
+impl RiskModel {
+    /// The model's own column, if the table has it.
+    pub(crate) fn role(table: &Table, stored: &Option<String>) -> Option<String> {
+        stored.clone().filter(|name| table.find(name).is_some())
+    }
+
+    pub(crate) fn labelled<'t>(
+        &self,
+        table: &'t Table,
+        options: &EvaluationOptions,
+        monitor: &Monitor,
+    ) -> Result<Labelled<'t>> {
+        require!(
+            options.weights.is_none() || options.sampling_weights.is_none(),
+            "give --weights or --sampling-weights, not both"
+        );
+        let given = options.weights.clone().or(options.sampling_weights.clone());
+        let survey =
+            if given.is_some() { options.sampling_weights.is_some() } else { self.sampling.survey };
+        let sampling =
+            Sampling { survey, prevalence: options.prevalence.or(self.sampling.prevalence) }
+                .check()?;
+        let weights = given.or(Self::role(table, &self.roles.weights));
+        let subject = options.subject.clone().or(Self::role(table, &self.roles.subject));
+
+        let label = &self.labels.column;
+        let table = tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;
+        let weighted = WeightedRows::new(&table, Some(label), weights.as_deref(), monitor)?;
+        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
+        let classes = match positives[..] {
+            [] => self.labels.clone(),
+            _ => Classes::find_among(&table, label, &positives, &weighted.rows)?,
+        };
+        let mut cases = weighted.cases(&classes, subject.as_deref(), monitor)?;
+        sampling.apply(&mut cases)?;
+
+        let bound = self.kind.scorer().bind(&table)?;
+        let rows = Vec::from_iter(cases.iter().map(|case| case.row));
+        let scores = scores(&*bound, &table, &rows, monitor)?;
+        let hashes = row_hashes(&*bound, &rows);
+        let fingerprint = fingerprint(&hashes);
+        let overlap =
+            if rows.len() == self.training.rows && fingerprint == self.training.fingerprint {
+                Some(Overlap::Same)
+            } else {
+                self.training
+                    .sketch
+                    .as_ref()
+                    .and_then(|sketch| sketch.overlap(&hashes))
+                    .map(Overlap::Partial)
+            };
+        let notes = self.tally(&*bound, &table, &rows).sentences();
+        drop(bound);
+        Ok(Labelled {
+            table,
+            cases,
+            scores,
+            sampling,
+            weights,
+            subject,
+            fingerprint,
+            overlap,
+            notes,
+        })
+    }
+}
