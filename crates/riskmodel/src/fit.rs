@@ -4,13 +4,14 @@ use tables::Table;
 
 use crate::cases::{Case, base_rate};
 use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
-use crate::model::{fingerprint, scores};
+use crate::model::{fingerprint, row_hashes, scores};
 use crate::model_file::{Roles, TrainingRecord, TuningRecord};
 use crate::profile::{Profile, group_shares};
 use crate::reading::Reading;
 use crate::report::{Checked, Page, tables as text};
+use crate::sketch::Sketch;
 use crate::training::{TrainingData, Usage, cleaned};
-use crate::{Assessment, CutChoice, Monitor, Options, Result, RiskModel, cuts};
+use crate::{Assessment, CutChoice, Guarantee, Monitor, Options, Result, RiskModel, cuts};
 
 /// A new model, and how it fared. It displays as `lmc fit` prints it.
 #[derive(Debug, Clone)]
@@ -68,7 +69,12 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
                     "{uncertified} of the cross-validation's fits are not certified"
                 ));
             }
-            let assessment = Assessment::new(scorer.surrogate(), &scores, cases, options.seed)?;
+            let assessment = Assessment::new(
+                scorer.surrogate(),
+                &scores,
+                options.sampling().design(cases),
+                options.seed,
+            );
             let out_of_fold_loss = assessment.theoretical_loss.value;
             tuning = Some(TuningRecord {
                 folds: options.folds,
@@ -89,9 +95,11 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
 
     let usage = data.usage(scorer.usage());
     let Solution { lambda, status, objective, gap, iterations } = solution;
+    let hashes = row_hashes(&*bound, &rows);
     let training = TrainingRecord {
         rows: rows.len(),
-        fingerprint: fingerprint(&*bound, &rows),
+        fingerprint: fingerprint(&hashes),
+        sketch: Some(Sketch::new(&hashes)),
         standardized: options.standardize,
         lambda,
         status,
@@ -105,11 +113,20 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let header = |name: &Option<String>| Some(table.find(name.as_ref()?)?.name().to_string());
     let roles = Roles {
         id: header(&options.id),
-        weights: header(&options.weights),
+        weights: header(&options.weights).or(header(&options.sampling_weights)),
         subject: header(&options.subject),
     };
     let reading = Reading::of(table, &options.missing);
-    let model = RiskModel { labels: data.classes.clone(), roles, training, kind, reading, profile };
+    let model = RiskModel {
+        labels: data.classes.clone(),
+        roles,
+        training,
+        kind,
+        reading,
+        profile,
+        sampling: options.sampling(),
+        guarantee: Guarantee::default(),
+    };
     let auto_cuts = (options.cuts == CutChoice::Auto)
         .then(|| "The cuts are the base rate's odds times 1/3, 1 and 3.".into());
     let kept = (options.max_columns.is_some() || options.l1_ratio > 0.0)
@@ -126,10 +143,11 @@ impl Fitted {
             assessment,
             scores: &self.scores,
             cases: &self.cases,
-            out_of_fold: true,
+            evaluation: None,
         });
-        Page { model: &self.model, source: &self.source, checked, caveats: &[self.caveat().into()] }
-            .to_html()
+        let caveats =
+            Vec::from_iter([self.caveat().into()].into_iter().chain(self.model.sampling.remark()));
+        Page { model: &self.model, source: &self.source, checked, caveats: &caveats }.to_html()
     }
 
     fn caveat(&self) -> &'static str {

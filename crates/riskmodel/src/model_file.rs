@@ -15,7 +15,9 @@ use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::linear::Linear;
 use crate::profile::Profile;
 use crate::reading::Reading;
-use crate::{Error, Result, RiskModel};
+use crate::sampling::Sampling;
+use crate::sketch::Sketch;
+use crate::{Error, Guarantee, Result, RiskModel};
 
 const FORMAT: u64 = 3;
 
@@ -40,6 +42,10 @@ struct ModelFile {
     reading: Reading,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     profile: Option<Profile>,
+    #[serde(default)]
+    sampling: Sampling,
+    #[serde(default)]
+    guarantee: Guarantee,
 }
 
 /// The columns that were neither label nor feature.
@@ -68,6 +74,9 @@ pub(crate) struct TrainingRecord {
     /// Since format 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub elastic_net: Option<CoefficientPath>,
+    /// Since format 3.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sketch: Option<Sketch>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -99,7 +108,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 impl RiskModel {
     /// The text of its file.
     pub fn to_json(&self) -> String {
-        let Self { labels, roles, training, kind, reading, profile } = self.clone();
+        let Self { labels, roles, training, kind, reading, profile, sampling, guarantee } =
+            self.clone();
         let mut file = ModelFile {
             format: FORMAT,
             labels,
@@ -111,6 +121,8 @@ impl RiskModel {
             blend: None,
             reading,
             profile,
+            sampling,
+            guarantee,
         };
         match kind {
             Kind::Linear(linear) => {
@@ -153,6 +165,8 @@ impl RiskModel {
             blend,
             reading,
             profile,
+            sampling,
+            guarantee,
             ..
         } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
@@ -173,11 +187,12 @@ impl RiskModel {
         if tables::same_value(&labels.positive, &labels.negative) {
             return Err(damaged("its two labels are the same"));
         }
+        sampling.check().map_err(damaged)?;
         let groups = kind.scorer().surrogate().thresholds().len() + 1;
         if profile.as_ref().is_some_and(|profile| !profile.is_intact(groups)) {
             return Err(damaged("its `profile` does not match its columns or its groups"));
         }
-        Ok(Self { labels, roles, training, kind, reading, profile })
+        Ok(Self { labels, roles, training, kind, reading, profile, sampling, guarantee })
     }
 
     /// Writes its file, whole or not at all.

@@ -1,9 +1,8 @@
-use lmcore::Surrogate;
 use tables::{Table, Tally};
 
 use crate::kinds::Bound;
 use crate::model::scores;
-use crate::{Monitor, Result, RiskModel};
+use crate::{Monitor, Result, RiskModel, Rule};
 
 /// What a model says of one row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,13 +18,27 @@ pub struct Prediction {
     pub p_high: f64,
     /// Of the positive label, if the model estimates one.
     pub probability: Option<f64>,
+    /// If the model has a guaranteed rule for that.
+    pub ruled_out: Option<bool>,
+    /// The same.
+    pub ruled_in: Option<bool>,
 }
 
 impl Prediction {
-    fn new(surrogate: &Surrogate, score: f64) -> Self {
+    pub(crate) fn new(model: &RiskModel, score: f64) -> Self {
+        let surrogate = model.surrogate();
+        let covers = |rule: &Option<Rule>| rule.as_ref().map(|rule| rule.covers(score));
         let group = surrogate.group(score);
         let (p_low, p_high) = surrogate.cuts().interval(group);
-        Self { score, group, p_low, p_high, probability: surrogate.probability(score) }
+        Self {
+            score,
+            group,
+            p_low,
+            p_high,
+            probability: surrogate.probability(score),
+            ruled_out: covers(&model.guarantee.rule_out),
+            ruled_in: covers(&model.guarantee.rule_in),
+        }
     }
 }
 
@@ -59,7 +72,7 @@ impl Scoring<'_> {
         let (model, monitor) = (self.model, self.monitor);
         let scores =
             self.with_bound(part, |bound, table, rows| scores(bound, table, rows, monitor))?;
-        Ok(scores.into_iter().map(|score| Prediction::new(model.surrogate(), score)).collect())
+        Ok(scores.into_iter().map(|score| Prediction::new(model, score)).collect())
     }
 
     pub(crate) fn with_bound<T>(

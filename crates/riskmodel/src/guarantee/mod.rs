@@ -1,0 +1,210 @@
+//! Thresholds for ruling cases out or in, with a promise that holds in finite samples.
+
+mod search;
+mod setting;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::setting::GuaranteeOptions;
+use crate::assessment::Design;
+use crate::error::require;
+use crate::{Estimate, Result};
+
+/// What a rule promises. Model files hold it, so it is a stored format.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Promise {
+    /// At least this share of the positive cases is not ruled out.
+    Sensitivity(f64),
+    /// The ruled-out cases have at most this risk on average.
+    RiskBelow(f64),
+    /// At least this share of the negative cases is not ruled in.
+    Specificity(f64),
+    /// The ruled-in cases have at least this risk on average.
+    RiskAbove(f64),
+}
+
+/// A model's rules. It displays as their promises and what those assume.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Guarantee {
+    /// For scores below its threshold.
+    pub rule_out: Option<Rule>,
+    /// For scores above its threshold.
+    pub rule_in: Option<Rule>,
+}
+
+/// A threshold and its promise, as which it displays.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Rule {
+    /// What it promises.
+    pub promise: Promise,
+    /// The chance, over samples like the one that set it, that the promise is true.
+    pub confidence: f64,
+    /// A score. One that equals it is not covered.
+    pub threshold: f64,
+    /// The share of cases that it covered in that sample.
+    pub coverage: f64,
+    /// That sample's size.
+    pub rows: usize,
+    fingerprint: String,
+}
+
+/// How a rule fared on labelled rows.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct RuleCheck {
+    /// As the model has it.
+    pub rule: Rule,
+    /// The share of cases that it covers.
+    pub coverage: Estimate,
+    /// What it made a promise of: a sensitivity, a specificity or a risk. None without such cases.
+    pub observed: Option<Estimate>,
+    /// The whole interval is on the wrong side of the promise.
+    pub flagged: bool,
+}
+
+impl Promise {
+    /// Whether it is about low scores.
+    pub fn rules_out(self) -> bool {
+        matches!(self, Self::Sensitivity(_) | Self::RiskBelow(_))
+    }
+
+    fn is_of_risk(self) -> bool {
+        matches!(self, Self::RiskBelow(_) | Self::RiskAbove(_))
+    }
+
+    pub(crate) fn level(self) -> f64 {
+        let (Self::Sensitivity(level)
+        | Self::RiskBelow(level)
+        | Self::Specificity(level)
+        | Self::RiskAbove(level)) = self;
+        level
+    }
+
+    /// The share of errors that it allows.
+    fn allowance(self) -> f64 {
+        if matches!(self, Self::RiskBelow(_)) { self.level() } else { 1.0 - self.level() }
+    }
+
+    fn flag(self) -> &'static str {
+        match self {
+            Self::Sensitivity(_) => "--sensitivity",
+            Self::RiskBelow(_) => "--risk-below",
+            Self::Specificity(_) => "--specificity",
+            Self::RiskAbove(_) => "--risk-above",
+        }
+    }
+}
+
+impl Guarantee {
+    /// The rule-out and then the rule-in, of those that it has.
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        self.rule_out.iter().chain(&self.rule_in)
+    }
+
+    /// Draws the rules back until no case is under both. Only a promise about a class survives that.
+    fn separate(&mut self) -> Result<()> {
+        let (Some(out), Some(into)) = (&mut self.rule_out, &mut self.rule_in) else {
+            return Ok(());
+        };
+        let (high, low) = (out.threshold, into.threshold);
+        if low < high {
+            require!(
+                !(out.promise.is_of_risk() && into.promise.is_of_risk()),
+                "the two rules would cover some of the same cases; ask for a lower --risk-below or a higher --risk-above"
+            );
+            out.threshold = if out.promise.is_of_risk() { high } else { low };
+            into.threshold = if into.promise.is_of_risk() { low } else { high };
+        }
+        Ok(())
+    }
+}
+
+impl Rule {
+    /// Whether a case with this score is ruled out, or in.
+    pub fn covers(&self, score: f64) -> bool {
+        if self.promise.rules_out() { score < self.threshold } else { score > self.threshold }
+    }
+
+    /// `ruled_out` or `ruled_in`.
+    pub fn column(&self) -> &'static str {
+        if self.promise.rules_out() { "ruled_out" } else { "ruled_in" }
+    }
+
+    pub(crate) fn was_set_on(&self, fingerprint: &str) -> bool {
+        self.fingerprint == fingerprint
+    }
+}
+
+impl RuleCheck {
+    pub(crate) fn new(rule: &Rule, scores: &[f64], design: Design<'_>) -> Self {
+        let covered = |k: usize| rule.covers(scores[k]);
+        let positive = |k: usize| design.cases[k].positive;
+        let observed = match rule.promise {
+            Promise::Sensitivity(_) => design.proportion(positive, |k| !covered(k)),
+            Promise::Specificity(_) => design.proportion(|k| !positive(k), |k| !covered(k)),
+            Promise::RiskBelow(_) | Promise::RiskAbove(_) => design.proportion(covered, positive),
+        };
+        let flagged = observed.is_some_and(|observed| match rule.promise {
+            Promise::RiskBelow(level) => observed.low > level,
+            other => observed.high < other.level(),
+        });
+        let coverage = design.proportion(|_| true, covered).expect("there are cases");
+        Self { rule: rule.clone(), coverage, observed, flagged }
+    }
+}
+
+/// In full, since rounding must not strengthen a promise.
+fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e10).round() / 1e8)
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let threshold = format!("{:.4}", self.threshold);
+        let (allowance, level) = (percent(self.promise.allowance()), percent(self.promise.level()));
+        let claim = match self.promise {
+            Promise::Sensitivity(_) => format!(
+                "ruling out scores below {threshold} misses at most {allowance} of the positive cases"
+            ),
+            Promise::Specificity(_) => format!(
+                "ruling in scores above {threshold} takes in at most {allowance} of the negative cases"
+            ),
+            Promise::RiskBelow(_) => format!(
+                "the cases ruled out by a score below {threshold} have an average risk of at most {level}"
+            ),
+            Promise::RiskAbove(_) => format!(
+                "the cases ruled in by a score above {threshold} have an average risk of at least {level}"
+            ),
+        };
+        write!(
+            formatter,
+            "With {} confidence, {claim}, if new cases are drawn independently from the same \
+             population as the {} rows that set it; it covers {:.1}% of cases.",
+            percent(self.confidence),
+            self.rows,
+            100.0 * self.coverage
+        )
+    }
+}
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.rules().try_for_each(|rule| writeln!(formatter, "{rule}"))?;
+        if self.rules().next().is_some() {
+            writeln!(
+                formatter,
+                "Each promise stands alone, and is about a group, not any one case. It assumes that \
+                 the fit saw none of those rows or their subjects, and that they did not choose the promise."
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,145 @@
+//! Giving a model its rules, if the rows can bear a promise.
+
+use statrs::distribution::{Binomial, DiscreteCDF};
+use tables::Table;
+
+use super::{Promise, Rule, search};
+use crate::error::{Placed, require};
+use crate::labelled::Labelled;
+use crate::{Error, EvaluationOptions, Monitor, Result, RiskModel};
+
+/// A count of events this unlikely under the stated prevalence shows a case-control sample.
+const UNLIKELY: f64 = 1e-3;
+
+/// Choices for [`RiskModel::with_guarantee`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct GuaranteeOptions {
+    /// One that rules out, one that rules in, or one of each.
+    pub promises: Vec<Promise>,
+    /// Of each promise. Default: 0.95.
+    pub confidence: f64,
+    /// The labels, weights, subjects and prevalence, as for an evaluation. The rest is not used.
+    pub rows: EvaluationOptions,
+}
+
+impl GuaranteeOptions {
+    /// These promises, each at 95% confidence.
+    pub fn new(promises: impl IntoIterator<Item = Promise>) -> Self {
+        Self {
+            promises: promises.into_iter().collect(),
+            confidence: 0.95,
+            rows: EvaluationOptions::default(),
+        }
+    }
+
+    /// Refuses what would be refused on any table.
+    pub fn check(&self) -> Result<()> {
+        let outs = self.promises.iter().filter(|promise| promise.rules_out()).count();
+        require!(
+            !self.promises.is_empty() && outs <= 1 && self.promises.len() - outs <= 1,
+            "give --sensitivity or --risk-below, or --specificity or --risk-above, or one of each"
+        );
+        let levels = self.promises.iter().map(|promise| (promise.flag(), promise.level()));
+        for (flag, level) in levels.chain([("--confidence", self.confidence)]) {
+            require!(
+                level > 0.0 && level < 1.0,
+                "{flag}: {level} is not a share between 0 and 1, such as 0.95"
+            );
+        }
+        Ok(())
+    }
+}
+
+impl RiskModel {
+    /// The model with thresholds set on labelled rows that it has not seen. A rule that it already
+    /// has on the other side stays.
+    pub fn with_guarantee(
+        &self,
+        table: &Table,
+        options: &GuaranteeOptions,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        options.check()?;
+        let labelled = self.labelled(table, &options.rows, monitor)?;
+        self.require_independent(&labelled).at(table.source())?;
+        monitor.warn_of(table, &labelled.notes);
+        let Labelled { cases, scores, sampling, fingerprint, .. } = &labelled;
+        let mut guarantee = self.guarantee.clone();
+        for &promise in &options.promises {
+            if promise.is_of_risk() {
+                require_population(&labelled, promise).at(table.source())?;
+            }
+            let labels = cases.iter().map(|case| case.positive);
+            let threshold =
+                search::threshold(promise, options.confidence, scores.iter().copied().zip(labels))
+                    .at(table.source())?;
+            let rule = Rule {
+                promise,
+                confidence: options.confidence,
+                threshold,
+                coverage: 0.0,
+                rows: cases.len(),
+                fingerprint: fingerprint.clone(),
+            };
+            *(if promise.rules_out() { &mut guarantee.rule_out } else { &mut guarantee.rule_in }) =
+                Some(rule);
+        }
+        guarantee.separate()?;
+        for rule in guarantee.rule_out.iter_mut().chain(&mut guarantee.rule_in) {
+            rule.coverage =
+                sampling.design(cases).mean(|k| f64::from(rule.covers(scores[k]))).value;
+        }
+        Ok(Self { guarantee, ..self.clone() })
+    }
+
+    fn require_independent(
+        &self,
+        Labelled { table, cases, weights, subject, overlap, .. }: &Labelled<'_>,
+    ) -> Result<()> {
+        if let Some(overlap) = overlap {
+            let mend = "which voids a guarantee; use rows that the fit has not seen";
+            return Err(Error::Invalid(format!("{}, {mend}", overlap.sentence())));
+        }
+        if let Some(name) = weights {
+            let weights = table.numbers(table.column(name)?)?;
+            require!(
+                cases.iter().all(|case| weights[case.row] == weights[cases[0].row]),
+                "its rows have unequal weights in {name:?}, which voids a guarantee; \
+                 use a simple random sample, with a row for each case"
+            );
+        }
+        for name in subject.iter().chain(&Self::role(table, &self.roles.id)) {
+            let ranks = table.column(name)?.ranks();
+            let mut named =
+                Vec::from_iter(cases.iter().map(|case| ranks[case.row]).filter(|&rank| rank > 0));
+            named.sort_unstable();
+            let repeats = named.windows(2).filter(|pair| pair[0] == pair[1]).count();
+            require!(
+                repeats == 0,
+                "{repeats} of its rows repeat a subject in {name:?}, which voids a guarantee; \
+                 keep one row for each, chosen without regard to the outcome"
+            );
+        }
+        Ok(())
+    }
+}
+
+fn require_population(
+    Labelled { cases, sampling, .. }: &Labelled<'_>,
+    promise: Promise,
+) -> Result<()> {
+    let Some(Ok(events)) = sampling.prevalence.map(|rate| Binomial::new(rate, cases.len() as u64))
+    else {
+        return Ok(());
+    };
+    let seen = cases.iter().filter(|case| case.positive).count() as u64;
+    require!(
+        events.cdf(seen) > UNLIKELY && (seen == 0 || events.sf(seen - 1) > UNLIKELY),
+        "{seen} of its {} rows are positive, far from the prevalence, and {} does not hold on a \
+         case-control sample; use --sensitivity or --specificity, or a sample of the population",
+        cases.len(),
+        promise.flag()
+    );
+    Ok(())
+}
