@@ -23,6 +23,8 @@
 //! | Make a table in memory | [`Table::new`], from [`Column`]s |
 //! | Exchange a model with the `lmc` command | [`RiskModel::save`], [`RiskModel::load`] |
 //! | Check it on other rows, and make its report | [`RiskModel::evaluate`], [`Evaluation::to_html`] |
+//! | Rule cases out or in, with a promise | [`RiskModel::with_guarantee`] |
+//! | See whether new rows are like the old | [`RiskModel::drift`] |
 //! | Choose among models | [`compare`] |
 //! | Follow the solver over the penalties | [`path`] |
 //! | Get warnings, show progress or cancel | [`Monitor`] |
@@ -35,16 +37,18 @@
 #![warn(missing_docs)]
 
 mod assessment;
-mod bootstrap;
 mod cases;
 mod checks;
 mod compare;
 mod cuts;
 mod directions;
+mod drift;
 mod error;
 mod evaluate;
 mod fit;
+mod guarantee;
 mod kinds;
+mod labelled;
 mod model;
 mod model_file;
 mod monitor;
@@ -54,21 +58,27 @@ mod predict;
 mod profile;
 mod reading;
 mod report;
+mod sampling;
 mod selection;
+mod sketch;
 mod study;
 mod training;
 
 pub use lmcore::{Cuts, Lambdas, Loss};
 pub use tables::{Column, ReadOptions, Table};
 
-pub use self::assessment::{Assessment, CutRow, GroupRow, RejectOption};
-pub use self::bootstrap::Estimate;
+pub use self::assessment::{
+    Assessment, Calibration, CalibrationBin, CrossCell, CutRow, Decision, Estimate, GroupRow,
+    Paired, RejectOption, Rival, Subgroup, Subgroups,
+};
 pub use self::compare::{Comparison, Contender, Difference, Lineup, compare};
 pub use self::cuts::CutChoice;
 pub use self::directions::Direction;
+pub use self::drift::{ColumnDrift, Drift};
 pub use self::error::{Error, Result};
 pub use self::evaluate::{Evaluation, EvaluationOptions};
 pub use self::fit::{Fitted, fit};
+pub use self::guarantee::{Guarantee, GuaranteeOptions, Promise, Rule, RuleCheck};
 pub use self::kinds::linear::default_gammas;
 pub use self::model::RiskModel;
 pub use self::monitor::{Monitor, Progress, Warning};
