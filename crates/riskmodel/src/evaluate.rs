@@ -1,12 +1,12 @@
 use std::fmt;
 
 use serde::Serialize;
-use tables::{Classes, Table};
+use tables::Table;
 
-use crate::cases::{Case, WeightedRows, tidied};
-use crate::model::{fingerprint, scores};
-use crate::report::{Checked, Page, tables as text};
-use crate::{Assessment, Monitor, Result, RiskModel};
+use crate::cases::Case;
+use crate::labelled::{Labelled, Overlap};
+use crate::report::{Checked, Page, sections, tables as text};
+use crate::{Assessment, Monitor, Result, RiskModel, Rival, RuleCheck, Subgroups, checks};
 
 /// Choices for [`RiskModel::evaluate`].
 #[derive(Debug, Clone, Default)]
@@ -14,10 +14,18 @@ use crate::{Assessment, Monitor, Result, RiskModel};
 pub struct EvaluationOptions {
     /// This table's positive labels, if they are not the model's. Default: none, for the model's.
     pub positive: Vec<String>,
-    /// The column of row weights. Default: the model's, if the table has it.
+    /// The column of row weights that are counts. Default: the model's, if the table has it.
     pub weights: Option<String>,
-    /// The column by which rows are resampled together. Default: the model's, if the table has it.
+    /// The same for survey weights.
+    pub sampling_weights: Option<String>,
+    /// The population's share of positive cases. Default: the model's, if it has one.
+    pub prevalence: Option<f64>,
+    /// The column whose rows count as one in an interval. Default: the model's, if the table has it.
     pub subject: Option<String>,
+    /// A column within whose values the results are repeated.
+    pub by: Option<String>,
+    /// A column with an existing score or grouping to compare with.
+    pub against: Option<String>,
     /// The seed of the bootstrap. Default: 0.
     pub seed: u64,
 }
@@ -30,9 +38,17 @@ pub struct Evaluation<'m> {
     positive: &'m str,
     /// Whether these are the very rows that the model was trained on.
     pub on_training_rows: bool,
+    /// The prevalence to which the classes were weighted, if any.
+    pub prevalence: Option<f64>,
     /// The numbers.
     #[serde(flatten)]
     pub assessment: Assessment,
+    /// How each of the model's guaranteed rules fared.
+    pub guarantee: Vec<RuleCheck>,
+    /// For [`EvaluationOptions::by`].
+    pub by: Option<Subgroups>,
+    /// For [`EvaluationOptions::against`].
+    pub against: Option<Rival>,
     #[serde(skip)]
     evidence: Evidence<'m>,
 }
@@ -55,75 +71,93 @@ impl RiskModel {
         options: &EvaluationOptions,
         monitor: &Monitor,
     ) -> Result<Evaluation<'_>> {
-        let role = |given: &Option<String>, stored: &Option<String>| {
-            given.clone().or(stored.clone().filter(|name| table.find(name).is_some()))
-        };
-        let weights = role(&options.weights, &self.roles.weights);
-        let subject = role(&options.subject, &self.roles.subject);
-        let label = &self.labels.column;
-        let table = &*tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;
-        let weighted = WeightedRows::new(table, Some(label), weights.as_deref(), monitor)?;
-        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
-        let classes = match positives[..] {
-            [] => self.labels.clone(),
-            _ => Classes::find_among(table, label, &positives, &weighted.rows)?,
-        };
-        let cases = weighted.cases(&classes, subject.as_deref(), monitor)?;
-
-        let bound = self.kind.scorer().bind(table)?;
-        let rows = Vec::from_iter(cases.iter().map(|case| case.row));
-        let scores = scores(&*bound, table, &rows, monitor)?;
-        let assessment = Assessment::new(self.surrogate(), &scores, &cases, options.seed)?;
-        let on_training_rows = rows.len() == self.training.rows
-            && fingerprint(&*bound, &rows) == self.training.fingerprint;
-
-        let mut caveats = self.tally(&*bound, table, &rows).sentences();
-        caveats.extend(on_training_rows.then(|| self.flattery()));
-        caveats.extend(weights.map(|name| {
-            format!("rows are weighted by {name:?}, and the intervals take the weights as counts")
-        }));
-        caveats.extend(subject.map(|name| {
-            format!(
-                "the loss's interval resamples by {name:?}, \
-                 but the groups' intervals take rows as independent"
-            )
-        }));
-        monitor.warn_of(table, &caveats);
-
-        let source = table.source().into();
-        let evidence = Evidence { model: self, source, scores, cases, caveats };
-        Ok(Evaluation { positive: &self.labels.positive, on_training_rows, assessment, evidence })
+        let labelled = self.labelled(table, options, monitor)?;
+        let caveats = self.caveats(&labelled);
+        let Labelled { table, cases, scores, sampling, overlap, .. } = labelled;
+        let (surrogate, design, seed) = (self.surrogate(), sampling.design(&cases), options.seed);
+        let by = options
+            .by
+            .as_ref()
+            .map(|name| Subgroups::new(&table, name, surrogate, &scores, design, seed));
+        let against = options
+            .against
+            .as_ref()
+            .map(|name| Rival::new(&table, name, surrogate, &scores, design));
+        let (by, against) = (by.transpose()?, against.transpose()?);
+        monitor.warn_of(&table, &caveats);
+        Ok(Evaluation {
+            positive: &self.labels.positive,
+            on_training_rows: overlap == Some(Overlap::Same),
+            prevalence: sampling.prevalence,
+            assessment: Assessment::new(surrogate, &scores, design, seed),
+            guarantee: self
+                .guarantee
+                .rules()
+                .map(|rule| RuleCheck::new(rule, &scores, design))
+                .collect(),
+            by,
+            against,
+            evidence: Evidence {
+                model: self,
+                source: table.source().into(),
+                scores,
+                cases,
+                caveats,
+            },
+        })
     }
 
-    fn flattery(&self) -> String {
+    fn caveats(&self, labelled: &Labelled<'_>) -> Vec<String> {
+        let Labelled { cases, sampling, weights, subject, overlap, notes, fingerprint, .. } =
+            labelled;
+        let mut caveats = notes.clone();
         let out_of_fold = self.training.tuning.as_ref().map_or(String::new(), |tuning| {
             format!("; its out-of-fold loss was {:.4}", tuning.out_of_fold_loss)
         });
-        format!(
-            "these are the rows that the model was trained on, so the results flatter it{out_of_fold}"
-        )
+        caveats.extend(overlap.map(|overlap| {
+            format!("{}, so the results flatter it{out_of_fold}", overlap.sentence())
+        }));
+        if self.guarantee.rules().any(|rule| rule.was_set_on(fingerprint)) {
+            caveats.push("these rows set the guarantee, so they are no test of it".into());
+        }
+        if let Some(name) = weights {
+            let kind = if sampling.survey { "sampling weights" } else { "counts" };
+            let doubt = checks::of_weights(name, cases);
+            caveats.push(doubt.unwrap_or(format!(
+                "rows are weighted by {name:?}, and the intervals take the weights as {kind}"
+            )));
+        }
+        caveats.extend(sampling.remark());
+        caveats.extend(
+            subject
+                .iter()
+                .map(|name| format!("the intervals take the rows of one {name:?} together")),
+        );
+        caveats
     }
 }
 
 impl Evaluation<'_> {
+    fn checked(&self) -> Checked<'_> {
+        let Evidence { scores, cases, .. } = &self.evidence;
+        Checked { assessment: &self.assessment, scores, cases, evaluation: Some(self) }
+    }
+
     /// The report: one HTML page with no scripts and nothing to fetch.
     pub fn to_html(&self) -> Result<String> {
-        let Evidence { model, source, scores, cases, caveats } = &self.evidence;
-        let checked =
-            Some(Checked { assessment: &self.assessment, scores, cases, out_of_fold: false });
-        Page { model, source, checked, caveats }.to_html()
+        let Evidence { model, source, caveats, .. } = &self.evidence;
+        Page { model, source, checked: Some(self.checked()), caveats }.to_html()
     }
 }
 
 impl fmt::Display for Evaluation<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{}\n\n{}\nGroups\n{}\nActing on every group above a cut\n{}",
-            text::headline(self.evidence.model, &self.assessment),
-            text::overall(&self.assessment),
-            text::groups(&self.assessment),
-            text::cuts(&self.assessment),
-        )
+        writeln!(formatter, "{}", text::headline(self.evidence.model, &self.assessment))?;
+        for section in sections::all(self.checked()) {
+            writeln!(formatter, "\n{}", section.heading.replace(char::is_control, " "))?;
+            section.lead.iter().try_for_each(|sentence| writeln!(formatter, "{sentence}"))?;
+            write!(formatter, "{}", section.table)?;
+        }
+        Ok(())
     }
 }

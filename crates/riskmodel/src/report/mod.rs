@@ -1,8 +1,11 @@
 //! Results for people: the same tables in the terminal and on the HTML page.
 
 mod comparison;
+pub(crate) mod html;
+mod opening;
 mod page;
 pub(crate) mod plots;
+pub(crate) mod sections;
 pub(crate) mod tables;
 
 use charts::Figure;

@@ -1,8 +1,8 @@
-use charts::theme::{BLUE, PALE, RED, RGBColor};
+use charts::theme::{BLUE, GREY, INK, PALE, RED, RGBColor};
 use charts::{Axis, Figure, Marker, Pen, Plot, score_densities};
 
 use crate::cases::Case;
-use crate::{Assessment, RiskModel};
+use crate::{Assessment, Calibration, RiskModel};
 
 const WIDTH: f64 = 420.0;
 pub(crate) const HEIGHT: f64 = 250.0;
@@ -68,4 +68,51 @@ pub(super) fn densities(model: &RiskModel, scores: &[f64], cases: &[Case]) -> Fi
         score_densities("", &sets, surrogate.cuts().values(), surrogate.thresholds()),
         HEIGHT - 14.0,
     )
+}
+
+pub(super) fn decisions(assessment: &Assessment) -> Figure {
+    let cuts = assessment.cuts.values();
+    // Up to three times the last cut's odds, beyond which nobody would wait to act.
+    let last = cuts[cuts.len() - 1];
+    let reach = (3.0 * last / (1.0 + 2.0 * last)).max(0.01);
+    let points = || assessment.decision_curve.iter().filter(|point| point.threshold <= reach);
+    let top = assessment.base_rate.max(1e-4);
+    let mut plot = Plot::new(
+        "",
+        Axis::linear("Risk at which one would act", (0.0, reach)),
+        Axis::linear("Net benefit", (-0.25 * top, 1.05 * top)),
+    );
+    plot.line("Act on no one", Pen::new(INK).width(0.9), [(0.0, 0.0), (reach, 0.0)]);
+    plot.line(
+        "Act on all",
+        Pen::new(GREY).dashed(),
+        points().map(|point| (point.threshold, point.net_benefit_of_all)),
+    );
+    plot.line(
+        "Act by the model",
+        Pen::new(BLUE).width(2.0),
+        points().map(|point| (point.threshold, point.net_benefit)),
+    );
+    alone(plot, HEIGHT)
+}
+
+pub(super) fn calibration(Calibration { curve, .. }: &Calibration) -> Figure {
+    let reach = curve.iter().map(|bin| bin.predicted.max(bin.observed.high)).fold(1e-3, f64::max);
+    let range = (-0.03 * reach, 1.03 * reach);
+    let mut plot = Plot::new(
+        "",
+        Axis::linear("Stated probability", range),
+        Axis::linear("Share with the outcome", range),
+    );
+    plot.line("Perfect", Pen::new(GREY).dashed(), [(0.0, 0.0), (reach, reach)]);
+    let pen = Pen::new(BLUE).marker(Marker::Dot, 3.5);
+    for bin in curve {
+        plot.line("", pen, [(bin.predicted, bin.observed.low), (bin.predicted, bin.observed.high)]);
+    }
+    plot.points(
+        "Observed, with 95% interval",
+        pen,
+        curve.iter().map(|bin| (bin.predicted, bin.observed.value)),
+    );
+    alone(plot, HEIGHT)
 }

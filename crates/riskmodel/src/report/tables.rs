@@ -2,7 +2,7 @@ use lmcore::Status;
 use readout::{TextTable, interval_label, lambda_label, short_number};
 use tables::Classes;
 
-use crate::{Assessment, Estimate, ModelKind, RiskModel, cuts};
+use crate::{Assessment, Calibration, Estimate, ModelKind, RiskModel, cuts};
 
 const ABSENT: &str = "–";
 
@@ -18,8 +18,23 @@ pub(crate) fn percent(share: Option<f64>) -> String {
     share.map_or(ABSENT.into(), |share| format!("{:.1}%", 100.0 * share))
 }
 
+fn span((low, high): (f64, f64)) -> String {
+    format!("{low:.3} to {high:.3}")
+}
+
+/// `81.0% (72.2–87.5)`.
+pub(super) fn percent_within(share: Option<f64>, interval: Option<(f64, f64)>) -> String {
+    let Some((low, high)) = interval else { return percent(share) };
+    format!("{} ({:.1}–{:.1})", percent(share), 100.0 * low, 100.0 * high)
+}
+
+/// `0.810 (0.722 to 0.875)`.
+pub(super) fn within(value: Option<f64>, interval: Option<(f64, f64)>) -> String {
+    interval.map_or(optional(value), |interval| format!("{} ({})", optional(value), span(interval)))
+}
+
 /// Weighted counts need not be whole.
-fn count(value: f64) -> String {
+pub(super) fn count(value: f64) -> String {
     if value.fract() == 0.0 { value.to_string() } else { format!("{value:.2}") }
 }
 
@@ -96,7 +111,21 @@ pub(crate) fn overall(assessment: &Assessment) -> TextTable {
             format!("{:.4} to {:.4}", loss.low, loss.high),
         ]);
     }
-    table.push(["AUC", &optional(assessment.auc), ""]);
+    table.push([
+        "AUC",
+        &optional(assessment.auc),
+        &assessment.auc_interval.map_or(String::new(), span),
+    ]);
+    if let Some(Calibration { intercept, slope, brier, .. }) = assessment.calibration {
+        for (name, estimate) in [
+            ("calibration intercept", intercept),
+            ("calibration slope", slope),
+            ("Brier score", Some(brier)),
+        ] {
+            let interval = estimate.map_or(String::new(), |estimate| span(estimate.interval()));
+            table.push([name, &optional(estimate.map(|estimate| estimate.value)), &interval]);
+        }
+    }
     if let Some(option) = &assessment.reject_option {
         table.push(["coverage (cases decided)", &percent(Some(option.coverage)), ""]);
         table.push(["error among the decided", &percent(option.error_among_decided), ""]);
@@ -114,24 +143,41 @@ pub(crate) fn groups(assessment: &Assessment) -> TextTable {
             count(row.count),
             count(row.events),
             optional(row.rate),
-            row.rate_interval.map_or(ABSENT.into(), |(low, high)| format!("{low:.3} to {high:.3}")),
+            row.rate_interval.map_or(ABSENT.into(), span),
             if row.flagged { "! misses its promise" } else { "" }.into(),
         ]);
     }
     table
 }
 
-pub(crate) fn cuts(assessment: &Assessment) -> TextTable {
-    let mut table =
-        TextTable::new(["cut", "sensitivity", "specificity", "net benefit", "… of acting on all"]);
+pub(super) fn shares(assessment: &Assessment) -> TextTable {
+    let mut table = TextTable::new(["group", "of all cases", "of events", "of non-events"]);
+    for row in &assessment.groups {
+        let shares = [Some(row.share_of_cases), row.share_of_events, row.share_of_non_events];
+        table.push([row.group.to_string()].into_iter().chain(shares.map(percent)));
+    }
+    table
+}
+
+pub(super) fn cuts(assessment: &Assessment) -> TextTable {
+    let mut table = TextTable::new(["cut", "sensitivity", "specificity", "PPV", "NPV"]);
     for row in &assessment.by_cut {
-        let benefits =
-            [row.net_benefit, row.net_benefit_of_all].map(|value| optional(Some(value + 0.0)));
-        table.push(
-            [short_number(row.cut), percent(row.sensitivity), percent(row.specificity)]
-                .into_iter()
-                .chain(benefits),
-        );
+        table.push([
+            short_number(row.cut),
+            percent_within(row.sensitivity, row.sensitivity_interval),
+            percent_within(row.specificity, row.specificity_interval),
+            percent_within(row.ppv, row.ppv_interval),
+            percent_within(row.npv, row.npv_interval),
+        ]);
+    }
+    table
+}
+
+pub(super) fn benefits(assessment: &Assessment) -> TextTable {
+    let mut table = TextTable::new(["cut", "net benefit", "… of acting on all"]);
+    for row in &assessment.by_cut {
+        let own = within(Some(row.net_benefit), Some(row.net_benefit_interval));
+        table.push([short_number(row.cut), own, optional(Some(row.net_benefit_of_all + 0.0))]);
     }
     table
 }

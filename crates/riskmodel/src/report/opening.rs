@@ -1,0 +1,69 @@
+//! The plain sentences with which the page begins.
+
+use std::path::Path;
+
+use super::tables::{class_name, percent};
+use super::{Checked, Page};
+use crate::GroupRow;
+
+pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<String> {
+    // A report is passed on, so it names the file and not the folders above it.
+    let name = Path::new(source).file_name().unwrap_or_default().to_string_lossy();
+    let Some(Checked { assessment, cases, evaluation, .. }) = checked else {
+        return vec![format!("Fitted on {name}.")];
+    };
+    let events = cases.iter().filter(|case| case.positive).count();
+    let outcome = format!("{} = {}", model.labels.column, class_name(&model.labels, true));
+    let rows = format!("the {} rows of {name}, of which {events} have {outcome}", assessment.rows);
+    let groups = &assessment.groups;
+    let mut sentences = vec![match evaluation {
+        Some(_) => format!(
+            "The model sorts cases into {} risk groups. It was tested on {rows}.",
+            groups.len()
+        ),
+        None => format!(
+            "Out-of-fold results on {rows}. Each row was put in one of {} risk groups by a model fitted without it.",
+            groups.len()
+        ),
+    }];
+
+    let missed = Vec::from_iter(groups.iter().filter(|row| row.flagged).map(miss));
+    let empty = groups.iter().filter(|row| row.rate.is_none()).count();
+    let mut verdict = match missed.len() {
+        0 if empty == 0 => {
+            "Every group kept its promised range of risk, as far as these rows can show.".into()
+        }
+        0 => {
+            "Every group with cases kept its promised range of risk, as far as these rows can show."
+                .into()
+        }
+        count if count + empty == groups.len() => missed.join(" "),
+        _ => missed.join(" ") + " The other groups kept theirs, as far as these rows can show.",
+    };
+    let rates = Vec::from_iter(groups.iter().filter_map(|row| row.rate));
+    if let [first, .., last] = rates[..] {
+        let [first, last] = [first, last].map(|rate| percent(Some(rate)));
+        verdict +=
+            &format!(" The observed risk ran from {first} in the lowest to {last} in the highest.");
+    }
+    if empty > 0 {
+        verdict += &format!(" No case fell in {empty} of the groups.");
+    }
+    sentences.push(verdict);
+
+    for check in evaluation.iter().flat_map(|evaluation| &evaluation.guarantee) {
+        let kind = if check.rule.promise.rules_out() { "rule-out" } else { "rule-in" };
+        let outcome =
+            if check.flagged { "missed its promise" } else { "was in line with its promise" };
+        sentences.push(format!(
+            "The {kind} covered {} of cases, and {outcome}.",
+            percent(Some(check.coverage.value))
+        ));
+    }
+    sentences
+}
+
+fn miss(row: &GroupRow) -> String {
+    let [rate, low, high] = [row.rate, Some(row.p_low), Some(row.p_high)].map(percent);
+    format!("Group {} missed its promise of {low} to {high}, with a risk of {rate}.", row.group)
+}
