@@ -59,8 +59,16 @@ pub(crate) enum Command {
     /// Checks a model's groups against known outcomes
     #[command(after_help = "Examples:
   lmc evaluate model.json follow-up.csv --report report.html
-  lmc evaluate model.json follow-up.csv --json")]
+  lmc evaluate model.json follow-up.csv --by sex --against old_score --json")]
     Evaluate(EvaluateArguments),
+    /// Sets a rule-out or rule-in threshold with a promise, from rows that the fit has not seen
+    #[command(after_help = "Examples:
+  lmc guarantee model.json held-out.csv --sensitivity 0.95 -o model.json
+  lmc guarantee model.json held-out.csv --risk-below 0.02 --specificity 0.9 -o guaranteed.json")]
+    Guarantee(GuaranteeArguments),
+    /// Shows how a table differs from the training table. It needs no labels
+    #[command(after_help = "Example:\n  lmc drift model.json this-month.csv")]
+    Drift(DriftArguments),
     /// Compares models by nested cross-validation on the same folds
     #[command(after_help = "By default: piecewise and logistic, each linear and RBF.
 
@@ -120,18 +128,75 @@ pub(crate) struct EvaluateArguments {
     /// Also writes one self-contained page with the tables and plots
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
-    /// This table's positive labels, if they are spelt otherwise than the model's
-    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
-    pub positive: Vec<String>,
-    /// The column of row weights [default: the model's, if the table has it]
+    #[command(flatten)]
+    pub outcomes: Outcomes,
+    /// Repeats the essentials within each value of a column, or each quarter of a measurement
     #[arg(long, value_name = "COL")]
-    pub weights: Option<String>,
-    /// Resamples whole subjects in the bootstrap [default: the model's, if the table has it]
+    pub by: Option<String>,
+    /// Compares with an existing score or grouping that this column holds
     #[arg(long, value_name = "COL")]
-    pub subject: Option<String>,
+    pub against: Option<String>,
     /// The seed of the bootstrap
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+}
+
+#[derive(Args)]
+pub(crate) struct Outcomes {
+    /// This table's positive labels, if they are spelt otherwise than the model's
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    pub positive: Vec<String>,
+    /// The column of row weights that are counts [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub weights: Option<String>,
+    /// The column of survey weights [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub sampling_weights: Option<String>,
+    /// The population's share of positive cases, for a case-control sample [default: the model's]
+    #[arg(long, value_name = "P")]
+    pub prevalence: Option<Fraction>,
+    /// The column whose rows are one subject's [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub subject: Option<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct GuaranteeArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Rules out, missing at most 1 − S of the positive cases
+    #[arg(long, value_name = "S")]
+    pub sensitivity: Option<Fraction>,
+    /// Rules out a group whose average risk is at most P
+    #[arg(long, value_name = "P")]
+    pub risk_below: Option<Fraction>,
+    /// Rules in, taking in at most 1 − S of the negative cases
+    #[arg(long, value_name = "S")]
+    pub specificity: Option<Fraction>,
+    /// Rules in a group whose average risk is at least P
+    #[arg(long, value_name = "P")]
+    pub risk_above: Option<Fraction>,
+    /// Of each promise
+    #[arg(long, value_name = "C", default_value = "0.95")]
+    pub confidence: Fraction,
+    /// Where to save the model with its rules; it may be the same file
+    #[arg(short, long, value_name = "MODEL.json")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub outcomes: Outcomes,
+}
+
+#[derive(Args)]
+pub(crate) struct DriftArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Prints JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -236,6 +301,12 @@ pub(crate) struct Training {
     /// A column of row weights: 2 counts as a repeated row, 0 as an absent one
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub weights: Option<String>,
+    /// A column of survey weights: each row counts once in an interval
+    #[arg(long, value_name = "COL", help_heading = "Columns")]
+    pub sampling_weights: Option<String>,
+    /// The population's share of positive cases, to which a case-control sample is weighted
+    #[arg(long, value_name = "P", help_heading = "Columns")]
+    pub prevalence: Option<Fraction>,
     /// A column by which one subject's rows stay in one fold
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub subject: Option<String>,

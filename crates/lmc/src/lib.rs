@@ -24,6 +24,8 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
         Command::Fit(arguments) => commands::fit(&arguments),
         Command::Predict(arguments) => commands::predict(&arguments),
         Command::Evaluate(arguments) => commands::evaluate(&arguments),
+        Command::Guarantee(arguments) => commands::guarantee(&arguments),
+        Command::Drift(arguments) => commands::drift(&arguments),
         Command::Compare(arguments) => commands::compare(&arguments),
         Command::Path(arguments) => commands::path(&arguments),
     }?;

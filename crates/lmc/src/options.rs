@@ -2,11 +2,12 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use riskmodel::{
-    CutChoice, Cuts, KernelKind, Lambdas, Lineup, ModelKind, Options, ReadOptions, Table,
+    CutChoice, Cuts, EvaluationOptions, KernelKind, Lambdas, Lineup, ModelKind, Options,
+    ReadOptions, RiskModel, Table,
 };
 use runkit::Fraction;
 
-use crate::arguments::{Cut, KernelName, ModelName, Source, Training};
+use crate::arguments::{Cut, KernelName, ModelName, Outcomes, Source, Training};
 
 fn numbers(fractions: &[Fraction]) -> Vec<f64> {
     fractions.iter().map(|fraction| fraction.0).collect()
@@ -38,6 +39,24 @@ impl Source {
     }
 }
 
+impl Outcomes {
+    pub fn options(&self) -> EvaluationOptions {
+        let mut options = EvaluationOptions::default();
+        options.positive = self.positive.clone();
+        options.weights = self.weights.clone();
+        options.sampling_weights = self.sampling_weights.clone();
+        options.prevalence = self.prevalence.map(f64::from);
+        options.subject = self.subject.clone();
+        options
+    }
+
+    pub fn read(&self, source: &Source, model: &RiskModel) -> Result<Table> {
+        let mut reading = model.read_options();
+        reading.verbatim.extend(self.subject.clone());
+        source.read(reading)
+    }
+}
+
 impl Training {
     /// All but the choices of which `compare` takes several.
     pub fn shared_options(&self) -> Result<Options> {
@@ -49,6 +68,8 @@ impl Training {
         options.drop = self.drop.clone();
         options.categorical = self.categorical.clone();
         options.weights = self.weights.clone();
+        options.sampling_weights = self.sampling_weights.clone();
+        options.prevalence = self.prevalence.map(f64::from);
         options.subject = self.subject.clone();
         options.standardize = !self.no_standardize;
         options.cuts = match self.reject {

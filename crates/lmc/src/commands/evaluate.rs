@@ -1,5 +1,5 @@
 use anyhow::Result;
-use riskmodel::{EvaluationOptions, RiskModel};
+use riskmodel::RiskModel;
 
 use crate::arguments::EvaluateArguments;
 use crate::console::monitor;
@@ -9,14 +9,11 @@ pub(crate) fn evaluate(arguments: &EvaluateArguments) -> Result<()> {
         runkit::refuse_overwrite(report, &[&arguments.model, &arguments.source.data])?;
     }
     let model = RiskModel::load(&arguments.model)?;
-    let mut reading = model.read_options();
-    reading.verbatim.extend(arguments.subject.clone());
-    let table = arguments.source.read(reading)?;
+    let table = arguments.outcomes.read(&arguments.source, &model)?;
 
-    let mut options = EvaluationOptions::default();
-    options.positive = arguments.positive.clone();
-    options.weights = arguments.weights.clone();
-    options.subject = arguments.subject.clone();
+    let mut options = arguments.outcomes.options();
+    options.by = arguments.by.clone();
+    options.against = arguments.against.clone();
     options.seed = arguments.seed;
     let evaluation = model.evaluate(&table, &options, &monitor())?;
 

@@ -49,11 +49,13 @@ fn the_report_is_self_contained_and_keeps_text_as_text() {
     let data = table("<script>a</script>,b,y", 80, |_, a, b, y| {
         format!("{a},{b},{}", ["<i>&", "<img>"][usize::from(y)])
     });
-    for (flags, plots) in [("", 4), ("--kernel rbf", 3), ("--lambda 1", 3)] {
+    for (flags, plots) in [("", 5), ("--kernel rbf", 4), ("--lambda 1 --loss logistic", 5)] {
         let scratch = Scratch::fitted(&data, &format!("--positive <img> {flags}"));
-        scratch.ok("evaluate model.json data.csv --report report.html");
+        scratch.ok(
+            "evaluate model.json data.csv --by y --against <script>a</script> --report report.html",
+        );
         let html = scratch.read("report.html");
-        assert_eq!([html.matches("<svg").count(), html.matches("<table").count()], [plots, 3]);
+        assert_eq!([html.matches("<svg").count(), html.matches("<table").count()], [plots, 9]);
         assert!(
             html.contains("&lt;img&gt;")
                 && ["<script", "<img", "<i>", "<link", "src=", "url("]

@@ -1,6 +1,7 @@
 //! Drives the real binary in a scratch folder.
 
 mod evaluate;
+mod guarantee;
 mod kinds;
 mod misleading;
 mod pitfalls;
@@ -10,4 +11,5 @@ mod released;
 mod scratch;
 mod sparse;
 mod stored;
+mod validation;
 mod workflow;

@@ -107,6 +107,11 @@ impl Scratch {
     }
 
     #[track_caller]
+    pub fn json(&self, words: &str) -> Value {
+        serde_json::from_str(&self.ok(&format!("{words} --json")).out).unwrap()
+    }
+
+    #[track_caller]
     pub fn scores(&self, file: &str) -> Vec<f64> {
         column(&self.ok(&format!("predict model.json {file}")).out, "score")
     }
