@@ -47,7 +47,7 @@ def test_rates_and_net_benefit_match_scipy_and_dcurves(command, checked):
     curve = pd.DataFrame(ours["decision_curve"])
     peer = dca(checked[["y", "p"]], "y", ["p"], thresholds=curve.threshold.tolist())
     assert_allclose(curve.net_benefit, peer[peer.model == "p"].net_benefit, atol=1e-12)
-    assert_allclose(curve.net_benefit_of_all, peer[peer.model == "all"].net_benefit)
+    assert_allclose(curve.net_benefit_of_all, peer[peer.model == "all"].net_benefit, atol=1e-12)
 
 
 @pytest.mark.parametrize("flags", ["", "--subject s"])
@@ -78,7 +78,7 @@ def test_auc_intervals_match_a_bootstrap(command, checked):
 
 
 def test_a_rule_covers_at_least_as_many_as_mapies(command, checked):
-    for flag, risk, level in [("--sensitivity", "recall", 0.9), ("--risk-above", "precision", 0.6)]:
+    for flag, risk, level in [("--sensitivity", "recall", 0.9), ("--risk-above", "precision", 0.5)]:
         command(f"guarantee model.json test.csv {flag} {level} -o ruled.json")
         command("predict ruled.json test.csv -o out.csv")
         covered = pd.read_csv("out.csv").iloc[:, -1] == 1

@@ -11,9 +11,11 @@ use crate::{Error, Result};
 /// A threshold keeps this far from the score that sets it, relative to 1 or its size, so that
 /// another program's rounding cannot split a tie. That only makes the rule more cautious.
 const CLEARANCE: f64 = 1e-10;
-/// A risk is tested from up to this many sizes of group, each this many times the one before.
-const MAX_STARTS: u32 = 4;
-const START_RATIO: usize = 3;
+/// A risk is tested from up to this many sizes of group, each at least this many times the last.
+const MAX_STARTS: i32 = 4;
+const START_RATIO: f64 = 3.0;
+/// With rows to spare, the starts spread out up to this share of them.
+const LAST_START: f64 = 0.25;
 /// Each group tested is this much larger than the last. Finer steps would stop at every blip.
 const GROWTH: f64 = 1.03;
 
@@ -85,7 +87,9 @@ fn by_class(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> R
 fn by_risk(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
     let starts = (1..=MAX_STARTS).rev().find_map(|count| {
         let first = rows_needed(0, allowance, doubt / f64::from(count));
-        let starts = Vec::from_iter((0..count).map(|k| first.saturating_mul(START_RATIO.pow(k))));
+        let room = LAST_START * cases.len() as f64 / first as f64;
+        let ratio = room.powf(1.0 / f64::from(count - 1)).max(START_RATIO);
+        let starts = Vec::from_iter((0..count).map(|k| (first as f64 * ratio.powi(k)) as usize));
         (starts[starts.len() - 1] <= cases.len()).then_some(starts)
     });
     let Some(starts) = starts else {
