@@ -5,10 +5,12 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod csv_text;
 mod labels;
 mod summaries;
 mod text_table;
 
+pub use csv_text::csv_text;
 pub use labels::{interval_label, lambda_label, short_number};
 pub use summaries::{interval_95, mean, median, quantile, standard_deviation};
 pub use text_table::TextTable;

@@ -11,6 +11,5 @@ mod output;
 
 pub use config::{Fraction, LambdaGrid, check_range, config_name, read_config};
 pub use console::{exit_code, print, progress_bar, use_threads, warn};
-pub use output::{
-    Outputs, csv_text, refuse_overwrite, same_file, to_csv, write_or_print, write_whole,
-};
+pub use output::{Outputs, refuse_overwrite, same_file, to_csv, write_or_print, write_whole};
+pub use readout::csv_text;

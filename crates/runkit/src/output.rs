@@ -1,4 +1,3 @@
-use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -112,16 +111,6 @@ pub fn refuse_overwrite(output: &Path, inputs: &[&Path]) -> Result<()> {
         );
     }
     Ok(())
-}
-
-/// A user's text for a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula.
-pub fn csv_text(text: &str) -> Cow<'_, str> {
-    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number {
-        Cow::Owned(format!("'{text}"))
-    } else {
-        Cow::Borrowed(text)
-    }
 }
 
 /// Rows as CSV, under a header of their field names.
