@@ -3,10 +3,10 @@
 use unicode_normalization::UnicodeNormalization;
 
 /// Spellings of "missing" in any column.
-const MISSING: &[&str] =
+pub(crate) const MISSING: &[&str] =
     &["", "na", "n/a", "#n/a", "#na", "<na>", "n.a.", "nan", "null", "\\n", ".", "?"];
 /// What spreadsheets show for a formula that failed.
-const FORMULA_ERRORS: &[&str] = &[
+pub(crate) const FORMULA_ERRORS: &[&str] = &[
     "#div/0!",
     "#name?",
     "#null!",

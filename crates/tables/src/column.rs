@@ -286,6 +286,14 @@ impl Column {
         }
     }
 
+    /// The same, but a number keeps the zeros that it was written with.
+    pub fn written(&self, row: usize) -> Option<String> {
+        match self.word(row) {
+            Some(word) => Some(word.text.clone()),
+            None => self.number(row).map(|value| self.spelling(row).write(value)),
+        }
+    }
+
     /// The cell in the form in which labels are compared; empty if missing.
     pub(crate) fn key(&self, row: usize) -> String {
         self.text(row).map_or_else(String::new, |text| cell::fold(&text))

@@ -14,6 +14,7 @@ mod cell;
 mod census;
 mod column;
 mod dressed;
+mod effects;
 mod encoder;
 mod error;
 mod features;
@@ -34,6 +35,7 @@ mod tally;
 
 pub use cell::same_value;
 pub use column::Column;
+pub use effects::Effect;
 pub use encoder::Encoder;
 pub use error::{Error, Result};
 pub use features::Features;

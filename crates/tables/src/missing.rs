@@ -32,6 +32,13 @@ impl MissingCodes {
         own
     }
 
+    /// The same with the spellings that mean missing in any column.
+    pub fn with_usual(mut self) -> Self {
+        let usual = cell::MISSING.iter().chain(cell::FORMULA_ERRORS);
+        self.words.extend(usual.map(|word| word.to_string()));
+        self
+    }
+
     pub(crate) fn has_word(&self, word: &str) -> bool {
         !self.words.is_empty() && self.words.contains(&cell::fold(word))
     }

@@ -35,8 +35,8 @@ pub(crate) enum Encoding {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Scaling {
-    centre: f64,
-    scale: f64,
+    pub centre: f64,
+    pub scale: f64,
 }
 
 impl Scaling {

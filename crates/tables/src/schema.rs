@@ -74,6 +74,10 @@ impl Schema {
         Ok(schema)
     }
 
+    pub(crate) fn of(fields: Vec<Field>) -> Self {
+        Self { fields, constant_columns: Vec::new() }
+    }
+
     /// The columns that it reads.
     pub fn fields(&self) -> &[Field] {
         &self.fields

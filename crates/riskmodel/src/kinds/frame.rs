@@ -102,7 +102,7 @@ pub(crate) fn pick<T: Copy>(values: &[T], members: &[usize]) -> Vec<T> {
     members.iter().map(|&member| values[member]).collect()
 }
 
-fn gather(schema: &Schema, cells: &Cells<'_>, rows: &[usize]) -> Vec<Vec<f64>> {
+pub(crate) fn gather(schema: &Schema, cells: &Cells<'_>, rows: &[usize]) -> Vec<Vec<f64>> {
     (0..schema.fields().len()).map(|field| cells.values(field, rows)).collect()
 }
 

@@ -5,17 +5,20 @@ pub(crate) mod blend;
 pub(crate) mod coefficient_path;
 pub(crate) mod distribution;
 pub(crate) mod evidence;
+pub(crate) mod formula;
 pub(crate) mod frame;
 pub(crate) mod linear;
 mod recipe;
 
 use lmcore::{Fit, Status, Surrogate};
 use readout::lambda_label;
-use tables::{Table, Tally};
+use tables::{Schema, Table, Tally};
 
 use self::additive::Additive;
 use self::blend::Blend;
 use self::coefficient_path::CoefficientPath;
+use self::formula::Formula;
+use self::frame::Columns;
 use self::linear::Linear;
 pub(crate) use self::recipe::{Recipe, check};
 use crate::model_file::{CurvePoint, TrainingRecord};
@@ -91,6 +94,51 @@ impl Kind {
             Self::Blend(blend) => &**blend,
         }
     }
+
+    /// None for a kernel or a blend.
+    pub fn formula(&self) -> Option<Formula> {
+        match self {
+            Self::Linear(linear) => linear.formula(),
+            Self::Additive(additive) => Some(Formula::of_additive(additive)),
+            Self::Blend(_) => None,
+        }
+    }
+
+    /// None for a kernel.
+    pub fn explainer(&self) -> Option<Box<dyn Explainer + '_>> {
+        match self {
+            Self::Blend(blend) => Some(Box::new(blend.explainer())),
+            _ => Some(Box::new(self.formula()?)),
+        }
+    }
+}
+
+/// Splits a score into a baseline and terms.
+pub(crate) trait Explainer: Sync {
+    fn schema(&self) -> &Schema;
+
+    fn baseline(&self) -> f64;
+
+    /// For each term, the places among the schema's fields of its one or two columns.
+    fn terms(&self) -> Vec<Vec<usize>>;
+
+    /// For each term, its effect on each row.
+    fn effects(&self, columns: &Columns) -> Vec<Vec<f64>>;
+
+    /// The same for each column, which has half of each of its pairs.
+    fn effects_by_column(&self, columns: &Columns) -> Vec<Vec<f64>> {
+        let mut sums = vec![vec![0.0; columns.first().map_or(0, Vec::len)]; columns.len()];
+        for (own, effects) in self.terms().iter().zip(self.effects(columns)) {
+            own.iter().for_each(|&column| {
+                add_scaled(&mut sums[column], 1.0 / own.len() as f64, &effects)
+            });
+        }
+        sums
+    }
+}
+
+pub(crate) fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
 pub(crate) trait Scorer {

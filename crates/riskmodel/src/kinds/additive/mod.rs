@@ -3,7 +3,7 @@
 //! [`structure`] places the knots, chooses the pairs, and learns how much to shrink each part.
 //! [`learner`] then fits all coefficients at once under the user's loss, with a certificate.
 
-pub(super) mod axis;
+pub(crate) mod axis;
 pub(super) mod basis;
 mod builder;
 mod columns;

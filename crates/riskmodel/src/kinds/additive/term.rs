@@ -41,7 +41,7 @@ pub(super) fn visit_cells(
 }
 
 /// The value in each row of a function with these values at the cells.
-pub(super) fn read(axes: &[Axis], values: &[f64], columns: &Columns) -> impl Iterator<Item = f64> {
+pub(crate) fn read(axes: &[Axis], values: &[f64], columns: &Columns) -> impl Iterator<Item = f64> {
     (0..columns[0].len()).map(move |row| {
         // Interpolated so that a level stretch is exactly level.
         if let [axis] = axes {

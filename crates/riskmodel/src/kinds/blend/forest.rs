@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::kinds::additive::term::are_moderate;
 use crate::kinds::frame::Columns;
 
+/// Twice what is grown. Explaining a tree takes time that doubles with each level.
+const MAX_NODES: usize = 31;
+
 /// Log-odds: a baseline plus one leaf of each tree.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -47,7 +50,7 @@ pub(super) enum Test {
 
 impl Split {
     #[inline]
-    fn child(&self, value: f64) -> usize {
+    pub fn child(&self, value: f64) -> usize {
         let goes_left = match &self.test {
             _ if value.is_nan() => self.rest,
             Test::AtMost(limit) => value <= *limit,
@@ -105,6 +108,6 @@ impl Forest {
             })
         };
         are_moderate(&[self.baseline])
-            && self.trees.iter().all(|tree| !tree.is_empty() && is_sound(tree))
+            && self.trees.iter().all(|tree| (1..=MAX_NODES).contains(&tree.len()) && is_sound(tree))
     }
 }

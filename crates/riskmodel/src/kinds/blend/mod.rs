@@ -3,9 +3,11 @@
 mod bins;
 mod booster;
 mod centres;
+mod explainer;
 mod forest;
 mod learner;
 mod rbf;
+mod shapley;
 mod weights;
 
 use charts::Axis;

@@ -164,6 +164,44 @@ impl Rbf {
         (0..points.ncols()).map(score).collect()
     }
 
+    /// The score at the origin, where every column is at its mean.
+    pub fn central_score(&self) -> f64 {
+        let terms = self.centres.iter().zip(&self.coefficients);
+        self.baseline
+            + terms
+                .map(|(centre, own)| own * self.kernel(centre.iter().map(|x| x * x).sum()))
+                .sum::<f64>()
+    }
+
+    /// For each column, its part in each row's score less the central one.
+    ///
+    /// Each kernel value's change is shared out as the columns changed its squared distance: the
+    /// rescale rule of Shrikumar, Greenside and Kundaje (2017).
+    pub fn effects(&self, columns: &Columns) -> Vec<Vec<f64>> {
+        let points = points(&self.inputs, columns);
+        let owners =
+            self.inputs.iter().flat_map(|input| vec![input.axis.column; input.coordinates.len()]);
+        let owners = Vec::from_iter(owners);
+        let mut effects = vec![vec![0.0; points.ncols()]; columns.len()];
+        for (centre, coefficient) in self.centres.iter().zip(&self.coefficients) {
+            let start: f64 = centre.iter().map(|x| x * x).sum();
+            for (row, point) in (0..points.ncols()).map(|row| (row, points.col_as_slice(row))) {
+                let changes = point.iter().zip(centre).map(|(x, centre)| x * (x - 2.0 * centre));
+                let change: f64 = changes.clone().sum();
+                let secant = |gamma: &f64| {
+                    (-gamma * start).exp()
+                        * if change == 0.0 { -gamma } else { (-gamma * change).exp_m1() / change }
+                };
+                let slope = coefficient * self.gammas.iter().map(secant).sum::<f64>();
+                owners
+                    .iter()
+                    .zip(changes)
+                    .for_each(|(&column, own)| effects[column][row] += slope * own);
+            }
+        }
+        effects
+    }
+
     pub fn is_intact(&self, schema: &Schema) -> bool {
         let size: usize = self.inputs.iter().map(|input| input.coordinates.len()).sum();
         let has = |values: &Vec<f64>, count: usize| values.len() == count && are_moderate(values);

@@ -11,6 +11,7 @@ use tables::{Encoder, Preparation, Table, Tally};
 pub(crate) use self::grid::check;
 pub use self::grid::default_gammas;
 pub use self::search::Search;
+use super::formula::Formula;
 use super::{Bound, Scorer, row_hash};
 use crate::Result;
 use crate::model_file::TrainingRecord;
@@ -68,6 +69,12 @@ impl Linear {
             Box::new(Self { preparation: preparation.select(&columns), model, lean: None })
         });
         Self { preparation, model, lean }
+    }
+
+    /// Of the columns that it uses.
+    pub fn formula(&self) -> Option<Formula> {
+        let Self { preparation, model, .. } = self.lean.as_deref().unwrap_or(self);
+        Formula::of_linear(preparation, model)
     }
 }
 

@@ -1,0 +1,87 @@
+//! A linear or additive score as a sum over the raw columns, for explaining and exporting it.
+
+use lmcore::Model;
+use tables::{Effect, Preparation, Schema};
+
+use super::Explainer;
+use super::additive::Additive;
+use super::additive::axis::{Axis, Grid};
+use super::additive::term::read;
+use super::frame::Columns;
+
+pub(crate) struct Formula {
+    pub schema: Schema,
+    pub baseline: f64,
+    pub parts: Vec<Part>,
+}
+
+pub(crate) enum Part {
+    /// `slope` × (value − `origin`), or `missing`.
+    Line { column: usize, slope: f64, origin: f64, missing: f64 },
+    /// As a [`Term`](super::additive::term::Term) has them.
+    Grid { axes: Vec<Axis>, effects: Vec<f64> },
+}
+
+impl Part {
+    /// Places among the schema's fields.
+    pub fn columns(&self) -> Vec<usize> {
+        match self {
+            Self::Line { column, .. } => vec![*column],
+            Self::Grid { axes, .. } => axes.iter().map(|axis| axis.column).collect(),
+        }
+    }
+
+    pub fn effects(&self, columns: &Columns) -> Vec<f64> {
+        match *self {
+            Self::Line { column, slope, origin, missing } => {
+                let effect =
+                    |value: &f64| if value.is_nan() { missing } else { slope * (value - origin) };
+                columns[column].iter().map(effect).collect()
+            }
+            Self::Grid { ref axes, ref effects } => read(axes, effects, columns).collect(),
+        }
+    }
+}
+
+impl Formula {
+    /// None for a kernel.
+    pub fn of_linear(preparation: &Preparation, model: &Model) -> Option<Self> {
+        let (schema, effects, constant) = preparation.effects(model.coefficients()?);
+        let parts = effects.into_iter().enumerate().map(|(column, effect)| match effect {
+            Effect::Line { slope, origin, missing } => {
+                Part::Line { column, slope, origin, missing }
+            }
+            Effect::Levels(effects) => {
+                let grid = Grid::Categories((0..effects.len() - 1).collect());
+                Part::Grid { axes: vec![Axis { column, grid }], effects }
+            }
+        });
+        Some(Self { schema, baseline: model.intercept() + constant, parts: parts.collect() })
+    }
+
+    pub fn of_additive(model: &Additive) -> Self {
+        let parts = model
+            .terms
+            .iter()
+            .map(|term| Part::Grid { axes: term.axes.clone(), effects: term.effects.clone() });
+        Self { schema: model.schema.clone(), baseline: model.baseline, parts: parts.collect() }
+    }
+}
+
+impl Explainer for Formula {
+    fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    fn baseline(&self) -> f64 {
+        self.baseline
+    }
+
+    fn terms(&self) -> Vec<Vec<usize>> {
+        self.parts.iter().map(Part::columns).collect()
+    }
+
+    fn effects(&self, columns: &Columns) -> Vec<Vec<f64>> {
+        self.parts.iter().map(|part| part.effects(columns)).collect()
+    }
+}
