@@ -1,0 +1,18 @@
+//! A model in forms that need no program of ours.
+
+pub(crate) mod points;
+mod sql;
+
+use crate::kinds::formula::Formula;
+use crate::{Error, Result, RiskModel};
+
+impl RiskModel {
+    fn exact_formula(&self, form: &str) -> Result<Formula> {
+        self.kind.formula().ok_or_else(|| {
+            Error::Invalid(format!(
+                "a blend or a kernel model is no sum of a few terms, so it cannot be written as {form}; \
+                 fit a linear or an additive model"
+            ))
+        })
+    }
+}
