@@ -3,6 +3,7 @@ use std::fmt;
 use tables::Table;
 
 use crate::cases::{Case, base_rate};
+use crate::export::points::Card;
 use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
 use crate::model::{fingerprint, row_hashes, scores};
 use crate::model_file::{Roles, TrainingRecord, TuningRecord};
@@ -59,6 +60,8 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let groups = own_scores.iter().map(|&score| surrogate.group(score));
     let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
     let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
+
+    let card = Card::new(&kind, table, cases, &own_scores)?;
 
     let mut out_of_fold = None;
     let mut tuning = None;
@@ -124,6 +127,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         kind,
         reading,
         profile,
+        card,
         sampling: options.sampling(),
         guarantee: Guarantee::default(),
     };

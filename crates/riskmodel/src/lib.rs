@@ -25,6 +25,8 @@
 //! | Check it on other rows, and make its report | [`RiskModel::evaluate`], [`Evaluation::to_html`] |
 //! | Rule cases out or in, with a promise | [`RiskModel::with_guarantee`] |
 //! | See whether new rows are like the old | [`RiskModel::drift`] |
+//! | Say why a row has its score | [`RiskModel::explain`] |
+//! | Use it without this crate | [`RiskModel::to_sql`], [`RiskModel::points`] |
 //! | Choose among models | [`compare`] |
 //! | Follow the solver over the penalties | [`path`] |
 //! | Get warnings, show progress or cancel | [`Monitor`] |
@@ -45,6 +47,8 @@ mod directions;
 mod drift;
 mod error;
 mod evaluate;
+mod explain;
+mod export;
 mod fit;
 mod guarantee;
 mod kinds;
@@ -77,6 +81,8 @@ pub use self::directions::Direction;
 pub use self::drift::{ColumnDrift, Drift};
 pub use self::error::{Error, Result};
 pub use self::evaluate::{Evaluation, EvaluationOptions};
+pub use self::explain::{Explanation, Reason};
+pub use self::export::points::PointsCard;
 pub use self::fit::{Fitted, fit};
 pub use self::guarantee::{Guarantee, GuaranteeOptions, Promise, Rule, RuleCheck};
 pub use self::kinds::linear::default_gammas;

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use tables::{Classes, ReadOptions, Table, Tally};
 
 use crate::error::Placed;
+use crate::export::points::Card;
 use crate::kinds::{Bound, Kind};
 use crate::model_file::{Roles, TrainingRecord};
 use crate::options::verbatim;
@@ -27,6 +28,7 @@ pub struct RiskModel {
     pub(crate) kind: Kind,
     pub(crate) reading: Reading,
     pub(crate) sampling: Sampling,
+    pub(crate) card: Option<Card>,
     pub(crate) guarantee: Guarantee,
     /// None in a model from before format 3.
     pub(crate) profile: Option<Profile>,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use tables::{Classes, Preparation};
 
 use crate::error::Placed;
+use crate::export::points::Card;
 use crate::kinds::Kind;
 use crate::kinds::additive::Additive;
 use crate::kinds::blend::Blend;
@@ -46,6 +47,8 @@ struct ModelFile {
     sampling: Sampling,
     #[serde(default)]
     guarantee: Guarantee,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    card: Option<Card>,
 }
 
 /// The columns that were neither label nor feature.
@@ -108,7 +111,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 impl RiskModel {
     /// The text of its file.
     pub fn to_json(&self) -> String {
-        let Self { labels, roles, training, kind, reading, profile, sampling, guarantee } =
+        let Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card } =
             self.clone();
         let mut file = ModelFile {
             format: FORMAT,
@@ -123,6 +126,7 @@ impl RiskModel {
             profile,
             sampling,
             guarantee,
+            card,
         };
         match kind {
             Kind::Linear(linear) => {
@@ -167,6 +171,7 @@ impl RiskModel {
             profile,
             sampling,
             guarantee,
+            card,
             ..
         } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
@@ -189,10 +194,13 @@ impl RiskModel {
         }
         sampling.check().map_err(damaged)?;
         let groups = kind.scorer().surrogate().thresholds().len() + 1;
+        if card.as_ref().is_some_and(|card| !card.is_intact(groups)) {
+            return Err(damaged("its `card` does not match its own tables or its groups"));
+        }
         if profile.as_ref().is_some_and(|profile| !profile.is_intact(groups)) {
             return Err(damaged("its `profile` does not match its columns or its groups"));
         }
-        Ok(Self { labels, roles, training, kind, reading, profile, sampling, guarantee })
+        Ok(Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card })
     }
 
     /// Writes its file, whole or not at all.
