@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
 use riskmodel::{Direction, Loss};
 use runkit::Fraction;
 
@@ -56,6 +57,9 @@ pub(crate) enum Command {
     /// Writes each row's score and risk group as CSV
     #[command(after_help = "Example:\n  lmc predict model.json new-patients.csv -o groups.csv")]
     Predict(PredictArguments),
+    /// Splits each row's score into a baseline and a term per column or pair, as CSV
+    #[command(after_help = "Example:\n  lmc explain model.json new-patients.csv -o terms.csv")]
+    Explain(RowArguments),
     /// Checks a model's groups against known outcomes
     #[command(after_help = "Examples:
   lmc evaluate model.json follow-up.csv --report report.html
@@ -69,6 +73,11 @@ pub(crate) enum Command {
     /// Shows how a table differs from the training table. It needs no labels
     #[command(after_help = "Example:\n  lmc drift model.json this-month.csv")]
     Drift(DriftArguments),
+    /// Writes a model as SQL, or as a card of points
+    #[command(after_help = "Examples:
+  lmc export model.json --format sql --table patients -o score.sql
+  lmc export model.json --format points -o card.html")]
+    Export(ExportArguments),
     /// Compares models by nested cross-validation on the same folds
     #[command(after_help = "By default: piecewise and logistic, each linear and RBF.
 
@@ -82,6 +91,9 @@ Examples:
         after_help = "Example:\n  lmc path data/alzheimer-csf.csv --label Class --positive Impaired"
     )]
     Path(Training),
+    /// Prints a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(lmc completions bash)")]
+    Completions { shell: Shell },
 }
 
 #[derive(Args)]
@@ -100,6 +112,9 @@ pub(crate) struct FitArguments {
 pub(crate) struct PredictArguments {
     #[command(flatten)]
     pub rows: RowArguments,
+    /// Adds the N columns that raise each row's risk most, with their values
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_000))]
+    pub reasons: Option<u16>,
 }
 
 #[derive(Args)]
@@ -186,6 +201,28 @@ pub(crate) struct GuaranteeArguments {
     pub output: PathBuf,
     #[command(flatten)]
     pub outcomes: Outcomes,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum ExportFormat {
+    /// One SELECT over the raw columns
+    Sql,
+    /// Small whole numbers to add up: Markdown, or by the output's extension CSV or a page
+    Points,
+}
+
+#[derive(Args)]
+pub(crate) struct ExportArguments {
+    /// A linear or additive model saved by `lmc fit`
+    pub model: PathBuf,
+    #[arg(long, ignore_case = true)]
+    pub format: ExportFormat,
+    /// The table that the SQL reads [default: cases]
+    #[arg(long, value_name = "NAME")]
+    pub table: Option<String>,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -26,6 +26,9 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
         Command::Evaluate(arguments) => commands::evaluate(&arguments),
         Command::Guarantee(arguments) => commands::guarantee(&arguments),
         Command::Drift(arguments) => commands::drift(&arguments),
+        Command::Explain(arguments) => commands::explain(&arguments),
+        Command::Export(arguments) => commands::export(&arguments),
+        Command::Completions { shell } => commands::completions(shell),
         Command::Compare(arguments) => commands::compare(&arguments),
         Command::Path(arguments) => commands::path(&arguments),
     }?;

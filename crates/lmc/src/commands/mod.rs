@@ -1,14 +1,20 @@
 mod compare;
+mod completions;
 mod drift;
 mod evaluate;
+mod explain;
+mod export;
 mod fit;
 mod guarantee;
 mod path;
 mod predict;
 
 pub(crate) use compare::compare;
+pub(crate) use completions::completions;
 pub(crate) use drift::drift;
 pub(crate) use evaluate::evaluate;
+pub(crate) use explain::explain;
+pub(crate) use export::export;
 pub(crate) use fit::fit;
 pub(crate) use guarantee::guarantee;
 pub(crate) use path::path;

@@ -1,0 +1,35 @@
+use anyhow::{Context, Result, bail, ensure};
+use riskmodel::RiskModel;
+
+use crate::arguments::{ExportArguments, ExportFormat};
+
+pub(crate) fn export(
+    ExportArguments { model: path, format, table, output }: &ExportArguments,
+) -> Result<()> {
+    output.iter().try_for_each(|output| runkit::refuse_overwrite(output, &[path]))?;
+    ensure!(*format == ExportFormat::Sql || table.is_none(), "--table needs --format sql");
+    let model = RiskModel::load(path)?;
+    let place = || path.display().to_string();
+    let mut remark = String::new();
+    let text = match format {
+        ExportFormat::Sql => {
+            model.to_sql(table.as_deref().unwrap_or("cases")).with_context(place)?
+        }
+        ExportFormat::Points => {
+            let card = model.points().with_context(place)?;
+            remark = card.cost() + "\n";
+            let extension = output.as_ref().and_then(|output| output.extension());
+            match extension.unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+                "" | "md" | "markdown" | "txt" => card.to_markdown(),
+                "csv" => card.to_csv(),
+                "html" | "htm" => card.to_html(),
+                other => bail!(
+                    "a card cannot be written as .{other}; end the output in .md, .csv or .html, which prints well"
+                ),
+            }
+        }
+    };
+    let Some(output) = output else { return runkit::print(text) };
+    runkit::write_whole(output, text)?;
+    runkit::print(format!("{remark}Saved {}\n", output.display()))
+}

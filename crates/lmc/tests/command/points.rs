@@ -1,0 +1,67 @@
+use std::collections::HashMap;
+
+use crate::explain::mixed;
+use crate::scratch::*;
+
+/// Whether a cell belongs to a band, read as a person would.
+fn holds(band: &str, cell: &str) -> bool {
+    let number = |text: &str| text.trim_start_matches('\'').parse::<f64>().unwrap();
+    let Ok(value) = cell.parse::<f64>() else {
+        return band.trim_start_matches('\'') == if cell.is_empty() { "(missing)" } else { cell };
+    };
+    match Vec::from_iter(band.split(' '))[..] {
+        ["under", high] => value < number(high),
+        [low, "to", "under", high] => (number(low)..number(high)).contains(&value),
+        [low, "or", "more"] => value >= number(low),
+        _ => band == "any number",
+    }
+}
+
+#[test]
+fn adding_up_the_card_moves_as_many_rows_as_it_says() {
+    for flags in ["--loss logistic", "--model additive"] {
+        let scratch = Scratch::fitted(&mixed(600), flags);
+        let said = scratch.ok("export model.json --format points -o card.csv").out;
+        let card = scratch.read("card.csv");
+        let lines = Vec::from_iter(card.lines().map(|line| Vec::from_iter(line.split(','))));
+        let groups = column(&scratch.ok("predict model.json data.csv").out, "group");
+        let mut moved = 0;
+        for (row, group) in mixed(600).lines().skip(1).zip(groups) {
+            let cells: HashMap<_, _> =
+                ["a", "b", "score"].into_iter().zip(row.split(',')).collect();
+            let applies = |line: &&Vec<&str>| {
+                line[0] == "points"
+                    && holds(line[2], cells[line[1]])
+                    && (line[3].is_empty() || holds(line[4], cells[line[3]]))
+            };
+            let total: usize =
+                lines.iter().filter(applies).map(|line| line[5].parse::<usize>().unwrap()).sum();
+            let reaches = |line: &&Vec<&str>| {
+                line[0] == "group" && total <= line[2].rsplit(' ').next().unwrap().parse().unwrap()
+            };
+            moved += usize::from(lines.iter().find(reaches).unwrap()[6] != group.to_string());
+        }
+        assert!(
+            moved < 90 && said.contains(&format!("moves {moved} of the 600")),
+            "{moved}: {said}"
+        );
+    }
+}
+
+#[test]
+fn text_stays_text_on_every_card() {
+    let data = table("<b>|x,y", 90, |_, a, _, y| {
+        format!("{},{y}", if a > 0.0 { "=[x](y)" } else { "<script>" })
+    });
+    let scratch = Scratch::fitted(&data, "");
+    let card = |name: &str| {
+        scratch.ok(&format!("export model.json --format points -o {name}"));
+        scratch.read(name)
+    };
+    assert!(card("card.csv").contains(",'=[x](y),"));
+    assert!(
+        card("card.md").contains("## &lt;b&gt;\\|x") && card("card.md").contains("=\\[x\\](y)")
+    );
+    assert!(!card("card.html").contains("<script") && card("card.html").contains("&lt;script&gt;"));
+    scratch.refuses("export model.json --format points -o card.pdf", ".html");
+}
