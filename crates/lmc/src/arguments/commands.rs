@@ -1,0 +1,166 @@
+//! Each command's own flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use runkit::Fraction;
+
+use super::Training;
+
+#[derive(Args)]
+pub(crate) struct FitArguments {
+    #[command(flatten)]
+    pub training: Training,
+    /// Where to save the model
+    #[arg(short, long, value_name = "MODEL.json")]
+    pub output: PathBuf,
+    /// Also writes one self-contained page with the out-of-fold results and the model's plots
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct PredictArguments {
+    #[command(flatten)]
+    pub rows: RowArguments,
+    /// Adds the N columns that raise each row's risk most, with their values
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_000))]
+    pub reasons: Option<u16>,
+}
+
+#[derive(Args)]
+pub(crate) struct RowArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// The column to copy to the output [default: the model's]
+    #[arg(long, value_name = "COL")]
+    pub id: Option<String>,
+    /// Where to write the CSV [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct EvaluateArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Prints JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    /// Also writes one self-contained page with the tables and plots
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub outcomes: Outcomes,
+    /// Repeats the essentials within each value of a column, or each quarter of a measurement
+    #[arg(long, value_name = "COL")]
+    pub by: Option<String>,
+    /// Compares with an existing score or grouping that this column holds
+    #[arg(long, value_name = "COL")]
+    pub against: Option<String>,
+    /// The seed of the bootstrap
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
+pub(crate) struct Outcomes {
+    /// This table's positive labels, if they are spelt otherwise than the model's
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    pub positive: Vec<String>,
+    /// The column of row weights that are counts [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub weights: Option<String>,
+    /// The column of survey weights [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub sampling_weights: Option<String>,
+    /// The population's share of positive cases, for a case-control sample [default: the model's]
+    #[arg(long, value_name = "P")]
+    pub prevalence: Option<Fraction>,
+    /// The column whose rows are one subject's [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub subject: Option<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct GuaranteeArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Rules out, missing at most 1 − S of the positive cases
+    #[arg(long, value_name = "S")]
+    pub sensitivity: Option<Fraction>,
+    /// Rules out a group whose average risk is at most P
+    #[arg(long, value_name = "P")]
+    pub risk_below: Option<Fraction>,
+    /// Rules in, taking in at most 1 − S of the negative cases
+    #[arg(long, value_name = "S")]
+    pub specificity: Option<Fraction>,
+    /// Rules in a group whose average risk is at least P
+    #[arg(long, value_name = "P")]
+    pub risk_above: Option<Fraction>,
+    /// Of each promise
+    #[arg(long, value_name = "C", default_value = "0.95")]
+    pub confidence: Fraction,
+    /// Where to save the model with its rules; it may be the same file
+    #[arg(short, long, value_name = "MODEL.json")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub outcomes: Outcomes,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum ExportFormat {
+    /// One SELECT over the raw columns
+    Sql,
+    /// Small whole numbers to add up: Markdown, or by the output's extension CSV or a page
+    Points,
+}
+
+#[derive(Args)]
+pub(crate) struct ExportArguments {
+    /// A linear or additive model saved by `lmc fit`
+    pub model: PathBuf,
+    #[arg(long, ignore_case = true)]
+    pub format: ExportFormat,
+    /// The table that the SQL reads [default: cases]
+    #[arg(long, value_name = "NAME")]
+    pub table: Option<String>,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct DriftArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Prints JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Source {
+    /// The table: a file, a folder of Parquet parts, or - for standard input
+    pub data: PathBuf,
+    /// The sheet to read, if a workbook has several
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    pub sheet: Option<String>,
+    /// Values that mean missing, such as -999; COL=VALUE holds for one column. A model keeps them
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = "Reading")]
+    pub missing: Vec<String>,
+    /// The first row is data, and the columns are named 1, 2, …
+    #[arg(long, help_heading = "Reading")]
+    pub no_header: bool,
+    /// Skips N lines at the top, or under the header if that is the top line
+    #[arg(long, value_name = "N", help_heading = "Reading")]
+    pub skip: Option<usize>,
+}
