@@ -31,7 +31,6 @@ const TOTALS: &[&str] = &[
     "sum",
     "mean",
     "average",
-    "median",
     "gesamt",
     "summe",
     "ergebnis",
@@ -71,7 +70,9 @@ pub(super) fn remove(batch: &mut Batch, remarks: Vec<String>, is_whole: bool) ->
         let is_note = stands_alone
             && (opens_a_note(text) || is_numeric(column) || (follows_gap && is_prose(&[text])));
         let is_named_total = TOTALS.contains(&cell::fold(text).trim_end_matches(':'))
-            && !filled[1..].iter().any(|(other, _)| other.number(row).is_none());
+            && !filled[1..].iter().any(|(other, _)| other.number(row).is_none())
+            // "Average" may be a category that only this row has, so more must speak for it.
+            && (!is_whole || filled.len() == 1 || is_numeric(column) || filled.iter().any(|cell| aggregates(cell.0, row)));
         let has_opening = text.contains(": ") && opens_a_note(text);
         if !((is_note || is_named_total || has_opening) && is_unique()
             || is_whole && sums_up(batch, row))
@@ -96,6 +97,17 @@ pub(super) fn remove(batch: &mut Batch, remarks: Vec<String>, is_whole: bool) ->
 fn is_numeric(column: &Column) -> bool {
     let (numbers, words) = numbers_and_words(column);
     numbers > words
+}
+
+/// Whether a cell is the sum or the mean of those above it, perhaps rounded.
+fn aggregates(column: &Column, row: usize) -> bool {
+    const ROUNDING: f64 = 0.005;
+    let above = Vec::from_iter((0..row).filter_map(|other| column.number(other)));
+    let sum: f64 = above.iter().sum();
+    let is_near = |value: f64| {
+        column.number(row).is_some_and(|own| (own - value).abs() < ROUNDING * value.abs())
+    };
+    above.len() > 1 && (is_near(sum) || is_near(sum / above.len() as f64))
 }
 
 /// Whether every number in a row is the sum of those above, in two columns that vary.

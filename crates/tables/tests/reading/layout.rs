@@ -32,6 +32,7 @@ fn rows_of_data_are_not_taken_for_those() {
     for text in [
         "hip,age\nTotal,61\nPartial,70\nTotal,55\n",
         "id,age\nP1,61\nP2,70\nP3,\n",
+        "credit,age\ngood,61\nbad,70\naverage,55\n",
         "id,age\nP1,old\nP2,70\nP3,55\n",
     ] {
         assert_eq!(read(text).unwrap().row_count(), 3, "{text}");
