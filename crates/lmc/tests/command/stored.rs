@@ -41,3 +41,18 @@ fn a_model_of_format_2_gives_the_scores_it_gave_when_saved() {
     ];
     assert_scores_as_when_saved(include_str!("../fixtures/format-2/data.csv"), &fixtures);
 }
+
+#[test]
+fn a_model_of_format_3_keeps_its_scores_rules_profile_and_card() {
+    let (data, fixture) =
+        (include_str!("../fixtures/format-3/data.csv"), fixture!("format-3", "linear"));
+    assert_scores_as_when_saved(data, &[fixture]);
+    let scratch = Scratch::new(data);
+    scratch.write("model.json", fixture.0);
+    let out = scratch.ok("predict model.json data.csv").out;
+    assert_eq!(column(&out, "ruled_out"), column(fixture.1, "ruled_out"));
+    assert_eq!(scratch.json("drift model.json data.csv")["columns"].as_array().unwrap().len(), 3);
+    assert!(
+        scratch.ok("export model.json --format points").out.contains("of the 150 training rows")
+    );
+}
