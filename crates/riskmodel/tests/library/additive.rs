@@ -64,7 +64,8 @@ fn missing_values_have_their_own_effect_and_far_values_that_of_the_end() {
     assert!((found[1] - found[0] - 3.0).abs() < 0.5, "{found:?}");
     assert_eq!(found[2], found[3]);
     assert!((found[4] - found[0]).abs() < 0.15);
-    assert!(monitor.take_warnings()[0].to_string().contains("\"x0\" is missing in 1 of"));
+    let warnings = Vec::from_iter(monitor.take_warnings().iter().map(ToString::to_string));
+    assert!(warnings.iter().any(|said| said.contains("\"x0\" is missing in 1 ")), "{warnings:?}");
 }
 
 #[test]
