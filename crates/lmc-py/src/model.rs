@@ -1,10 +1,11 @@
 use lmcore::{Cuts, Loss, Surrogate};
 use numpy::ndarray::Axis;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 use serde::{Deserialize, Serialize};
 
+use crate::features::Features;
 use crate::value_error;
 
 /// The version of the text in a pickle. A change needs a new number and a migration.
@@ -63,11 +64,17 @@ impl Model {
         self.0.surrogate().thresholds().into()
     }
 
-    fn scores<'py>(
-        &self,
-        py: Python<'py>,
-        x: PyReadonlyArray2<'_, f64>,
-    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn scores<'py>(&self, py: Python<'py>, x: Features<'_>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let x = match x {
+            Features::Dense(x) => x,
+            Features::Sparse(x) => {
+                let rows = x.rows()?;
+                return Ok(PyArray1::from_vec(
+                    py,
+                    py.detach(|| self.0.sparse_scores(&rows)).map_err(value_error)?,
+                ));
+            }
+        };
         let mut scores = Vec::new();
         for rows in x.as_array().axis_chunks_iter(Axis(0), CHUNK) {
             scores.extend(py.detach(|| self.0.scores(rows)).map_err(value_error)?);

@@ -1,14 +1,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
-use std::time::Duration;
 
 use lmcore::{Cuts, Kernel, Lambdas, Sample, Surrogate, Trainer};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
-use pyo3::exceptions::PyRuntimeError;
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use riskmodel::KernelKind;
 
+use crate::features::Features;
+use crate::interrupt::interruptibly;
 use crate::model::Model;
 use crate::value_error;
 
@@ -20,12 +19,13 @@ pub(crate) struct Settings {
     kernel: String,
     degree: u32,
     coef0: f64,
+    l1_ratio: f64,
     tol: f64,
     max_iter: Option<usize>,
     cache_size: usize,
 }
 
-fn kernel_kind(name: &str) -> lmcore::Result<KernelKind> {
+pub(crate) fn kernel_kind(name: &str) -> lmcore::Result<KernelKind> {
     match name {
         "linear" => Ok(KernelKind::Linear),
         "rbf" => Ok(KernelKind::Rbf),
@@ -49,6 +49,7 @@ impl Settings {
         let trainer =
             Trainer::new(Surrogate::new(self.loss.parse()?, Cuts::new(self.cuts.clone())?))
                 .with_kernel(kernel)?
+                .with_l1_ratio(self.l1_ratio)?
                 .with_tolerance(self.tol)?
                 .with_cache_megabytes(self.cache_size)
                 .with_interrupt(interrupt.clone());
@@ -59,46 +60,33 @@ impl Settings {
 /// Features, labels and weights.
 #[derive(FromPyObject)]
 pub(crate) struct Arrays<'py>(
-    PyReadonlyArray2<'py, f64>,
+    Features<'py>,
     PyReadonlyArray1<'py, bool>,
     PyReadonlyArray1<'py, f64>,
 );
 
 impl Arrays<'_> {
     fn sample(&self) -> PyResult<Sample<'_>> {
-        let sample = Sample::new(self.0.as_array(), self.1.as_array().to_vec());
+        let labels = self.1.as_array().to_vec();
+        let sample = match &self.0 {
+            Features::Dense(features) => Sample::new(features.as_array(), labels),
+            Features::Sparse(features) => Sample::sparse(features.rows()?, labels),
+        };
         sample
             .and_then(|sample| sample.with_weights(self.2.as_array().to_vec()))
             .map_err(value_error)
     }
 }
 
-/// Runs `work` on another thread without the GIL, while this one watches for Ctrl-C.
-fn interruptibly<T: Send>(
+/// Runs a solver's work without the GIL, until it ends or Ctrl-C raises its flag.
+fn solve<T: Send>(
     py: Python<'_>,
+    threads: usize,
     work: impl FnOnce(&Arc<AtomicBool>) -> lmcore::Result<T> + Send,
 ) -> PyResult<T> {
-    let (interrupt, done, watcher) =
-        (Arc::new(AtomicBool::new(false)), AtomicBool::new(false), thread::current());
-    thread::scope(|scope| {
-        let worker = scope.spawn(|| {
-            let outcome = work(&interrupt);
-            done.store(true, Ordering::Release);
-            watcher.unpark();
-            outcome
-        });
-        let mut signal = Ok(());
-        while signal.is_ok() && !done.load(Ordering::Acquire) && !worker.is_finished() {
-            py.detach(|| thread::park_timeout(Duration::from_millis(50)));
-            signal = py.check_signals();
-        }
-        interrupt.store(signal.is_err(), Ordering::Relaxed);
-        let outcome = py.detach(|| worker.join());
-        signal?;
-        outcome
-            .map_err(|_| PyRuntimeError::new_err("the solver failed; please report this"))?
-            .map_err(value_error)
-    })
+    let interrupt = Arc::new(AtomicBool::new(false));
+    interruptibly(py, threads, || work(&interrupt), || interrupt.store(true, Ordering::Relaxed))?
+        .map_err(value_error)
 }
 
 /// The γ values to try when none is given: a grid if γ is `tuned`, and otherwise one.
@@ -118,8 +106,7 @@ pub(crate) fn fit(
     alpha: f64,
 ) -> PyResult<(Model, String, f64, f64, usize)> {
     let sample = arrays.sample()?;
-    let fit =
-        interruptibly(py, |interrupt| settings.trainer(gamma, interrupt)?.fit(&sample, alpha))?;
+    let fit = solve(py, 1, |interrupt| settings.trainer(gamma, interrupt)?.fit(&sample, alpha))?;
     Ok((Model(fit.model), fit.status.to_string(), fit.objective, fit.gap, fit.iterations))
 }
 
@@ -138,16 +125,19 @@ pub(crate) fn cross_validate(
     threads: usize,
 ) -> PyResult<(Vec<Trial>, Trial)> {
     let sample = arrays.sample()?;
-    // A pool of its own, since rayon's global one would not survive a fork.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(value_error)?;
-    let tuning = interruptibly(py, |interrupt| {
-        let lambdas = alphas.map_or_else(|| Ok(Lambdas::default()), Lambdas::new)?;
+    let tuning = solve(py, threads, |interrupt| {
         let candidates = gammas
             .iter()
             .map(|&gamma| settings.trainer(gamma, interrupt))
             .collect::<Result<Vec<_>, _>>()?;
+        let usual = || {
+            candidates
+                .first()
+                .map_or(Ok(Lambdas::default()), |first| first.default_lambdas(&sample))
+        };
+        let lambdas = alphas.map_or_else(usual, Lambdas::new)?;
         let split = |k: usize| Ok((sample.select(&splits[k].0)?, sample.select(&splits[k].1)?));
-        pool.install(|| lmcore::cross_validate(&candidates, &lambdas, splits.len(), split))
+        lmcore::cross_validate(&candidates, &lambdas, splits.len(), split)
     })?;
     let flat = |trial: &lmcore::Trial| {
         (gammas[trial.candidate], trial.lambda, trial.loss, trial.uncertified)

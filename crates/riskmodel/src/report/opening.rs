@@ -10,7 +10,7 @@ pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<
     // A report is passed on, so it names the file and not the folders above it.
     let name = Path::new(source).file_name().unwrap_or_default().to_string_lossy();
     let Some(Checked { assessment, cases, evaluation, .. }) = checked else {
-        return vec![format!("Fitted on {name}.")];
+        return Vec::from_iter((!name.is_empty()).then(|| format!("Fitted on {name}.")));
     };
     let events = cases.iter().filter(|case| case.positive).count();
     let outcome = format!("{} = {}", model.labels.column, class_name(&model.labels, true));

@@ -36,7 +36,11 @@ impl Page<'_> {
         }
         let mut lines = vec![tables::model_lines(model).join(" ")];
         lines.extend(
-            model.guarantee.rules().filter(|_| self.checked.is_none()).map(ToString::to_string),
+            model
+                .guarantee
+                .rules()
+                .filter(|_| self.checked.is_none_or(|checked| checked.evaluation.is_none()))
+                .map(ToString::to_string),
         );
         body += &html::section("The model", &html::paragraphs("lead", lines), "");
         body += &grid(&model.kind.scorer().exhibits(&model.training))?;
@@ -74,6 +78,13 @@ impl Page<'_> {
             }),
         );
         exhibits
+    }
+}
+
+impl RiskModel {
+    /// The report's part on the model itself, for when there are no outcomes to check it against.
+    pub fn to_html(&self) -> Result<String> {
+        Page { model: self, source: "", checked: None, caveats: &[] }.to_html()
     }
 }
 
