@@ -1,10 +1,8 @@
 """The estimator against the `lmc` command, and against its page in the docs."""
 
 import io
-import os
 import re
 import shutil
-import subprocess
 
 import pandas as pd
 import pytest
@@ -14,18 +12,14 @@ from sklearn.preprocessing import StandardScaler
 
 from lmc import RiskGroupClassifier, risk_groups
 
-COMMAND = os.environ.get("LMC_COMMAND") or shutil.which("lmc")
 
-
-@pytest.mark.skipif(COMMAND is None, reason="install the lmc command, or set LMC_COMMAND")
 @pytest.mark.parametrize("kernel", ["linear", "rbf"])
 @pytest.mark.parametrize("loss", ["piecewise", "logistic"])
-def test_the_command_gives_the_same_scores(root, tmp_path, loss, kernel):
-    table, model = root / "data/alzheimer-csf.csv", tmp_path / "model.json"
+def test_the_command_gives_the_same_scores(root, command, loss, kernel):
+    table = root / "data/alzheimer-csf.csv"
     flags = f"--label Class --positive Impaired --loss {loss} --kernel {kernel} --lambda 0.01"
-    fit = [COMMAND, "fit", table, *flags.split(), "--tolerance", "1e-12", "-o", model]
-    subprocess.run(fit, check=True)
-    predicted = pd.read_csv(io.BytesIO(subprocess.check_output([COMMAND, "predict", model, table])))
+    command(f"fit {flags} --tolerance 1e-12 -o model.json", table)
+    predicted = pd.read_csv(io.StringIO(command("predict model.json", table)))
 
     frame = pd.read_csv(table)
     X, y = pd.get_dummies(frame.drop(columns="Class")), frame["Class"]
@@ -35,9 +29,14 @@ def test_the_command_gives_the_same_scores(root, tmp_path, loss, kernel):
     assert_array_equal(risk_groups(pipeline, X), predicted["group"])
 
 
-def test_the_docs_example_runs(root):
+@pytest.mark.filterwarnings("ignore::lmc.RiskGroupWarning")
+def test_the_docs_example_runs(root, command):
+    shutil.copytree(root / "data", "data")
     names = {}
     for block in re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.S):
         exec(block, names)
     assert names["table"]["count"].sum() == len(names["y_test"])
     assert 0 < names["loss"] < 0.1 and 0 < names["logistic_loss"] < 0.1
+    assert names["evaluation"].auc > 0.8
+    assert_array_equal(names["terms"].index, names["new"].index)
+    assert command("predict model.json data/alzheimer-csf.csv").count("\n") == 334

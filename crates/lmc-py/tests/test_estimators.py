@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_score
@@ -16,11 +17,17 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from lmc import RiskGroupClassifier, RiskGroupClassifierCV, theoretical_loss_scorer
+from lmc import RiskGroupClassifier, RiskGroupClassifierCV, RiskGroupModel, theoretical_loss_scorer
 
 
 @parametrize_with_checks(
-    [RiskGroupClassifier(), RiskGroupClassifierCV(), RiskGroupClassifier(loss="logistic")]
+    [
+        RiskGroupClassifier(),
+        RiskGroupClassifierCV(),
+        RiskGroupClassifier(loss="logistic"),
+        RiskGroupModel(),
+        RiskGroupModel(loss="logistic"),
+    ]
 )
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
@@ -139,3 +146,30 @@ def test_a_pickle_of_format_1_still_predicts_and_a_newer_one_is_refused():
         assert_allclose(model.decision_function(X), scores, atol=1e-12)
     with pytest.raises(ValueError, match="format 2"):
         pickle.loads(stored.replace(b'"format":1', b'"format":2'))
+
+
+def test_an_l1_ratio_is_scikit_learns_elastic_net(data):
+    X, y = data
+    ours = RiskGroupClassifier(loss="logistic", alpha=0.05, l1_ratio=0.7, tol=1e-12).fit(X, y)
+    settings = {"solver": "saga", "tol": 1e-10, "max_iter": 10_000, "random_state": 0}
+    peer = LogisticRegression(C=1 / (0.05 * len(y)), l1_ratio=0.7, **settings).fit(X, y)
+    assert_allclose(ours.coef_, peer.coef_, atol=1e-5)
+    assert (ours.coef_ == 0).any()
+
+
+@pytest.mark.parametrize("estimator", [RiskGroupClassifier, RiskGroupClassifierCV])
+def test_sparse_input_gives_the_dense_fit_and_stays_sparse(data, estimator):
+    X, y = data
+    X[np.abs(X) < 0.5] = 0
+    settings = {"loss": "logistic", "l1_ratio": 0.5}
+    dense = estimator(**settings).fit(X, y).decision_function(X)
+    rows = sparse.coo_array(X)
+    assert_allclose(estimator(**settings).fit(rows, y).decision_function(rows), dense, atol=0.01)
+
+
+def test_a_sparse_matrix_too_large_to_hold_in_full_is_fitted():
+    rng = np.random.default_rng(0)
+    rows, columns = np.arange(20_000).repeat(3), rng.integers(1_000_000, size=60_000)
+    X = sparse.csr_array((np.ones(60_000), (rows, columns)), shape=(20_000, 1_000_000))
+    y = rng.integers(2, size=20_000)
+    assert RiskGroupClassifier(loss="logistic", alpha=1e-4).fit(X, y).score(X, y) > 0.95

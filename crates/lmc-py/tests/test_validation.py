@@ -85,6 +85,9 @@ def test_a_rule_covers_at_least_as_many_as_mapies(command, checked):
         peer = BinaryClassificationController(
             lambda p: np.column_stack([1 - p, p]), risk, level, confidence_level=0.95
         )
-        acts = checked.p >= peer.calibrate(checked.p.to_numpy(), checked.y).best_predict_param
+        # It has none if no threshold passes.
+        threshold = peer.calibrate(checked.p.to_numpy(), checked.y).best_predict_param
+        acts = checked.p >= (np.inf if threshold is None else threshold)
         theirs = ~acts if risk == "recall" else acts
-        assert theirs.mean() <= covered.mean() < theirs.mean() + 0.15
+        seen = (~covered)[checked.y == 1] if risk == "recall" else checked.y[covered]
+        assert theirs.mean() <= covered.mean() and level < seen.mean() < level + 0.1

@@ -1,13 +1,42 @@
-"""Risk groups from one large-margin classifier, as scikit-learn estimators."""
+"""Risk groups from a table, as scikit-learn estimators."""
 
-from ._estimators import RiskGroupClassifier, RiskGroupClassifierCV
-from ._metrics import group_table, risk_groups, theoretical_loss, theoretical_loss_scorer
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._estimators import RiskGroupClassifier, RiskGroupClassifierCV
+    from ._metrics import group_table, theoretical_loss
+    from ._model import RiskGroupModel, load
+    from ._results import Drift, Evaluation, PointsCard
+    from ._scoring import risk_groups, theoretical_loss_scorer
+    from ._warnings import RiskGroupWarning
 
 __all__ = [
+    "Drift",
+    "Evaluation",
+    "PointsCard",
     "RiskGroupClassifier",
     "RiskGroupClassifierCV",
+    "RiskGroupModel",
+    "RiskGroupWarning",
     "group_table",
+    "load",
     "risk_groups",
     "theoretical_loss",
     "theoretical_loss_scorer",
 ]
+
+_MODULES = ["_estimators", "_metrics", "_model", "_results", "_scoring", "_warnings"]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+    # On first use, so that the command need not wait a second or two for scikit-learn.
+    def __getattr__(name: str) -> object:
+        modules = (importlib.import_module(f".{module}", __name__) for module in _MODULES)
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return next(getattr(module, name) for module in modules if hasattr(module, name))

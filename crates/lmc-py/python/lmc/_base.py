@@ -21,6 +21,8 @@ class BaseRiskGroupClassifier(ClassifierMixin, BaseEstimator):
     kernel: str
     degree: int
     coef0: float
+    # Estimators that were pickled without it fall back on this.
+    l1_ratio: float = 0.0
     tol: float
     max_iter: int | None
     cache_size: int
@@ -28,6 +30,7 @@ class BaseRiskGroupClassifier(ClassifierMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = False
+        tags.input_tags.sparse = self.kernel == "linear"
         return tags
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -40,23 +43,33 @@ class BaseRiskGroupClassifier(ClassifierMixin, BaseEstimator):
             kernel=str(self.kernel),
             degree=_inputs.count("degree", self.degree),
             coef0=_inputs.number("coef0", self.coef0),
+            l1_ratio=_inputs.number("l1_ratio", self.l1_ratio),
             tol=_inputs.number("tol", self.tol),
             max_iter=None if self.max_iter is None else _inputs.count("max_iter", self.max_iter),
             cache_size=_inputs.count("cache_size", self.cache_size),
         )
 
+    def _validated(self, *data: Any, reset: bool) -> Any:
+        sparse = "csr" if self.kernel == "linear" else False
+        return validate_data(
+            self, *data, reset=reset, accept_sparse=sparse, dtype=np.float64, order="C"
+        )
+
+    def _groups(self, decisions: Floats) -> Integers:
+        return self._fitted.groups(decisions)
+
     def _arrays(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None) -> Arrays:
         # If this fit fails, the last model must not be left beside the new labels and names.
         if self.__sklearn_is_fitted__():
             del self._model
-        features, labels = validate_data(self, X, y, dtype=np.float64, order="C")
+        features, labels = self._validated(X, y, reset=True)
         check_classification_targets(labels)
         self.classes_: NDArray[Any] = np.unique(labels)
         if len(self.classes_) > 2:
             found = len(self.classes_)
             raise ValueError(f"Only binary classification is supported. y has {found} classes.")
         weights = _inputs.weights(sample_weight, len(labels))
-        return Arrays(np.require(features, requirements="A"), labels == self.classes_[-1], weights)
+        return Arrays(_inputs.features(features), labels == self.classes_[-1], weights)
 
     def _default_gammas(self, arrays: Arrays, *, tuned: bool) -> list[float]:
         return _core.default_gammas(arrays, str(self.kernel), tuned)
@@ -104,8 +117,7 @@ class BaseRiskGroupClassifier(ClassifierMixin, BaseEstimator):
     def decision_function(self, X: ArrayLike) -> Floats:
         """Each row's score. Higher means more risk of `classes_[1]`."""
         model = self._fitted
-        features = validate_data(self, X, dtype=np.float64, order="C", reset=False)
-        return model.scores(np.require(features, requirements="A"))
+        return model.scores(_inputs.features(self._validated(X, reset=False)))
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """`classes_[1]` where the score is above 0, which is the threshold of the cut 0.5."""

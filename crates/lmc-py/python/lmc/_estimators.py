@@ -16,7 +16,8 @@ class RiskGroupClassifier(BaseRiskGroupClassifier):
     """Sorts cases into risk groups with one classifier aimed at the cuts between them.
 
     It minimises the weighted mean loss plus `alpha / 2` times the squared norm. Risk is that of
-    `classes_[1]`. Features are used as given, so put a scaler before it.
+    `classes_[1]`. Features are used as given, so put a scaler before it. With the linear kernel
+    they may be a SciPy sparse matrix.
 
     Parameters
     ----------
@@ -29,6 +30,7 @@ class RiskGroupClassifier(BaseRiskGroupClassifier):
     tol : the relative duality gap at which a fit is certified
     max_iter : the most iterations; None for the solver's own limit
     cache_size : megabytes of kernel values to keep
+    l1_ratio : the r of the penalty alpha × [(1 − r)/2 ‖w‖² + r ‖w‖₁], for the linear kernel
 
     Attributes
     ----------
@@ -49,10 +51,12 @@ class RiskGroupClassifier(BaseRiskGroupClassifier):
         tol: float = 1e-6,
         max_iter: int | None = None,
         cache_size: int = 256,
+        l1_ratio: float = 0.0,
     ) -> None:
         self.cuts, self.loss, self.kernel, self.alpha = cuts, loss, kernel, alpha
         self.gamma, self.degree, self.coef0 = gamma, degree, coef0
         self.tol, self.max_iter, self.cache_size = tol, max_iter, cache_size
+        self.l1_ratio = l1_ratio
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fits to any two labels. A weight of 2 is a repeated row, and 0 an absent one."""
@@ -70,7 +74,8 @@ class RiskGroupClassifierCV(BaseRiskGroupClassifier):
 
     Parameters
     ----------
-    alphas : the penalties to try; None for 2**-15 … 2**10
+    alphas : the penalties to try; None for 2**-15 … 2**10, or with an L1 ratio for a path from
+        where no feature is used
     gammas : the kernel's γ values; None for some around 1 / the features' total variance
     cv : a number of stratified folds, a splitter, or a list of (train, test) indices
     n_jobs : threads over the folds, counted as in joblib
@@ -100,11 +105,13 @@ class RiskGroupClassifierCV(BaseRiskGroupClassifier):
         tol: float = 1e-6,
         max_iter: int | None = None,
         cache_size: int = 256,
+        l1_ratio: float = 0.0,
     ) -> None:
         self.cuts, self.loss, self.kernel, self.alphas = cuts, loss, kernel, alphas
         self.gammas, self.cv, self.n_jobs = gammas, cv, n_jobs
         self.degree, self.coef0 = degree, coef0
         self.tol, self.max_iter, self.cache_size = tol, max_iter, cache_size
+        self.l1_ratio = l1_ratio
 
     def fit(
         self,
@@ -122,7 +129,7 @@ class RiskGroupClassifierCV(BaseRiskGroupClassifier):
             self._settings(),
             self._gammas(arrays),
             alphas,
-            self._splits(arrays, groups),
+            self._splits(X, arrays, groups),
             effective_n_jobs(self.n_jobs),
         )
         gammas, penalties, losses, uncertified = np.array(trials).T
@@ -140,11 +147,13 @@ class RiskGroupClassifierCV(BaseRiskGroupClassifier):
         return self._default_gammas(arrays, tuned=True)
 
     def _splits(
-        self, arrays: Arrays, groups: ArrayLike | None
+        self, X: ArrayLike, arrays: Arrays, groups: ArrayLike | None
     ) -> list[tuple[list[int], list[int]]]:
         splitter = check_cv(self.cv, arrays.labels, classifier=True)
         rows = np.arange(len(arrays.labels))
-        splits = splitter.split(arrays.features, arrays.labels, groups)
+        splits = splitter.split(
+            X if hasattr(X, "shape") else arrays.features, arrays.labels, groups
+        )
         pairs = [(rows[train].tolist(), rows[test].tolist()) for train, test in splits]
         # A fold whose rows all weigh 0 is an absent one. If all are, the core says so.
         return [pair for pair in pairs if arrays.weights[pair[1]].any()] or pairs

@@ -1,7 +1,7 @@
 """Python values as the types that the core takes. The core checks their ranges."""
 
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,17 @@ Integers = NDArray[np.int64]
 DEFAULT_CUTS = (0.25, 0.5, 0.75)
 
 
+class Compressed(NamedTuple):
+    """A sparse matrix, row by row."""
+
+    columns: int
+    starts: NDArray[np.uintp]
+    indices: NDArray[np.uintp]
+    values: Floats
+
+
 class Arrays(NamedTuple):
-    features: Floats
+    features: Floats | Compressed
     labels: NDArray[np.bool_]
     weights: Floats
 
@@ -24,6 +33,7 @@ class Settings(NamedTuple):
     kernel: str
     degree: int
     coef0: float
+    l1_ratio: float
     tol: float
     max_iter: int | None
     cache_size: int
@@ -50,3 +60,16 @@ def weights(sample_weight: ArrayLike | None, rows: int) -> Floats:
     if array.shape not in ((), (rows,)):
         raise ValueError(f"sample_weight has shape {array.shape}, expected {(rows,)}")
     return np.broadcast_to(array, rows).copy()
+
+
+def features(checked: Any) -> Floats | Compressed:
+    """From an array, or compressed rows, that scikit-learn has checked."""
+    if isinstance(checked, np.ndarray):
+        return np.require(checked, requirements="A")
+    if not checked.has_canonical_format:
+        checked = checked.copy()
+        checked.sum_duplicates()
+    starts, indices = (part.astype(np.uintp) for part in (checked.indptr, checked.indices))
+    return Compressed(
+        checked.shape[1], starts, indices, np.require(checked.data, requirements=["A", "C"])
+    )

@@ -1,17 +1,14 @@
 """Judging any model's groups or probabilities by the same measure."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import column_or_1d
 
 from . import _core, _inputs
-from ._base import BaseRiskGroupClassifier
-from ._inputs import DEFAULT_CUTS, Integers
+from ._inputs import DEFAULT_CUTS
+from ._warnings import warn
 
 
 def theoretical_loss(
@@ -25,7 +22,8 @@ def theoretical_loss(
 ) -> float:
     """The mean theoretical loss; lower is better. With `cuts=[0.5]` it is the error rate.
 
-    Give either `y_prob`, the probabilities of `pos_label`, or `groups` from `predict_group`.
+    Give either `y_prob`, the probabilities of `pos_label` or all of `predict_proba`, or `groups`
+    from `predict_group` with their `cuts`.
     `pos_label` is by default the greater of the two labels, as `classes_[1]` is.
     """
     return _tally(y_true, y_prob, groups, cuts, pos_label, sample_weight)[0]
@@ -50,55 +48,24 @@ def group_table(
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}
 
 
-def risk_groups(estimator: Any, X: ArrayLike, cuts: ArrayLike | None = None) -> Integers:
-    """The groups from any fitted classifier, also through a `Pipeline` or a search.
+def _score(*arguments: Any, cuts: ArrayLike | None, **weights: Any) -> float:
+    """What the scorers in the first release's pickles call."""
+    from ._scoring import loss_of
 
-    Ours gives its own groups; any other, those of its `predict_proba`. `cuts` are by default the
-    estimator's own, or else 0.25, 0.5 and 0.75.
-    """
-    ours, wanted = _ours(estimator), _cuts(estimator, cuts)
-    if ours is not None and wanted == ours.cuts_.tolist():
-        return ours._fitted.groups(estimator.decision_function(X))
-    if not hasattr(estimator, "predict_proba"):
-        raise ValueError(f"the estimator has no predict_proba, and was not fitted for {wanted}")
-    return _core.bayes_groups(wanted, _positive_column(estimator.predict_proba(X)))
+    return -loss_of(*arguments, cuts=cuts, **weights)
 
 
-def theoretical_loss_scorer(cuts: ArrayLike | None = None) -> Callable[..., float]:
-    """A `scoring=` for any classifier: minus the theoretical loss of its `risk_groups`."""
-    return partial(_score, cuts=cuts)
-
-
-def _score(
-    estimator: Any,
-    X: ArrayLike,
-    y_true: ArrayLike,
-    sample_weight: ArrayLike | None = None,
-    *,
-    cuts: ArrayLike | None,
-) -> float:
-    groups, positive = risk_groups(estimator, X, cuts), estimator.classes_[1]
-    return -_tally(y_true, None, groups, _cuts(estimator, cuts), positive, sample_weight)[0]
-
-
-def _ours(estimator: Any) -> BaseRiskGroupClassifier | None:
-    if isinstance(estimator, Pipeline):
-        return _ours(estimator[-1])
-    if hasattr(estimator, "best_estimator_"):
-        return _ours(estimator.best_estimator_)
-    return estimator if isinstance(estimator, BaseRiskGroupClassifier) else None
-
-
-def _cuts(estimator: Any, cuts: ArrayLike | None) -> list[float]:
-    if cuts is None:
-        ours = _ours(estimator)
-        cuts = DEFAULT_CUTS if ours is None else ours.cuts_
-    return _inputs.numbers("cuts", cuts)
-
-
-def _positive_column(y_prob: ArrayLike) -> _inputs.Floats:
+def _positive_column(y_prob: ArrayLike, y_true: ArrayLike, pos_label: Any) -> _inputs.Floats:
+    """Two columns are in the order of the sorted labels, as `predict_proba` gives them."""
     array = np.asarray(y_prob, dtype=np.float64)
-    return np.array(column_or_1d(array[:, 1] if array.shape[1:] == (2,) else array))
+    if array.shape[1:] != (2,):
+        return np.array(column_or_1d(array))
+    if pos_label is None:
+        return np.array(array[:, 1])
+    others = [label for label in np.unique(column_or_1d(y_true)).tolist() if label != pos_label]
+    if not others and pos_label not in (-1, 0, 1):
+        raise ValueError(f"y_true holds only {pos_label!r}; give its probabilities as one column")
+    return np.array(array[:, int(pos_label > (others[0] if others else 0))])
 
 
 def _is_positive(y_true: ArrayLike, pos_label: object) -> NDArray[np.bool_]:
@@ -128,9 +95,11 @@ def _tally(
         raise ValueError("give either y_prob or groups")
     cut_list, labels = _inputs.numbers("cuts", cuts), _is_positive(y_true, pos_label)
     if y_prob is not None:
-        groups = _core.bayes_groups(cut_list, _positive_column(y_prob))
+        groups = _core.bayes_groups(cut_list, _positive_column(y_prob, y_true, pos_label))
     numbers = column_or_1d(groups)
     if not np.isin(numbers, np.arange(len(cut_list) + 1)).all():
         raise ValueError(f"groups must be whole numbers from 0 to {len(cut_list)}")
+    if y_prob is None and cuts is DEFAULT_CUTS and numbers.max(initial=0) < len(cut_list):
+        warn("no case is in the top group of the default cuts; if the model had others, pass cuts=")
     weights = _inputs.weights(sample_weight, len(labels))
     return _core.group_table(cut_list, numbers.astype(np.uintp), labels, weights)

@@ -1,0 +1,130 @@
+"""Frames and arrays as the core's columns, and results as frames of the kind that went in."""
+
+import importlib.util
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils.validation import check_array, column_or_1d
+
+from . import _core
+from ._inputs import Floats
+
+# Columns that are converted to floats before the core copies them, which bounds the extra memory.
+BATCH = 8
+
+
+def text(value: object) -> str:
+    """A cell as a file would have it."""
+    is_missing = value is None or (isinstance(value, float | np.floating) and np.isnan(value))
+    return "" if is_missing else str(value)
+
+
+class Frame:
+    """A pandas or polars frame, or an array, whose columns are then x0, x1, and so on."""
+
+    def __init__(self, data: Any) -> None:
+        if isinstance(nw.from_native(data, pass_through=True), nw.LazyFrame):
+            raise TypeError("the frame is lazy; call its collect() first")
+        self.frame = nw.from_native(data, eager_only=True, pass_through=True)
+        self.is_named = isinstance(self.frame, nw.DataFrame)
+        self.columns: dict[str, Any]
+        if self.is_named:
+            self.columns = {str(column.name): column for column in self.frame.iter_columns()}
+            self.rows = len(self.frame)
+        else:
+            array = check_array(data, dtype=None, ensure_all_finite=False)
+            self.columns = {f"x{place}": column for place, column in enumerate(array.T)}
+            self.rows = len(array)
+
+    def rename(self, names: Sequence[str]) -> None:
+        self.columns = dict(zip(names, self.columns.values(), strict=True))
+
+    def add(self, name: str, values: Any) -> None:
+        if len(values) != self.rows:
+            raise ValueError(f"{name} has {len(values)} rows, and X has {self.rows}")
+        self.columns[name] = values
+
+    def for_core(self, verbatim: Collection[str | None]) -> _core.Columns:
+        columns = _core.Columns()
+        waiting: list[tuple[str, Floats]] = []
+        for name, column in self.columns.items():
+            numbers = None if name in verbatim else _numbers(column)
+            if numbers is None or len(waiting) == BATCH:
+                columns.add_numbers(waiting)
+                waiting = []
+            if numbers is None:
+                is_categorical = isinstance(column.dtype, nw.Categorical | nw.Enum)
+                columns.add_cells(name, _cells(column), name in verbatim, is_categorical)
+            else:
+                waiting.append((name, numbers))
+        columns.add_numbers(waiting)
+        return columns
+
+    @property
+    def backend(self) -> str | None:
+        """The library of its frames. An array gets whichever is installed."""
+        if self.is_named:
+            return str(nw.get_native_namespace(self.frame).__name__)
+        return next(filter(importlib.util.find_spec, ["pandas", "polars"]), None)
+
+    def beside(self, results: Mapping[str, Any], id_column: str | None) -> Any:
+        """A row of results for each of its own, with its ids and its index."""
+        if id_column in self.columns:
+            name = f"{id_column}_id" if id_column in results else id_column
+            results = {
+                name: self.columns[id_column].to_numpy()
+                if self.is_named
+                else self.columns[id_column],
+                **results,
+            }
+        table = as_frame(results, self.backend)
+        if self.is_named and (index := nw.maybe_get_index(self.frame)) is not None:
+            table.index = index
+        return table
+
+
+def as_frame(columns: Mapping[str, Any], backend: Any) -> Any:
+    """A plain dict, if there is no library of frames."""
+    return (
+        dict(columns)
+        if backend is None
+        else nw.from_dict(dict(columns), backend=backend).to_native()
+    )
+
+
+def _numbers(column: Any) -> Floats | None:
+    if isinstance(column, np.ndarray):
+        return np.require(column, np.float64, "A") if column.dtype.kind in "iuf" else None
+    if column.dtype == nw.Duration:
+        return np.asarray(column.to_numpy() / np.timedelta64(1, "D"), np.float64)
+    if not column.dtype.is_numeric():
+        return None
+    floats = column if column.dtype == nw.Float64 else column.cast(nw.Float64)
+    return np.require(floats.to_numpy(), np.float64, "A")
+
+
+def _cells(column: Any) -> list[str]:
+    if isinstance(column, np.ndarray):
+        return [text(value) for value in column.tolist()]
+    if column.dtype.is_nested():
+        raise ValueError(
+            f"column {column.name!r} holds {column.dtype}, not numbers or text; drop it"
+        )
+    cells = zip(column.to_list(), column.is_null().to_list(), strict=True)
+    return ["" if is_null else text(value) for value, is_null in cells]
+
+
+def labels(y: Any) -> tuple[Any, NDArray[Any]]:
+    """A column of outcomes as `Frame.add` takes it, and its values that are not missing."""
+    series = nw.from_native(y, series_only=True, pass_through=True)
+    if isinstance(series, nw.Series):
+        known = series.drop_nulls().to_numpy()
+    else:
+        series = column_or_1d(y, warn=True)
+        known = series
+    if known.dtype == object:
+        known = np.array([value for value in known.tolist() if text(value)])
+    return series, known[~np.isnan(known)] if known.dtype.kind == "f" else known

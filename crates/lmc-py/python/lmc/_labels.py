@@ -1,0 +1,56 @@
+"""Outcomes, between Python's values and the texts that a model's file holds."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils.multiclass import check_classification_targets
+
+from ._parameters import texts
+from ._warnings import warn
+
+EVIDENT = [["no", "yes"], ["false", "true"], ["0", "1"]]
+
+
+def value(text: str) -> Any:
+    """What a label in a file most likely was."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return int(number) if number.is_integer() else number
+
+
+def is_among(label: object, others: list[str]) -> bool:
+    def key(text: str) -> Any:
+        return value(text.strip().lower())
+
+    return key(str(label)) in [key(other) for other in others]
+
+
+def positives(known: NDArray[Any], given: Any) -> list[str]:
+    """The positive labels: those given, or else the greater of two, as in scikit-learn."""
+    if len(known) == 0:
+        raise ValueError("Input y contains NaN alone.")
+    check_classification_targets(known)
+    classes = np.unique(known).tolist()
+    if given is not None or sorted({str(label).strip().lower() for label in classes}) in EVIDENT:
+        return texts(given)
+    if len(classes) > 2:
+        raise ValueError(
+            f"Only binary classification is supported. y has {len(classes)} classes; "
+            "name those that count as positive with positive=[...]."
+        )
+    if isinstance(classes[-1], str):
+        warn(f"the risk is that of {classes[-1]!r}; choose with positive=")
+    return texts(classes[-1])
+
+
+def classes(known: NDArray[Any], positive: list[str]) -> tuple[NDArray[Any], Any]:
+    """The two classes, sorted, and the positive one. Merged labels give False and True."""
+    found = np.unique(known)
+    if len(found) != 2:
+        return np.array([False, True]), True
+    return found, found[0 if is_among(found[0], positive) else 1]

@@ -1,0 +1,369 @@
+"""The whole of `lmc fit`, for a frame."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
+
+from . import _core, _frames, _inputs, _labels
+from ._frames import Frame
+from ._inputs import DEFAULT_CUTS, Floats, Integers
+from ._parameters import Outcomes, fit_options, texts
+from ._results import Drift, Evaluation, PointsCard, framed
+from ._warnings import relayed, warn
+
+
+class About(NamedTuple):
+    label: str
+    # The negative ones, then the positive.
+    labels: list[list[str]]
+    kind: str
+    loss: str
+    cuts: list[float]
+    thresholds: list[float]
+    columns: list[str]
+    id: str | None
+    verbatim: list[str]
+    guarantee: str
+
+
+class RiskGroupModel(ClassifierMixin, BaseEstimator):
+    """Risk groups from a pandas or polars frame, or an array, as `lmc fit` makes them from a file.
+
+    Text, categoricals, booleans and missing values need no preparing. The parameters are the
+    command's flags with its defaults, and those that name a column mean one of X.
+
+    Parameters
+    ----------
+    model : "linear", "additive" or "blend"
+    cuts : rising probabilities, or "auto" for the base rate's odds times 1/3, 1 and 3
+    reject : a cost d, for the cuts d and 1 − d
+    positive : the outcome, or several, whose risk is wanted; None for `classes_[1]`
+    id, subject : a column that names the rows, and one whose rows stay in one fold
+    drop, categorical : columns to leave out, and to treat as categories
+    missing : values that mean missing, or a dict of them by column
+    missing_indicators : whether a linear model learns from a number's being missing
+    weights, sampling_weights : a column of counts, or one of survey weights
+    prevalence : the population's share of positive cases, for a case-control sample
+    standardize : whether a linear model's features are scaled to variance 1
+    loss : None for "piecewise", or in a blend "logistic"; "exponential", "squared_hinge", "dwd"
+    kernel, gamma, degree : "linear", "rbf" or "poly"; one γ or several to tune; the degree
+    pairs : the most pairs in an additive model
+    l1_ratio, max_columns : the lasso's share of the penalty, and the most columns to use
+    monotone : a dict from columns to "up" or "down"
+    alpha : the command's --lambda: a penalty, or several to tune over
+    folds, seed : of the cross-validation
+    tolerance, cache : the gap at which a fit is certified, and megabytes of kernel values
+    n_jobs : threads, counted as in joblib; they change no result
+
+    Attributes
+    ----------
+    classes_, positive_ : the two outcomes, sorted, and the one whose risk it tells
+    cuts_, thresholds_ : between the groups, as probabilities and as scores
+    columns_ : those that a frame must have to be scored
+    summary_ : what `lmc fit` prints; None for a model that was loaded
+    guarantee_ : its promises, if it has any
+    n_features_in_, feature_names_in_
+    """
+
+    def __init__(
+        self,
+        model: str = "linear",
+        cuts: ArrayLike | Literal["auto"] = DEFAULT_CUTS,
+        *,
+        reject: float | None = None,
+        positive: Any = None,
+        id: str | None = None,
+        subject: str | None = None,
+        drop: Any = None,
+        categorical: Any = None,
+        missing: Any = None,
+        missing_indicators: bool = False,
+        weights: str | None = None,
+        sampling_weights: str | None = None,
+        prevalence: float | None = None,
+        standardize: bool = True,
+        loss: str | None = None,
+        kernel: str = "linear",
+        gamma: ArrayLike | None = None,
+        degree: int | None = None,
+        pairs: int | None = None,
+        l1_ratio: float = 0.0,
+        max_columns: int | None = None,
+        monotone: Mapping[str, str] | None = None,
+        alpha: ArrayLike | None = None,
+        folds: int = 5,
+        seed: int = 0,
+        tolerance: float = 1e-6,
+        cache: int = 256,
+        n_jobs: int | None = -1,
+    ) -> None:
+        self.model, self.cuts, self.reject, self.positive = model, cuts, reject, positive
+        self.id, self.subject, self.drop, self.categorical = id, subject, drop, categorical
+        self.missing, self.missing_indicators = missing, missing_indicators
+        self.weights, self.sampling_weights = weights, sampling_weights
+        self.prevalence, self.standardize = prevalence, standardize
+        self.loss, self.kernel, self.gamma, self.degree = loss, kernel, gamma, degree
+        self.pairs, self.l1_ratio, self.max_columns = pairs, l1_ratio, max_columns
+        self.monotone, self.alpha, self.folds, self.seed = monotone, alpha, folds, seed
+        self.tolerance, self.cache, self.n_jobs = tolerance, cache, n_jobs
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        tags.input_tags.allow_nan = tags.input_tags.string = True
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model")
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Tunes and fits. `y` holds the outcomes, or names their column.
+
+        Rows without an outcome are dropped.
+        """
+        for name in ["_model", "feature_names_in_"]:
+            if hasattr(self, name):
+                delattr(self, name)
+        frame = Frame(X)
+        names = [name for name in frame.columns if not (isinstance(y, str) and name == y)]
+        own_name = getattr(y, "name", None)
+        label = (
+            y if isinstance(y, str) else own_name if isinstance(own_name, str) and own_name else "y"
+        )
+        if not isinstance(y, str) and label in frame.columns:
+            if label == own_name:
+                raise ValueError(f"X has a column {label!r} too; drop it, or pass y={label!r}")
+            label = "the outcome"
+        known = _add_outcomes(frame, label, y)
+        positive = _labels.positives(known, self.positive)
+        options = fit_options(
+            self.get_params(), label=label, positive=positive, folds=self._folds(known)
+        )
+        self._adopt(
+            relayed(_core.RiskModel.fit(self._job(frame, [self.id, self.subject]), options)), known
+        )
+        self.n_features_in_ = len(names)
+        if frame.is_named:
+            self.feature_names_in_ = np.array(names, dtype=object)
+        return self
+
+    def _folds(self, known: NDArray[Any]) -> int:
+        folds = _inputs.count("folds", self.folds)
+        counts = np.unique(known, return_counts=True)[1]
+        if len(counts) == 2 and 2 <= counts.min() < folds:
+            warn(f"one class has only {counts.min()} rows, so there are only as many folds")
+            return int(counts.min())
+        return folds
+
+    def _adopt(self, model: _core.RiskModel, known: NDArray[Any] | None = None) -> None:
+        self._model, about = model, About(**model.about())
+        if known is not None:
+            self.classes_, self.positive_ = _labels.classes(known, about.labels[1])
+        self.cuts_, self.thresholds_ = np.array(about.cuts), np.array(about.thresholds)
+        self.columns_, self.guarantee_ = about.columns, about.guarantee or None
+        self.summary_ = model.summary()
+
+    @property
+    def _fitted(self) -> _core.RiskModel:
+        check_is_fitted(self)
+        return self._model
+
+    @property
+    def _about(self) -> About:
+        return About(**self._fitted.about())
+
+    def _frame(self, X: Any) -> Frame:
+        check_is_fitted(self)
+        frame = Frame(X)
+        names = getattr(self, "feature_names_in_", None)
+        if frame.is_named and (names is not None or not hasattr(self, "n_features_in_")):
+            return frame
+        if not hasattr(self, "n_features_in_"):
+            if not set(self.columns_) <= set(frame.columns):
+                raise ValueError("a loaded model matches columns by name; pass a frame")
+            return frame
+        if len(frame.columns) != self.n_features_in_:
+            raise ValueError(
+                f"X has {len(frame.columns)} features, but {type(self).__name__} is expecting "
+                f"{self.n_features_in_} features as input."
+            )
+        if names is not None:
+            warn("X has no column names, so its columns are taken in the order of the fit's")
+        frame.rename(
+            [f"x{place}" for place in range(self.n_features_in_)] if names is None else names
+        )
+        return frame
+
+    def _job(self, frame: Frame, verbatim: Any = None) -> tuple[_core.Columns, int]:
+        kept = self._about.verbatim if verbatim is None else verbatim
+        return frame.for_core(kept), effective_n_jobs(self.n_jobs)
+
+    def _predict(self, X: Any) -> dict[str, Any]:
+        return relayed(self._fitted.predict(self._job(self._frame(X)), 0))
+
+    def _signed(self, scores: Floats) -> Floats:
+        """From scores to scikit-learn's decision function, or back."""
+        return scores if self.positive_ == self.classes_[1] else -scores
+
+    def _groups(self, decisions: Floats) -> Integers:
+        return np.searchsorted(self.thresholds_, self._signed(decisions)).astype(np.int64)
+
+    def decision_function(self, X: Any) -> Floats:
+        """The score, with its sign changed if `positive_` is not `classes_[1]`."""
+        return self._signed(self._predict(X)["score"])
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        """The likelier class, whatever the cuts."""
+        is_second = self.decision_function(X) > 0
+        return self.classes_[is_second.astype(np.intp)]
+
+    def predict_group(self, X: Any) -> Integers:
+        """The risk group, from 0 to the number of cuts."""
+        return np.asarray(self._predict(X)["group"])
+
+    def predict_interval(self, X: Any) -> Floats:
+        """The lowest and highest risk that each row's group promises."""
+        columns = self._predict(X)
+        return np.column_stack([columns["p_low"], columns["p_high"]])
+
+    @available_if(lambda self: self.model == "blend" or _core.estimates_probability(str(self.loss)))
+    def predict_proba(self, X: Any) -> Floats:
+        """Each class's probability. The piecewise loss estimates none, so it lacks this method."""
+        risks = self._predict(X)["probability"]
+        both = [1 - risks, risks]
+        return np.column_stack(both if self.positive_ == self.classes_[1] else both[::-1])
+
+    def predict_frame(self, X: Any, *, reasons: int = 0) -> Any:
+        """The columns of `lmc predict`, with any rules, and so many `reasons` for each row."""
+        frame = self._frame(X)
+        columns = self._fitted.predict(self._job(frame), _inputs.count("reasons", reasons))
+        return frame.beside(relayed(columns), self._about.id)
+
+    def explain(self, X: Any) -> Any:
+        """A frame of `score`, `baseline`, and a column per term. The last two sum to the first."""
+        frame = self._frame(X)
+        return frame.beside(relayed(self._fitted.explain(self._job(frame))), self._about.id)
+
+    def _labelled(
+        self, X: Any, y: Any, outcomes: Outcomes
+    ) -> tuple[Frame, tuple[_core.Columns, int]]:
+        frame, about = self._frame(X), self._about
+        _add_outcomes(frame, about.label, about.label if y is None else y)
+        return frame, self._job(frame, [*about.verbatim, outcomes.subject])
+
+    def evaluate(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        by: str | None = None,
+        against: str | None = None,
+        positive: Any = None,
+        weights: str | None = None,
+        sampling_weights: str | None = None,
+        prevalence: float | None = None,
+        subject: str | None = None,
+        seed: int = 0,
+    ) -> Evaluation:
+        """Checks the groups as `lmc evaluate` does. Without `y`, X must hold the outcomes."""
+        outcomes = Outcomes(
+            texts(positive), weights, sampling_weights, prevalence, subject, by, against, seed
+        )
+        frame, job = self._labelled(X, y, outcomes)
+        numbers, text, page = relayed(self._fitted.evaluate(job, outcomes))
+        return Evaluation(numbers, text, page, frame.backend)
+
+    def guarantee(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        sensitivity: float | None = None,
+        risk_below: float | None = None,
+        specificity: float | None = None,
+        risk_above: float | None = None,
+        confidence: float = 0.95,
+        positive: Any = None,
+        prevalence: float | None = None,
+        subject: str | None = None,
+    ) -> Self:
+        """Sets a rule-out or rule-in threshold on unseen rows, as `lmc guarantee` does.
+
+        `guarantee_` then states the promise, and `predict_frame` applies it.
+        """
+        outcomes = Outcomes(texts(positive), prevalence=prevalence, subject=subject)
+        levels = [sensitivity, risk_below, specificity, risk_above]
+        job = self._labelled(X, y, outcomes)[1]
+        self._adopt(relayed(self._fitted.with_guarantee(job, outcomes, levels, confidence)))
+        return self
+
+    def drift(self, X: Any) -> Drift:
+        """How these rows differ from the training rows. It needs no outcomes."""
+        frame = self._frame(X)
+        numbers, text = relayed(self._fitted.drift(self._job(frame)))
+        return Drift(numbers, text, frame.backend)
+
+    def to_sql(self, table: str = "cases") -> str:
+        """One SELECT over the table's raw columns, for SQLite, DuckDB or PostgreSQL."""
+        return self._fitted.to_sql(table)
+
+    def points(self) -> PointsCard:
+        """A card to add up by hand, for a linear or additive model of up to 30 columns."""
+        return PointsCard(*self._fitted.points())
+
+    def to_html(self) -> str:
+        """The report, from out-of-fold scores unless the model was loaded or unpickled."""
+        return self._fitted.to_html()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the command's model file, whole or not at all."""
+        self._fitted.save(path)
+
+    @property
+    def _repr_html_(self) -> Any:
+        if self.__sklearn_is_fitted__():
+            return lambda: framed(self.to_html())
+        return super()._repr_html_
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        if self.__sklearn_is_fitted__():
+            return {"text/plain": repr(self), "text/html": self._repr_html_()}
+        return super()._repr_mimebundle_(**options)
+
+
+def _add_outcomes(frame: Frame, label: str, y: Any) -> NDArray[Any]:
+    """Gives the frame its column of outcomes, and returns those that are not missing."""
+    if y is None:
+        raise ValueError("RiskGroupModel requires y to be passed, but the target y is None")
+    if isinstance(y, str):
+        if y not in frame.columns:
+            raise ValueError(f"X has no column {y!r}; pass the outcomes as y")
+        y = frame.columns.pop(y)
+    column, known = _frames.labels(y)
+    frame.add(label, column)
+    return known
+
+
+def load(path: str | os.PathLike[str]) -> RiskGroupModel:
+    """Reads a file that `RiskGroupModel.save` or the `lmc` command wrote.
+
+    Of the parameters, it restores the kind, the cuts, the loss, the positive labels and the id.
+    """
+    fitted = _core.RiskModel.load(path)
+    about = About(**fitted.about())
+    model = RiskGroupModel(
+        about.kind, about.cuts, loss=about.loss, positive=about.labels[1], id=about.id
+    )
+    written = about.labels[0] + about.labels[1]
+    values = [_labels.value(label) for label in written]
+    model._adopt(
+        fitted, np.array(written if any(isinstance(one, str) for one in values) else values)
+    )
+    return model
