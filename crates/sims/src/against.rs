@@ -35,7 +35,7 @@ pub(crate) struct Comparison {
 
 impl Reference {
     pub fn read(path: &Path, plan: &Plan) -> Result<Self> {
-        if plan.replications < 2 {
+        if plan.replication_range().0 < 2 {
             bail!("--against needs standard errors, and so at least 2 replications");
         }
         let mut options = ReadOptions::default();

@@ -8,10 +8,10 @@ use runkit::csv_text;
 
 use crate::config::{Claim, Plan};
 use crate::replication::CellResults;
-use crate::summary::Estimate;
+use crate::summary::{Estimate, MIN_REPLICATIONS};
 
-/// With fewer replications, a bootstrap of medians has too few values to give an interval.
-pub(crate) const MIN_REPLICATIONS: usize = 10;
+/// An interval that reaches no further than this from its middle leaves no gain worth seeking.
+pub(crate) const PRECISION: f64 = 0.0003;
 
 /// From worst to best, so that a claim's verdict is the least of its parts'.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +37,13 @@ pub(crate) struct Part {
     pub difference: f64,
     pub interval: (f64, f64),
     pub verdict: Verdict,
+}
+
+impl Part {
+    /// How many times as many replications would bring its interval within the [`PRECISION`].
+    pub fn shortfall(&self) -> f64 {
+        ((self.interval.1 - self.interval.0) / (2.0 * PRECISION)).powi(2)
+    }
 }
 
 /// One claim, for one method against the baseline.
@@ -101,7 +108,7 @@ pub(crate) fn judge<'a>(plan: &'a Plan, results: &[CellResults<'_>]) -> Vec<Judg
 fn part(plan: &Plan, name: String, estimate: &Estimate) -> Part {
     let interval = interval_95(&estimate.resampled);
     let verdict = match interval {
-        _ if plan.replications < MIN_REPLICATIONS => Verdict::Inconclusive,
+        _ if plan.replication_range().0 < MIN_REPLICATIONS => Verdict::Inconclusive,
         // Test losses are multiples of a small unit, so an end at 0 can miss it by rounding.
         (low, _) if low > 1e-12 => Verdict::Reproduced,
         (_, high) if high < -1e-12 => Verdict::Contradicted,

@@ -52,7 +52,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
     let arguments = Arguments::parse_from(words);
     let mut config: Config = runkit::read_config(&arguments.config)?;
     config.seed = arguments.seed.unwrap_or(config.seed);
-    config.replications = arguments.replications.unwrap_or(config.replications);
+    arguments.replications.into_iter().for_each(|count| config.set_replications(count));
     let plan = config.plan().with_context(|| arguments.config.display().to_string())?;
     let reference = arguments.against.map(|path| Reference::read(&path, &plan)).transpose()?;
     runkit::use_threads(arguments.threads)?;
@@ -80,6 +80,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
     report::warn_of_odd_fits(&plan, &results);
     print(report::medians(&plan, &summaries))?;
     print(report::claims(&plan, &judgements))?;
+    print(report::how_to_settle(&plan, &judgements, &arguments.config))?;
     let comparison = reference.map(|reference| reference.compare(&summaries));
     print(comparison.as_ref().map_or("", |comparison| &comparison.text))?;
     print(format!("\nResults are in {}\n", folder.display()))?;

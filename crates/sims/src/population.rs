@@ -1,4 +1,4 @@
-//! Points uniform in a box, with a probability that is constant between breakpoints.
+//! Points uniform in a box, with a probability that is constant between breakpoints, or logistic.
 
 use std::f64::consts::{PI, TAU};
 
@@ -25,6 +25,8 @@ pub(crate) struct Population {
     pub sides: Vec<(f64, f64)>,
     pub breakpoints: Vec<f64>,
     pub probabilities: Vec<f64>,
+    /// Of the log-odds along the first coordinate, in place of the regions.
+    pub slope: Option<f64>,
 }
 
 /// Drawn rows, with the true probability of each.
@@ -58,18 +60,38 @@ impl Population {
         }
     }
 
-    /// The least theoretical loss of any rule, exactly.
+    /// Breakpoints between which the Bayes group does not change, and each region's mean probability.
+    fn regions(&self, cuts: &Cuts) -> (Vec<f64>, Vec<f64>) {
+        let Some(slope) = self.slope else {
+            return (self.breakpoints.clone(), self.probabilities.clone());
+        };
+        let (low, high) = self.side(0);
+        let crossings = cuts.values().iter().map(|cut| (cut / (1.0 - cut)).ln() / slope);
+        let breakpoints = Vec::from_iter(crossings.filter(|&at| low < at && at < high));
+        let integral = |at: f64| at.max(0.0) + (-slope * at.abs()).exp().ln_1p() / slope;
+        let edges = [&[low], &breakpoints[..], &[high]].concat();
+        let means = edges
+            .windows(2)
+            .map(|ends| (integral(ends[1]) - integral(ends[0])) / (ends[1] - ends[0]));
+        (breakpoints, means.collect())
+    }
+
+    /// The least theoretical loss of any rule, exactly. Within a group it is linear in the probability.
     pub fn bayes_loss(&self, cuts: &Cuts) -> f64 {
-        let inner = self.breakpoints.iter().map(|&breakpoint| self.share_below(breakpoint));
+        let (breakpoints, probabilities) = self.regions(cuts);
+        let inner = breakpoints.iter().map(|&breakpoint| self.share_below(breakpoint));
         let edges = Vec::from_iter([0.0].into_iter().chain(inner).chain([1.0]));
         edges
             .windows(2)
-            .zip(&self.probabilities)
+            .zip(&probabilities)
             .map(|(edge, &p)| (edge[1] - edge[0]) * cuts.bayes_risk(p))
             .sum()
     }
 
     fn probability(&self, point: ArrayView1<'_, f64>) -> f64 {
+        if let Some(slope) = self.slope {
+            return 1.0 / (1.0 + (-slope * point[0]).exp());
+        }
         let position = match self.shape {
             Shape::Bands => point[0],
             Shape::Rings => point[0].hypot(point[1]),
@@ -102,11 +124,9 @@ impl Population {
     /// The lines in the plane, before rotation, across which the Bayes group changes.
     pub fn bayes_boundaries(&self, cuts: &Cuts) -> Vec<Vec<[f64; 2]>> {
         let changes = |pair: &[f64]| cuts.bayes_group(pair[0]) != cuts.bayes_group(pair[1]);
-        let breakpoints = self
-            .breakpoints
-            .iter()
-            .zip(self.probabilities.windows(2))
-            .filter(|(_, pair)| changes(pair));
+        let (breakpoints, probabilities) = self.regions(cuts);
+        let breakpoints =
+            breakpoints.iter().zip(probabilities.windows(2)).filter(|(_, pair)| changes(pair));
         let line = |(&at, _): (&f64, _)| match self.shape {
             Shape::Bands => vec![[at, self.side(1).0], [at, self.side(1).1]],
             Shape::Rings => (0..=120)
@@ -115,5 +135,28 @@ impl Population {
                 .collect(),
         };
         breakpoints.map(line).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_logistic_risk_has_the_bayes_loss_of_a_fine_sum() {
+        let sides = vec![(-3.0, 8.0)];
+        let population = Population {
+            shape: Shape::Bands,
+            sides,
+            breakpoints: Vec::new(),
+            probabilities: Vec::new(),
+            slope: Some(0.4),
+        };
+        let cuts = Cuts::new([0.1, 0.5, 0.8]).unwrap();
+        let risk = |k: u32| {
+            population.probability(ndarray::aview1(&[-3.0 + 11.0 * (f64::from(k) + 0.5) / 1e5]))
+        };
+        let sum: f64 = (0..100_000).map(|k| cuts.bayes_risk(risk(k)) / 1e5).sum();
+        assert!((population.bayes_loss(&cuts) - sum).abs() < 1e-9);
     }
 }

@@ -42,10 +42,10 @@ impl<'a> CellResults<'a> {
     }
 }
 
-pub(crate) fn run_all(plan: &Plan) -> Result<Vec<CellResults<'_>>> {
-    let progress = runkit::progress_bar(plan.cells().count() * plan.replications, "replications");
-    let run_cell = |cell| {
-        let replications = (1..plan.replications + 1)
+pub(crate) fn run_all<'a>(plan: &'a Plan) -> Result<Vec<CellResults<'a>>> {
+    let progress = runkit::progress_bar(plan.replication_count(), "replications");
+    let run_cell = |cell: Cell<'a>| {
+        let replications = (1..cell.setting.replications + 1)
             .into_par_iter()
             .with_max_len(1)
             .map(|replication| replicate(plan, cell, replication));

@@ -1,11 +1,13 @@
 //! What `sims` prints.
 
+use std::path::Path;
+
 use readout::TextTable;
 
-use crate::claims::{Judgement, MIN_REPLICATIONS};
-use crate::config::{Measure, Plan};
+use crate::claims::{Judgement, PRECISION, Verdict};
+use crate::config::{MAX_REPLICATIONS, Measure, Plan};
 use crate::replication::{CellResults, ONE_CLASS};
-use crate::summary::Summary;
+use crate::summary::{MIN_REPLICATIONS, Summary};
 
 pub(crate) fn with_error(median: f64, standard_error: Option<f64>) -> String {
     standard_error.map_or(format!("{median:.4}"), |error| format!("{median:.4} ({error:.4})"))
@@ -56,9 +58,13 @@ pub(crate) fn medians(plan: &Plan, summaries: &[Summary<'_>]) -> String {
             table.push(place(row).into_iter().chain(loss).chain(extras));
         }
     }
+    let count = match plan.replication_range() {
+        (fewest, most) if fewest == most => most.to_string(),
+        (fewest, most) => format!("{fewest} to {most}"),
+    };
     format!(
-        "Median test loss (standard error) over {} replications, seed {}\n\n{table}",
-        plan.replications, plan.seed
+        "Median test loss (standard error) over {count} replications, seed {}\n\n{table}",
+        plan.seed
     )
 }
 
@@ -74,7 +80,7 @@ pub(crate) fn claims(plan: &Plan, judgements: &[Judgement<'_>]) -> String {
         "\nClaims. The gain is the median test loss of {} minus the method's; brackets hold\n95% paired bootstrap intervals.\n",
         plan.methods[baseline].name
     );
-    if plan.replications < MIN_REPLICATIONS {
+    if plan.replication_range().0 < MIN_REPLICATIONS {
         text += &format!(
             "With fewer than {MIN_REPLICATIONS} replications, every claim is inconclusive.\n"
         );
@@ -101,6 +107,34 @@ pub(crate) fn claims(plan: &Plan, judgements: &[Judgement<'_>]) -> String {
         text += &format!("\n{}\n{table}", by_method[0].claim.text);
     }
     text
+}
+
+/// What to run next, if a claim is inconclusive.
+pub(crate) fn how_to_settle(plan: &Plan, judgements: &[Judgement<'_>], config: &Path) -> String {
+    /// Where there are too few replications to judge the spread by.
+    const FIRST_GUESS: f64 = 1_000.0;
+    let open = judgements.iter().filter(|judgement| judgement.verdict() == Verdict::Inconclusive);
+    let parts = open
+        .flat_map(|judgement| &judgement.parts)
+        .filter(|part| part.verdict == Verdict::Inconclusive);
+    let Some(shortfall) = parts.map(|part| part.shortfall()).reduce(f64::max) else {
+        return String::new();
+    };
+    let (fewest, most) = plan.replication_range();
+    if shortfall <= 1.0 && fewest >= MIN_REPLICATIONS {
+        return format!(
+            "\nWhat is inconclusive is known to within ±{PRECISION}, so it is a tie for any practical purpose.\n"
+        );
+    }
+    let arguments = plan.settled_by.clone().unwrap_or_else(|| {
+        let needed = if fewest < MIN_REPLICATIONS { FIRST_GUESS } else { shortfall * most as f64 };
+        let count = ((needed / 100.0).ceil() as usize * 100).min(MAX_REPLICATIONS);
+        let name = runkit::config_name(config);
+        format!("{} --replications {count} --out results/{name}-settled", config.display())
+    });
+    format!(
+        "\nAn inconclusive verdict needs more replications. To settle it, run\n  cargo run -p sims -- {arguments}\n"
+    )
 }
 
 /// The sub-gradient method is not expected to reach the optimum, so it draws no warning.

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rand::RngExt;
-use readout::{median, standard_deviation};
+use readout::{interval_95, median, standard_deviation};
 use serde::Serialize;
 
 use crate::config::Plan;
@@ -10,8 +10,10 @@ use crate::random::{Purpose, stream};
 use crate::replication::{CellResults, Outcome};
 
 const RESAMPLES: usize = 2_000;
+/// With fewer replications, a bootstrap of medians has too few values to give an interval.
+pub(crate) const MIN_REPLICATIONS: usize = 10;
 
-/// A row of `summary.csv`. The last four are medians too.
+/// A row of `summary.csv`. The four measures are medians too.
 #[derive(Debug, Serialize)]
 pub(crate) struct Summary<'a> {
     pub setting: &'a str,
@@ -27,6 +29,10 @@ pub(crate) struct Summary<'a> {
     pub excess_surrogate_risk: Option<f64>,
     pub risk_bound: Option<f64>,
     pub score_distance: Option<f64>,
+    /// The baseline's median less this one, and its paired 95% interval.
+    gain: Option<f64>,
+    gain_low: Option<f64>,
+    gain_high: Option<f64>,
 }
 
 /// A statistic of the replications, and the same in each bootstrap resample.
@@ -72,9 +78,15 @@ pub(crate) fn summarise<'a>(
     let mut summaries = Vec::new();
     for results in results {
         let cell = results.cell;
+        let baseline = plan.baseline.map(|baseline| Estimate::median_loss(plan, results, baseline));
         for (index, method) in plan.methods.iter().enumerate() {
-            let (loss, trainer) =
-                (Estimate::median_loss(plan, results, index), method.trainer(&cell.setting.cuts)?);
+            let loss = Estimate::median_loss(plan, results, index);
+            let trainer = method.trainer(&cell.setting.cuts)?;
+            let other = baseline.clone().filter(|_| plan.baseline != Some(index));
+            let gain =
+                other.map(|baseline| Estimate::combine([(1.0, baseline), (-1.0, loss.clone())]));
+            let interval = gain.as_ref().map(|gain| interval_95(&gain.resampled));
+            let interval = interval.filter(|_| cell.setting.replications >= MIN_REPLICATIONS);
             let median_of = |measure: fn(&Outcome<'_>) -> Option<f64>| {
                 let values = Vec::from_iter(results.of_method(index).filter_map(measure));
                 (!values.is_empty()).then(|| median(&values))
@@ -84,16 +96,19 @@ pub(crate) fn summarise<'a>(
                 dimension: cell.dimension,
                 method: &method.name,
                 median: loss.value,
-                standard_error: (plan.replications > 1)
+                standard_error: (cell.setting.replications > 1)
                     .then(|| standard_deviation(&loss.resampled)),
                 bayes: cell.setting.population.bayes_loss(trainer.surrogate().cuts()),
                 training_rows: cell.training_rows,
                 cut_count: trainer.surrogate().thresholds().len(),
-                replications: plan.replications,
+                replications: cell.setting.replications,
                 excess_risk: median_of(|outcome| outcome.excess_risk),
                 excess_surrogate_risk: median_of(|outcome| outcome.excess_surrogate_risk),
                 risk_bound: median_of(|outcome| outcome.risk_bound),
                 score_distance: median_of(|outcome| outcome.score_distance),
+                gain: gain.map(|gain| gain.value),
+                gain_low: interval.map(|ends| ends.0),
+                gain_high: interval.map(|ends| ends.1),
             });
         }
     }

@@ -232,3 +232,18 @@ fn the_flags_and_columns_of_the_first_release_remain() {
     }
     assert!(run.file("resolved.toml").contains("seed = 2"));
 }
+
+#[test]
+fn an_inconclusive_run_names_the_command_that_settles_it() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let folder = tempfile::TempDir::new().unwrap();
+    let run = |name: &str| {
+        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_sims"));
+        command.current_dir(&root).arg(format!("configs/{name}.toml"));
+        let output =
+            command.args(["--replications", "2", "--out"]).arg(folder.path()).output().unwrap();
+        String::from_utf8(output.stdout).unwrap()
+    };
+    assert!(run("sim1").contains("cargo run -p sims -- configs/sim1-confirm.toml"));
+    assert!(run("sim2-confirm").contains("configs/sim2-confirm.toml --replications 1000"));
+}

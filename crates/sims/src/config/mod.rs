@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::method::Method;
 use self::method::MethodConfig;
-pub(crate) use self::plan::{Cell, Plan};
+pub(crate) use self::plan::{Cell, MAX_REPLICATIONS, Plan};
 pub(crate) use self::setting::Setting;
 use self::setting::SettingConfig;
 
@@ -17,7 +17,9 @@ use self::setting::SettingConfig;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Config {
     pub seed: u64,
-    pub replications: usize,
+    replications: usize,
+    /// The config that has enough replications to settle the claims.
+    settled_by: Option<String>,
     dimensions: Vec<usize>,
     methods: Vec<MethodConfig>,
     /// The method that gains and score distances are measured from.
@@ -33,6 +35,14 @@ pub(crate) struct Config {
     settings: Vec<SettingConfig>,
     #[serde(default)]
     claims: Vec<Claim>,
+}
+
+impl Config {
+    /// For every setting.
+    pub fn set_replications(&mut self, count: usize) {
+        self.replications = count;
+        self.settings.iter_mut().for_each(|setting| setting.replications = None);
+    }
 }
 
 fn logistic() -> String {

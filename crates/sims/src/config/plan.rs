@@ -5,7 +5,7 @@ use runkit::check_range;
 use super::{Claim, Config, Measure, Method, OneOrMany, SampleConfig, Setting};
 use crate::population::Shape;
 
-const MAX_REPLICATIONS: usize = 100_000;
+pub(crate) const MAX_REPLICATIONS: usize = 100_000;
 const MAX_DIMENSION: usize = 2_000;
 const MAX_ROWS: usize = 10_000_000;
 /// Rows × dimension of one drawn set: 400 MB.
@@ -17,7 +17,6 @@ const MAX_RESULTS: usize = 5_000_000;
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub seed: u64,
-    pub replications: usize,
     pub dimensions: Vec<usize>,
     pub training_sizes: Vec<usize>,
     pub tuning_rows: usize,
@@ -30,6 +29,7 @@ pub(crate) struct Plan {
     pub settings: Vec<Setting>,
     pub sample: SampleConfig,
     pub claims: Vec<Claim>,
+    pub settled_by: Option<String>,
 }
 
 /// One setting at one dimension and training size.
@@ -53,12 +53,22 @@ impl Plan {
         })
     }
 
+    /// Over all cells.
+    pub fn replication_count(&self) -> usize {
+        self.cells().map(|cell| cell.setting.replications).sum()
+    }
+
+    /// The fewest and the most that a setting has.
+    pub fn replication_range(&self) -> (usize, usize) {
+        let counts = self.settings.iter().map(|setting| setting.replications);
+        counts.fold((usize::MAX, 0), |(fewest, most), count| (fewest.min(count), most.max(count)))
+    }
+
     pub fn setting(&self, name: &str) -> Option<&Setting> {
         self.settings.iter().find(|setting| setting.name == name)
     }
 
     fn check_sizes(&self) -> Result<()> {
-        check_range("replications", self.replications, 1..=MAX_REPLICATIONS)?;
         check_range("sample.rows", self.sample.rows, 2..=100_000)?;
         check_distinct("dimensions", &self.dimensions)?;
         check_distinct("sizes.training", &self.training_sizes)?;
@@ -72,7 +82,7 @@ impl Plan {
                 check_range(key, rows, 1..=MAX_ROWS.min(MAX_CELLS / dimension))?;
             }
         }
-        let results = self.cells().count() * self.methods.len() * self.replications;
+        let results = self.replication_count() * self.methods.len();
         ensure!(
             results <= MAX_RESULTS,
             "key `replications`: the run would have {results} results, past the limit of {MAX_RESULTS}"
@@ -108,6 +118,7 @@ impl Config {
     pub fn plan(&self) -> Result<Plan> {
         // TOML has no larger integers, and the resolved config must hold the seed.
         check_range("seed", self.seed, 0..=i64::MAX as u64)?;
+        check_range("replications", self.replications, 1..=MAX_REPLICATIONS)?;
         check_range("subgradient_steps", self.subgradient_steps, 1..=10_000_000)?;
         let methods =
             self.methods.iter().enumerate().map(|(k, method)| {
@@ -119,7 +130,7 @@ impl Config {
             .settings
             .iter()
             .enumerate()
-            .map(|(k, setting)| setting.checked(&format!("settings[{k}]")));
+            .map(|(k, setting)| setting.checked(&format!("settings[{k}]"), self.replications));
         let settings = settings.collect::<Result<Vec<_>>>()?;
         check_distinct("settings", &Vec::from_iter(settings.iter().map(|setting| &setting.name)))?;
         let baseline = methods.iter().position(|method| method.name == self.baseline);
@@ -135,7 +146,6 @@ impl Config {
             || SampleConfig { setting: settings[0].name.clone(), rows: 1_000, fit: false };
         let plan = Plan {
             seed: self.seed,
-            replications: self.replications,
             dimensions: self.dimensions.clone(),
             training_sizes: match &self.sizes.training {
                 OneOrMany::One(rows) => vec![*rows],
@@ -150,6 +160,7 @@ impl Config {
             sample: self.sample.clone().unwrap_or_else(first_setting),
             settings,
             claims: self.claims.clone(),
+            settled_by: self.settled_by.clone(),
         };
         plan.check_sizes()?;
         plan.check_references()?;
