@@ -60,6 +60,7 @@ mod options;
 mod path;
 mod predict;
 mod profile;
+mod protocol;
 mod reading;
 mod report;
 mod sampling;
@@ -98,6 +99,6 @@ pub use self::predict::{Prediction, Scoring};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cases::Case;
-    pub use crate::kinds::linear::Search;
+    pub use crate::protocol::{Influence, Protocol, Run};
     pub use crate::study::Study;
 }

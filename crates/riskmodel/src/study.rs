@@ -50,7 +50,7 @@ impl<'t> Deref for Offered<'t> {
 
 /// Each case's score from a model that was tuned and fitted without its fold.
 #[derive(Debug, Clone)]
-pub struct NestedScores {
+pub(crate) struct NestedScores {
     /// In the order of [`Study::cases`].
     pub scores: Vec<f64>,
     /// How many of the folds' final fits were not certified.

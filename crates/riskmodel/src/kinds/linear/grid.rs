@@ -1,6 +1,6 @@
 //! From the options to what is tuned over.
 
-use lmcore::{Cuts, Kernel, Lambdas, Sample, Surrogate, Trainer};
+use lmcore::{Cuts, Kernel, Sample, Surrogate, Trainer};
 
 use super::Search;
 use crate::error::{Placed, require};
@@ -59,11 +59,6 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
 }
 
 impl Search {
-    /// A search of these penalties for one ridge trainer.
-    pub fn ridge(trainer: Trainer, lambdas: Lambdas, folds: usize) -> Self {
-        Self { candidates: vec![trainer], lambdas, folds, l1_ratio: 0.0, own_grid: false }
-    }
-
     /// With a single λ, the RBF kernel gets one γ unless several are given.
     pub(crate) fn new(
         surrogate: Surrogate,

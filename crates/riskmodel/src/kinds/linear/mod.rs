@@ -10,7 +10,7 @@ use tables::{Encoder, Preparation, Table, Tally};
 
 pub(crate) use self::grid::check;
 pub use self::grid::default_gammas;
-pub use self::search::Search;
+pub(crate) use self::search::Search;
 use super::formula::Formula;
 use super::{Bound, Scorer, row_hash};
 use crate::Result;

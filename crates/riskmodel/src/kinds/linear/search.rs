@@ -8,7 +8,7 @@ use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::{Kind, Learner, Learnt, Scorer, Solution, Tick, Validation};
 use crate::model::scores;
 use crate::model_file::CurvePoint;
-use crate::study::{NestedScores, Study};
+use crate::study::Study;
 use crate::{Monitor, Result};
 
 /// With this many rows, and of the rarer class this many per feature, a wide range of λ ties. More
@@ -18,7 +18,7 @@ const RARE_CASES_PER_FEATURE: usize = 200;
 
 /// What is tuned over, and how.
 #[derive(Debug, Clone)]
-pub struct Search {
+pub(crate) struct Search {
     /// One loss, with one or more kernels.
     pub candidates: Vec<Trainer>,
     /// The penalties.
@@ -36,23 +36,13 @@ impl Search {
     }
 
     /// Cross-validates on these folds. `tick` is called as each candidate's path on a fold begins.
-    pub fn tune(&self, study: &Study<'_>, folds: &Folds, tick: Tick<'_>) -> Result<Tuning> {
+    fn tune(&self, study: &Study<'_>, folds: &Folds, tick: Tick<'_>) -> Result<Tuning> {
         cross_validate(&self.candidates, &self.lambdas, folds.count(), |fold| {
             tick();
             let [training, held_out] = study.split(folds, fold);
             let preparation = training.preparation()?;
             Ok((training.sample(preparation)?, held_out.sample(preparation)?))
         })
-    }
-
-    /// Repeats the whole search inside each of the `outer` folds.
-    pub fn nested_scores(
-        &self,
-        study: &Study<'_>,
-        outer: &Folds,
-        seed: u64,
-    ) -> Result<NestedScores> {
-        study.nested_scores(self, outer, seed, &|| ())
     }
 
     fn validate(
