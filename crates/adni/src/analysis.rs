@@ -1,26 +1,29 @@
 //! The fit on the end groups, and its repeats.
 
-use anyhow::Result;
-use lmcore::{Cuts, GroupTable, Lambdas, Loss, Status, Surrogate, Trainer};
+use anyhow::{Context, Result};
+use lmcore::{Cuts, GroupTable, Loss, Surrogate};
 use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use riskmodel::internal::{Case, Search, Study};
+use riskmodel::internal::{Case, Protocol, Run, Study};
+use riskmodel::{ModelKind, Monitor, Options};
 
 use crate::cohort::Cohort;
 use crate::config::Config;
 use crate::pca::Components;
+use crate::regions::{self, Region};
 
 pub(crate) struct Analysis {
     pub surrogate: Surrogate,
     pub feature_count: usize,
-    /// The first repeat's λ gives the reported fit.
+    /// The first repeat gives the reported fit.
     pub repeats: Vec<Repeat>,
     /// Per subject.
     pub scores: Vec<f64>,
-    /// Per subject: the share of repeats whose λ puts it in the same group.
+    /// Per subject: the share of repeats whose fit puts it in the same group.
     pub stability: Vec<f64>,
+    pub regions: Vec<Region>,
     /// Subjects by components.
     pub components: Array2<f64>,
     pub explained_variance: [f64; 2],
@@ -29,8 +32,11 @@ pub(crate) struct Analysis {
 }
 
 pub(crate) struct Repeat {
-    pub lambda: f64,
-    /// Nested out-of-fold theoretical losses on the same folds: piecewise, then logistic.
+    /// On both end groups, with a score for every subject.
+    pub fit: Run,
+    /// The same model without each fold.
+    fold_fits: Vec<Run>,
+    /// Nested out-of-fold theoretical losses on the same folds: the model's, then logistic regression's.
     pub nested_losses: [f64; 2],
     uncertified: usize,
 }
@@ -39,7 +45,7 @@ pub(crate) fn run(
     config: &Config,
     cohort: &Cohort,
     cuts: &Cuts,
-    lambdas: &Lambdas,
+    options: &Options,
 ) -> Result<Analysis> {
     let (features, last) = (cohort.features()?, config.diagnoses.len() - 1);
     let ends = cohort.subjects.iter().filter(|subject| [0, last].contains(&subject.diagnosis));
@@ -59,48 +65,42 @@ pub(crate) fn run(
         [features.notes(), &Vec::from_iter(preparation.note()), &encoder.notes(&rows)].concat();
     notes.iter().for_each(|note| runkit::warn(format!("{}: {note}", cohort.table.source())));
 
-    let searches = [Loss::Piecewise, Loss::Logistic].map(|loss| {
-        Search::ridge(
-            Trainer::new(Surrogate::new(loss, cuts.clone())),
-            lambdas.clone(),
-            config.folds,
-        )
-    });
+    let monitor = Monitor::default();
+    let mut regression = options.clone();
+    regression.model = ModelKind::Linear;
+    regression.loss = Some(Loss::Logistic);
+    regression.lambdas = Some(config.lambdas()?);
+    let protocols = [
+        Protocol::new(&study, options, cuts, &monitor)?,
+        Protocol::new(&study, &regression, cuts, &monitor)?,
+    ];
     let mut rng = ChaCha8Rng::seed_from_u64(config.seed);
     let seeds = Vec::from_iter((0..config.replications).map(|_| rng.random()));
     let progress = runkit::progress_bar(seeds.len(), "repeats");
     let repeats =
-        seeds.par_iter().map(|&seed| repeat(&study, &searches, seed)).inspect(|_| progress.inc(1));
-    let repeats = repeats.collect::<Result<Vec<_>>>()?;
+        seeds.par_iter().map(|&seed| repeat(&study, &protocols, config.folds, &rows, seed));
+    let repeats = repeats.inspect(|_| progress.inc(1)).collect::<Result<Vec<_>>>()?;
     drop(progress);
-
-    // Every repeat refits on the same rows, so one path serves them all.
-    let (trainer, everyone) = (&searches[0].candidates[0], encoder.encode(&rows));
-    let (mut scores_by_lambda, mut uncertified) =
-        (Vec::new(), repeats.iter().map(|repeat| repeat.uncertified).sum::<usize>());
-    for fit in trainer.path(&sample, lambdas)? {
-        let fit = fit?;
-        uncertified += usize::from(fit.status != Status::Converged);
-        scores_by_lambda.push(fit.model.scores(everyone.view())?);
-    }
+    let uncertified: usize = repeats.iter().map(|repeat| repeat.uncertified).sum();
     if uncertified > 0 {
         runkit::warn(format!("{uncertified} fits are not certified, so their scores may be off"));
     }
-    let scores_of = |repeat: &Repeat| {
-        &scores_by_lambda[lambdas.values().partition_point(|&lambda| lambda > repeat.lambda)]
-    };
-    let (surrogate, scores) = (trainer.surrogate().clone(), scores_of(&repeats[0]).clone());
+
+    let surrogate = protocols[0].surrogate().clone();
+    let scores = repeats[0].fit.scores.clone();
     let stability = scores.iter().enumerate().map(|(subject, &score)| {
         let agrees = |repeat: &&Repeat| {
-            surrogate.group(scores_of(repeat)[subject]) == surrogate.group(score)
+            surrogate.group(repeat.fit.scores[subject]) == surrogate.group(score)
         };
         repeats.iter().filter(agrees).count() as f64 / repeats.len() as f64
     });
+    let fold_fits = Vec::from_iter(repeats.iter().flat_map(|repeat| &repeat.fold_fits));
     let components = Components::fit(sample.features(), sample.labels())?;
     Ok(Analysis {
         feature_count: preparation.feature_count(),
         stability: stability.collect(),
-        components: components.project(everyone.view()),
+        regions: regions::ranked(preparation.column_names(), &repeats[0].fit, &fold_fits),
+        components: components.project(encoder.encode(&rows).view()),
         explained_variance: components.explained,
         base_rate_loss: cuts
             .bayes_risk(readout::mean(&study.each(|case| f64::from(case.positive)))),
@@ -110,19 +110,30 @@ pub(crate) fn run(
     })
 }
 
-fn repeat(study: &Study<'_>, searches: &[Search; 2], seed: u64) -> Result<Repeat> {
-    let folds = study.folds(searches[0].folds, seed)?;
-    let best = searches[0].tune(study, &folds, &|| ())?.best;
-    let mut repeat =
-        Repeat { lambda: best.lambda, nested_losses: [0.0; 2], uncertified: best.uncertified };
-    for (loss, search) in repeat.nested_losses.iter_mut().zip(searches) {
-        let nested = search.nested_scores(study, &folds, seed)?;
-        let surrogate = search.candidates[0].surrogate();
-        let groups = Vec::from_iter(nested.scores.iter().map(|&score| surrogate.group(score)));
-        *loss =
-            GroupTable::new(surrogate.cuts(), &groups, &study.each(|case| case.positive), None)?
-                .theoretical_loss();
-        repeat.uncertified += nested.uncertified;
-    }
-    Ok(repeat)
+fn repeat(
+    study: &Study<'_>,
+    protocols: &[Protocol<'_>; 2],
+    folds: usize,
+    rows: &[usize],
+    seed: u64,
+) -> Result<Repeat> {
+    let folds = study.folds(folds, seed)?;
+    let fit = protocols[0].run(rows, seed)?;
+    let nested = |protocol: &Protocol<'_>| -> Result<_> {
+        let runs = protocol
+            .run_folds(&folds, seed)
+            .context("inside one fold of the nested cross-validation")?;
+        let scores =
+            folds.in_row_order(&Vec::from_iter(runs.iter().map(|run| run.scores.clone())))?;
+        let surrogate = protocol.surrogate();
+        let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
+        let table =
+            GroupTable::new(surrogate.cuts(), &groups, &study.each(|case| case.positive), None)?;
+        Ok((runs, table.theoretical_loss()))
+    };
+    let (fold_fits, own_loss) = nested(&protocols[0])?;
+    let (rival_fits, rival_loss) = nested(&protocols[1])?;
+    let uncertified =
+        fold_fits.iter().chain(&rival_fits).chain([&fit]).map(|run| run.uncertified).sum();
+    Ok(Repeat { fit, fold_fits, nested_losses: [own_loss, rival_loss], uncertified })
 }

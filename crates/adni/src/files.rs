@@ -13,6 +13,8 @@ use crate::summary::Summary;
 
 const SUBJECTS: &str = "subjects.csv";
 const REPLICATIONS: &str = "replications.csv";
+const EXCLUDED: &str = "excluded.csv";
+const REGIONS: &str = "regions.csv";
 const SUMMARY: &str = "summary.json";
 
 #[derive(Serialize)]
@@ -36,9 +38,19 @@ struct ReplicationRow<'a> {
     data: &'a str,
 }
 
+#[derive(Serialize)]
+struct RegionRow<'a> {
+    column: Cow<'a, str>,
+    importance: f64,
+    direction: i8,
+    chosen: f64,
+    in_top_ten: f64,
+    data: &'a str,
+}
+
 pub(crate) fn refuse_overwriting(folder: &Path, cohort: &Cohort) -> Result<()> {
     let inputs = Vec::from_iter(cohort.inputs.iter().map(PathBuf::as_path));
-    [SUBJECTS, REPLICATIONS, SUMMARY]
+    [SUBJECTS, REPLICATIONS, EXCLUDED, REGIONS, SUMMARY]
         .iter()
         .try_for_each(|file| runkit::refuse_overwrite(&folder.join(file), &inputs))
 }
@@ -63,12 +75,27 @@ pub(crate) fn write(
     let replications =
         analysis.repeats.iter().zip(1..).map(|(repeat, replication)| ReplicationRow {
             replication,
-            lambda: repeat.lambda,
+            lambda: repeat.fit.lambda,
             piecewise_loss: repeat.nested_losses[0],
             logistic_loss: repeat.nested_losses[1],
             data,
         });
+    let regions = analysis.regions.iter().map(|region| RegionRow {
+        column: csv_text(&region.column),
+        importance: region.importance,
+        direction: region.direction,
+        chosen: region.chosen,
+        in_top_ten: region.in_top_ten,
+        data,
+    });
+    let excluded =
+        cohort.selection.excluded.iter().map(|(id, reason)| [csv_text(id), csv_text(reason)]);
     let mut outputs = Outputs::default();
+    outputs.add(
+        folder.join(EXCLUDED),
+        to_csv([["id".into(), "reason".into()]].into_iter().chain(excluded))?,
+    )?;
+    outputs.add(folder.join(REGIONS), to_csv(regions)?)?;
     outputs.add(folder.join(SUBJECTS), to_csv(subjects)?)?;
     outputs.add(folder.join(REPLICATIONS), to_csv(replications)?)?;
     outputs.add(folder.join(SUMMARY), serde_json::to_string_pretty(summary)? + "\n")?;

@@ -10,6 +10,7 @@ mod config;
 mod files;
 mod loader;
 mod pca;
+mod regions;
 mod report;
 mod summary;
 
@@ -59,7 +60,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
     config.seed = arguments.seed.unwrap_or(config.seed);
     config.replications = arguments.replications.unwrap_or(config.replications);
     let in_config = || arguments.config.display().to_string();
-    let (cuts, lambdas) = config.checked().with_context(in_config)?;
+    let (cuts, options) = config.checked().with_context(in_config)?;
     runkit::use_threads(arguments.threads)?;
     let source = loader::load(&config, arguments.data.as_deref()).with_context(in_config)?;
     let cohort = Cohort::select(source, &config.diagnoses).with_context(in_config)?;
@@ -68,7 +69,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
         .unwrap_or_else(|| PathBuf::from("results").join(runkit::config_name(&arguments.config)));
     files::refuse_overwriting(&folder, &cohort)?;
 
-    let analysis = analysis::run(&config, &cohort, &cuts, &lambdas)?;
+    let analysis = analysis::run(&config, &cohort, &cuts, &options)?;
     let summary = Summary::new(&config, &cohort, &analysis)?;
     files::write(&folder, &cohort, &analysis, &summary)?;
     runkit::print(report::text(&summary))?;

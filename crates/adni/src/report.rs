@@ -2,6 +2,7 @@
 
 use readout::{TextTable, interval_label, lambda_label};
 
+use crate::config::Kind;
 use crate::summary::{STABLE, Spread, Summary};
 
 pub(crate) fn text(summary: &Summary) -> String {
@@ -9,12 +10,22 @@ pub(crate) fn text(summary: &Summary) -> String {
     summary.steps.iter().for_each(|step| steps.push([step.step.clone(), step.kept.to_string()]));
     let (negative, positive) =
         (&summary.diagnoses[0], &summary.diagnoses[summary.diagnoses.len() - 1]);
+    let disagreements = summary.diagnosis_disagreements.map_or(String::new(), |count| {
+        format!("The diagnoses at screening (DX_bl) and at baseline (DX) disagree for {count} of the subjects; DX is used.\n")
+    });
+    let tuning = match summary.model {
+        Kind::Linear => format!(
+            "λ = {} from {}-fold cross-validation",
+            lambda_label(summary.lambda),
+            summary.folds
+        ),
+        Kind::Additive => "an additive model".into(),
+        Kind::Blend => "a blend".into(),
+    };
     format!(
-        "{}\n\n{steps}\nTrained on {negative} against {positive} (positive), with {} features and λ = {} from {}-fold cross-validation.\n\n{}\n{}\n{}",
+        "{}\n\n{steps}{disagreements}\nTrained on {negative} against {positive} (positive), with {} features and {tuning}.\n\n{}\n{}\n{}",
         summary.title,
         summary.feature_count,
-        lambda_label(summary.lambda),
-        summary.folds,
         groups(summary),
         stability(summary),
         losses(summary),
@@ -77,10 +88,16 @@ fn stability(summary: &Summary) -> String {
 
 fn losses(summary: &Summary) -> String {
     let mut table = TextTable::new(["", "mean", "central 95% of repeats"]);
+    let name = match summary.model {
+        Kind::Linear => "piecewise",
+        Kind::Additive => "additive",
+        Kind::Blend => "blend",
+    };
+    let difference = format!("{name} minus logistic");
     let rows = [
-        ("piecewise", &summary.nested_piecewise),
+        (name, &summary.nested_piecewise),
         ("logistic", &summary.nested_logistic),
-        ("piecewise minus logistic", &summary.nested_difference),
+        (&difference, &summary.nested_difference),
     ];
     for (name, Spread { mean, range }) in rows {
         table.push([

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::analysis::Analysis;
 use crate::cohort::Cohort;
-use crate::config::Config;
+use crate::config::{Config, Kind};
 use crate::loader::Step;
 
 /// A subject's group counts as stable if at least this share of repeats agree on it.
@@ -21,6 +21,10 @@ pub(crate) struct Summary {
     pub replications: usize,
     pub folds: usize,
     pub steps: Vec<Step>,
+    /// Between screening and baseline, if the table has both.
+    pub diagnosis_disagreements: Option<usize>,
+    pub model: Kind,
+    pub l1_ratio: f64,
     pub feature_count: usize,
     pub diagnoses: Vec<String>,
     pub cuts: Cuts,
@@ -66,7 +70,7 @@ impl Summary {
             let values = Vec::from_iter(repeats.iter().map(|repeat| pick(repeat.nested_losses)));
             Spread { mean: mean(&values), range: interval_95(&values) }
         };
-        let mut lambdas = Vec::from_iter(repeats.iter().map(|repeat| repeat.lambda));
+        let mut lambdas = Vec::from_iter(repeats.iter().map(|repeat| repeat.fit.lambda));
         lambdas.sort_by(f64::total_cmp);
         let is_unmarked = cohort.synthetic && !config.title.to_lowercase().contains("synthetic");
         Ok(Self {
@@ -79,12 +83,15 @@ impl Summary {
             seed: config.seed,
             replications: repeats.len(),
             folds: config.folds,
-            steps: cohort.steps.clone(),
+            steps: cohort.selection.steps.clone(),
+            diagnosis_disagreements: cohort.selection.disagreements,
+            model: config.model,
+            l1_ratio: config.l1_ratio,
             feature_count: analysis.feature_count,
             diagnoses: config.diagnoses.clone(),
             cuts: analysis.surrogate.cuts().clone(),
             thresholds: analysis.surrogate.thresholds().to_vec(),
-            lambda: repeats[0].lambda,
+            lambda: repeats[0].fit.lambda,
             in_expected_order: by_diagnosis
                 .iter()
                 .filter_map(|row| row.median_score)

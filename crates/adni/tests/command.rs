@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use tempfile::TempDir;
 
 fn root() -> PathBuf {
@@ -255,5 +258,106 @@ fn assert_has_keys(found: &serde_json::Value, released: &serde_json::Value) {
     }
     if let Some(first) = released.get(0) {
         assert_has_keys(&found[0], first);
+    }
+}
+
+#[test]
+fn the_baseline_diagnosis_wins_and_every_exclusion_has_its_reason() {
+    let rows = adnimerge()
+        + "201,bl,,LMCI,Dementia,0,6000,,1500000,,\n202,bl,,EMCI,CN,0,7000,,1500000,,\n\
+           203,bl,,AD,MCI,0,6500,,1500000,,\n203,m36,,AD,MCI,3,1,,1,,\n204,bl,,AD,,0,6000,,1500000,,\n";
+    let config = adnimerge_config().replace("smc_is_normal = true", "smc_is_normal = false");
+    let run = Run::new(&config, &[("merge.csv", &rows)], &[]);
+    let diagnoses = run.subjects(DIAGNOSIS);
+    assert_eq!(["201", "202", "203", "204"].map(|id| &diagnoses[id]), ["AD", "NC", "sMCI", "AD"]);
+    assert_eq!(run.summary()["diagnosis_disagreements"], 3);
+    assert_eq!(
+        run.file("excluded.csv"),
+        "id,reason\n106,no baseline visit\n105,significant memory concern\n107,no baseline diagnosis\n\
+         103,MCI with its outcome at 36 months unknown\n104,MCI with its outcome at 36 months unknown\n\
+         108,no baseline scan\n"
+    );
+}
+
+/// DXSUM, and two FreeSurfer tables. Subjects 31 to 33 each have a best scan of 3000, and 34 has none.
+fn adni4() -> [String; 3] {
+    let mut diagnoses = String::from("RID,VISCODE,VISCODE2,EXAMDATE,DIAGNOSIS\n");
+    let header = "RID,VISCODE2,IMAGEUID,RUNDATE,OVERALLQC,ST10CV,ST29SV\n";
+    let mut scans = String::from(header);
+    for rid in 1..=24 {
+        diagnoses += &format!("{rid},4_bl,bl,,{}\n", if rid <= 12 { 1 } else { 3 });
+        scans +=
+            &format!("{rid},sc,{rid},2024-01-01,,1500000,{}\n", 4_000 - 50 * rid + 200 * (rid % 3));
+    }
+    diagnoses += "31,4_bl,,,2\n31,4_m12,,,3\n32,bl,,2020-03-01,2\n32,y3,,2023-02-25,2\n33,bl,,,1\n33,bl,,,3\n34,bl,,,1\n";
+    scans += "31,sc,100,2025-01-01,,1500000,1\n31,sc,101,2024-01-01,Pass,1500000,3000\n\
+        32,sc,102,2024-01-01,Pass,1500000,1\n32,sc,103,2024-02-01,Pass,1500000,3000\n32,sc,99,2024-02-01,Pass,1500000,2\n\
+        33,sc,104,2024-01-01,,1500000,1\n34,bl,,,,,\n";
+    [diagnoses, scans, format!("{header}33,sc,105,2015-01-01,Pass,750000,1500\n")]
+}
+
+fn run_adni4([diagnoses, scans, older]: &[String; 3]) -> Run {
+    let config = shipped("adni-dxsum")
+        .replace("data/UCSFFSX7", "scans")
+        .replace("files = []", "files = ['older.csv']");
+    Run::new(&config, &[("dxsum.csv", diagnoses), ("scans.csv", scans), ("older.csv", older)], &[])
+}
+
+#[test]
+fn dxsum_is_joined_with_the_best_scan_whatever_the_order_of_the_rows() {
+    let run = run_adni4(&adni4());
+    let (diagnoses, scores) = (run.subjects(DIAGNOSIS), run.subjects(SCORE));
+    assert_eq!(["1", "32", "31", "24"].map(|id| &diagnoses[id]), ["NC", "sMCI", "pMCI", "AD"]);
+    assert!(scores["31"] == scores["32"] && scores["31"] == scores["33"]);
+    assert_eq!(run.file("excluded.csv"), "id,reason\n34,no baseline FreeSurfer scan\n");
+
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    for _ in 0..8 {
+        let shuffled = run_adni4(&adni4().map(|text| {
+            let mut lines = Vec::from_iter(text.lines());
+            lines[1..].shuffle(&mut rng);
+            lines.join("\n")
+        }));
+        assert!(
+            ["subjects.csv", "excluded.csv", "summary.json"]
+                .iter()
+                .all(|file| shuffled.file(file) == run.file(file))
+        );
+    }
+}
+
+#[test]
+fn a_row_without_a_scan_is_left_out_of_a_plain_table() {
+    let rows = String::from_iter(
+        (0..20)
+            .map(|k| format!("s{k},{},70,{k},{}\n", if k < 10 { "NC" } else { "AD" }, k * 5 % 7)),
+    );
+    let table = format!("ID,Group,age,left,right\n{rows}blank,AD,71,,\nhalf,AD,71,3,\n");
+    let run = Run::new(&shipped("adni"), &[("table.csv", &table)], &[]);
+    assert_eq!(
+        run.file("excluded.csv"),
+        "id,reason\nblank,no scan: most measurements are missing\n"
+    );
+    assert_eq!(run.kept().last(), Some(&21));
+}
+
+#[test]
+fn every_kind_finds_the_region_that_matters_and_a_lasso_drops_others() {
+    let rows = (0..80).map(|k| {
+        let (group, level) = if k < 40 { ("NC", 20) } else { ("AD", 0) };
+        format!("s{k},{group},{},{},{}\n", level + k * 11 % 29, k * 7 % 13, k * 5 % 17)
+    });
+    let table = format!("ID,Group,hippocampus,left,right\n{}", String::from_iter(rows));
+    for (from, to) in [
+        ("l1_ratio = 0", "l1_ratio = 1"),
+        ("l = \"linear", "l = \"additive"),
+        ("l = \"linear", "l = \"blend"),
+    ] {
+        let regions = Run::new(&shipped("adni").replace(from, to), &[("table.csv", &table)], &[])
+            .file("regions.csv");
+        let lines =
+            Vec::from_iter(regions.lines().skip(1).map(|line| Vec::from_iter(line.split(','))));
+        assert_eq!([lines[0][0], lines[0][2], lines[0][3]], ["hippocampus", "-1", "1.0"], "{to}");
+        assert!(to != "l1_ratio = 1" || lines[2][3] != "1.0", "{regions}");
     }
 }

@@ -9,7 +9,8 @@ use tables::same_value;
 
 pub(crate) const DIAGNOSES: [&str; 4] = ["NC", "sMCI", "pMCI", "AD"];
 const KINDS: [&str; 6] = ["SV", "CV", "HS", "SA", "TA", "TS"];
-const QUALITIES: [&str; 5] = ["Pass", "Partial", "Fail", "Hippocampus Only", UNRATED];
+/// The best first. Most recent runs are unrated, and most rated ones pass.
+pub(crate) const QUALITIES: [&str; 5] = ["Pass", UNRATED, "Partial", "Hippocampus Only", "Fail"];
 /// Stands for a blank OVERALLQC.
 pub(crate) const UNRATED: &str = "unrated";
 
@@ -40,15 +41,18 @@ impl AdnimergeConfig {
         self.freesurfer.as_ref().map_or(Ok(()), FreesurferConfig::check)
     }
 
-    pub fn freesurfer_file(&self) -> Option<&Path> {
-        self.freesurfer.as_ref().map(|settings| settings.file.as_path())
+    pub fn freesurfer_files(&self) -> impl Iterator<Item = &Path> {
+        self.freesurfer.iter().flat_map(FreesurferConfig::files)
     }
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FreesurferConfig {
-    pub file: PathBuf,
+    file: PathBuf,
+    /// The tables of other phases.
+    #[serde(default)]
+    more_files: Vec<PathBuf>,
     /// The kinds of measure to use, such as SV and CV.
     pub measures: Vec<String>,
     /// The accepted values of OVERALLQC.
@@ -59,6 +63,10 @@ pub(crate) struct FreesurferConfig {
 }
 
 impl FreesurferConfig {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.file].into_iter().chain(&self.more_files).map(PathBuf::as_path)
+    }
+
     pub fn check(&self) -> Result<()> {
         for (key, given, known) in
             [("measures", &self.measures, &KINDS[..]), ("quality", &self.quality, &QUALITIES)]

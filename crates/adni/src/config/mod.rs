@@ -8,10 +8,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use lmcore::{Cuts, Lambdas};
+use riskmodel::{ModelKind, Options};
 use runkit::{Fraction, LambdaGrid, check_range};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-pub(crate) use self::adnimerge::{AdnimergeConfig, DIAGNOSES, FreesurferConfig, UNRATED};
+pub(crate) use self::adnimerge::{
+    AdnimergeConfig, DIAGNOSES, FreesurferConfig, QUALITIES, UNRATED,
+};
 pub(crate) use self::synthetic::SyntheticConfig;
 
 #[derive(Debug, Deserialize)]
@@ -24,8 +27,22 @@ pub(crate) struct Config {
     cuts: Vec<Fraction>,
     /// From the negative end to the positive one. The first and the last are trained on.
     pub diagnoses: Vec<String>,
+    /// For linear models. The other kinds learn their own.
     lambda: LambdaGrid,
+    #[serde(default)]
+    pub model: Kind,
+    #[serde(default)]
+    pub l1_ratio: f64,
     pub data: Data,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    #[default]
+    Linear,
+    Additive,
+    Blend,
 }
 
 #[derive(Debug, Deserialize)]
@@ -62,7 +79,29 @@ pub(crate) struct TableConfig {
 }
 
 impl Config {
-    pub fn checked(&self) -> Result<(Cuts, Lambdas)> {
+    pub fn lambdas(&self) -> Result<Lambdas> {
+        self.lambda.lambdas()
+    }
+
+    fn options(&self) -> Result<Options> {
+        check_range("l1_ratio", self.l1_ratio, 0.0..=1.0)?;
+        ensure!(
+            self.l1_ratio == 0.0 || self.model != Kind::Blend,
+            "key `l1_ratio`: it needs a linear or an additive `model`"
+        );
+        let mut options = Options::new("diagnosis");
+        options.model = match self.model {
+            Kind::Linear => ModelKind::Linear,
+            Kind::Additive => ModelKind::Additive,
+            Kind::Blend => ModelKind::Blend,
+        };
+        options.l1_ratio = self.l1_ratio;
+        options.lambdas = Some(self.lambdas()?).filter(|_| self.model == Kind::Linear);
+        options.folds = self.folds;
+        Ok(options)
+    }
+
+    pub fn checked(&self) -> Result<(Cuts, Options)> {
         check_range("replications", self.replications, 1..=10_000)?;
         check_range("folds", self.folds, 2..=100)?;
         ensure!((2..=20).contains(&self.diagnoses.len()), "key `diagnoses`: give from 2 to 20");
@@ -93,6 +132,6 @@ impl Config {
             let repeated = values[..index].iter().any(|other| tables::same_value(value, other));
             ensure!(!repeated, "key `diagnoses`: {value:?} is there twice, counting `labels`");
         }
-        Ok((Fraction::cuts(&self.cuts).context("key `cuts`")?, self.lambda.lambdas()?))
+        Ok((Fraction::cuts(&self.cuts).context("key `cuts`")?, self.options()?))
     }
 }

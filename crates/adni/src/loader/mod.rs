@@ -10,7 +10,7 @@ use anyhow::{Result, bail, ensure};
 use tables::ReadOptions;
 
 use self::source::{GROUP, ID, read_table};
-pub(crate) use self::source::{Source, Step};
+pub(crate) use self::source::{Selection, Source, Step};
 use crate::config::{Config, Data, TableConfig};
 
 const ADNI_ACCESS: &str =
@@ -26,15 +26,15 @@ pub(crate) fn load(config: &Config, data: Option<&Path>) -> Result<Source> {
             options.sheet = layout.sheet.clone();
             let table = read_table(path, &options)?;
             let inputs = vec![path.into()];
-            Ok(Source { table, layout: layout.clone(), steps: None, synthetic: false, inputs })
+            Ok(Source { table, layout: layout.clone(), selection: None, synthetic: false, inputs })
         }
         Data::Adnimerge(settings) => {
             let path = choose_file(data, settings.file.as_deref(), None)?;
-            let (table, steps) = adnimerge::load(path, settings)?;
+            let (table, selection) = adnimerge::load(path, settings)?;
             let layout = made_layout(&settings.categorical);
-            let files = [path].into_iter().chain(settings.freesurfer_file());
+            let files = [path].into_iter().chain(settings.freesurfer_files());
             let inputs = files.map(PathBuf::from).collect();
-            Ok(Source { table, layout, steps: Some(steps), synthetic: false, inputs })
+            Ok(Source { table, layout, selection: Some(selection), synthetic: false, inputs })
         }
         Data::Synthetic(settings) => {
             ensure!(
@@ -42,11 +42,11 @@ pub(crate) fn load(config: &Config, data: Option<&Path>) -> Result<Source> {
                 "this config makes synthetic data, so it takes no --data; use configs/adni.toml"
             );
             let table = synthetic::table(settings, &config.diagnoses, config.seed)?;
-            let steps = Some(vec![Step::new("synthetic subjects", table.row_count())]);
+            let selection = Some(Selection::of("synthetic subjects", table.row_count()));
             Ok(Source {
                 table,
                 layout: made_layout(&[]),
-                steps,
+                selection,
                 synthetic: true,
                 inputs: Vec::new(),
             })

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use tables::Column;
 
-use super::visits::{Visits, measurements, text};
+use super::visits::{Visits, date, measurements, text};
 use crate::config::DIAGNOSES;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -14,8 +14,9 @@ pub(super) enum Outcome {
     Dementia,
     /// MCI at baseline, and not seen long enough to tell.
     Undetermined,
-    /// No baseline diagnosis, or one that is left out.
-    Excluded,
+    /// Significant memory concern, where that does not count as normal.
+    MemoryConcern,
+    Undiagnosed,
 }
 
 impl Outcome {
@@ -34,7 +35,8 @@ enum State {
 
 pub(super) struct Diagnoser<'a> {
     visits: &'a Visits,
-    at_baseline: Option<&'a Column>,
+    /// `DX_bl`, despite its name.
+    at_screening: Option<&'a Column>,
     at_visit: &'a Column,
     /// Each row's months since baseline, NaN if unknown.
     months: Vec<f64>,
@@ -46,7 +48,8 @@ impl<'a> Diagnoser<'a> {
     pub fn new(visits: &'a Visits, window: f64, smc_is_normal: bool) -> Result<Self> {
         // The visit's nominal month comes first, so that an m36 visit held a week late still counts.
         let nominal = |code: &String| {
-            code.strip_prefix('m')
+            code.trim_start_matches("4_")
+                .strip_prefix('m')
                 .and_then(|digits| digits.parse::<u16>().ok())
                 .map_or(f64::NAN, f64::from)
         };
@@ -68,8 +71,11 @@ impl<'a> Diagnoser<'a> {
         }
         Ok(Self {
             visits,
-            at_baseline: visits.baseline_twin("DX"),
-            at_visit: table.column("DX")?,
+            at_screening: visits.baseline_twin("DX"),
+            at_visit: table
+                .find("DX")
+                .or(table.find("DIAGNOSIS"))
+                .map_or_else(|| table.column("DX"), Ok)?,
             months,
             window,
             smc_is_normal,
@@ -80,51 +86,78 @@ impl<'a> Diagnoser<'a> {
         let Some(written) = text(column, row) else { return Ok(None) };
         // Older files write "MCI to Dementia", whose last word is the present state.
         Ok(Some(match written.rsplit(' ').next().unwrap_or_default().to_uppercase().as_str() {
-            "CN" | "NL" => State::Normal,
+            // DXSUM has numbers.
+            "CN" | "NL" | "1" => State::Normal,
             "SMC" => State::MemoryConcern,
-            "MCI" | "EMCI" | "LMCI" => State::Impaired,
-            "AD" | "DEMENTIA" => State::Dementia,
+            "MCI" | "EMCI" | "LMCI" | "2" => State::Impaired,
+            "AD" | "DEMENTIA" | "3" => State::Dementia,
             _ => {
                 let problem = format!(
-                    "{written:?} is none of CN, NL, SMC, MCI, EMCI, LMCI, AD and Dementia; correct or blank it"
+                    "{written:?} is none of CN, NL, SMC, MCI, EMCI, LMCI, AD, Dementia, 1, 2 and 3; correct or blank it"
                 );
                 return Err(self.visits.table.error_at(row, column, problem).into());
             }
         }))
     }
 
-    pub fn outcome(&self, rows: &[usize], early_rows: &[usize]) -> Result<Outcome> {
-        let cells = self
-            .at_baseline
-            .into_iter()
-            .chain([self.at_visit])
-            .flat_map(|column| early_rows.iter().map(move |&row| (column, row)));
-        let first = cells
-            .map(|(column, row)| self.state(column, row))
-            .find_map(Result::transpose)
-            .transpose()?;
-        Ok(match first {
-            Some(State::Normal) => Outcome::Normal,
-            Some(State::MemoryConcern) if self.smc_is_normal => Outcome::Normal,
+    fn first_state(&self, column: Option<&Column>, rows: &[usize]) -> Result<Option<State>> {
+        let states =
+            column.into_iter().flat_map(|column| rows.iter().map(|&row| self.state(column, row)));
+        states.filter_map(Result::transpose).next().transpose()
+    }
+
+    pub fn knows_screening(&self) -> bool {
+        self.at_screening.is_some()
+    }
+
+    /// Also says whether the diagnoses at screening and at baseline disagree.
+    pub fn outcome(&self, rows: &[usize], early_rows: &[usize]) -> Result<(Outcome, bool)> {
+        let (baseline_rows, screening_rows): (Vec<_>, Vec<_>) =
+            early_rows.iter().partition(|&&row| self.visits.is_baseline(row));
+        let baseline = self.first_state(Some(self.at_visit), &baseline_rows)?;
+        let screening = self.first_state(self.at_screening, early_rows)?;
+        let (state, disagrees) = match (baseline, screening) {
+            // DX has no word for a memory concern.
+            (Some(State::Normal), Some(State::MemoryConcern)) => (screening, false),
+            (Some(own), _) => (baseline, screening.is_some_and(|earlier| earlier != own)),
+            (None, Some(_)) => (screening, false),
+            (None, None) => (self.first_state(Some(self.at_visit), &screening_rows)?, false),
+        };
+        let outcome = match state {
+            Some(State::MemoryConcern) if !self.smc_is_normal => Outcome::MemoryConcern,
+            Some(State::Normal | State::MemoryConcern) => Outcome::Normal,
             Some(State::Dementia) => Outcome::Dementia,
-            Some(State::Impaired) => self.follow_up(rows)?,
-            _ => Outcome::Excluded,
-        })
+            Some(State::Impaired) => self.follow_up(rows, early_rows)?,
+            None => Outcome::Undiagnosed,
+        };
+        Ok((outcome, disagrees))
+    }
+
+    /// Since baseline, by the dates of the examinations if nothing else tells. NaN if unknown.
+    fn month(&self, row: usize, early_rows: &[usize]) -> Result<f64> {
+        let table = &self.visits.table;
+        let Some(dates) = table.find("EXAMDATE").filter(|_| self.months[row].is_nan()) else {
+            return Ok(self.months[row]);
+        };
+        let ends = date(table, dates, row)?.zip(date(table, dates, early_rows[0])?);
+        Ok(ends.map_or(f64::NAN, |(now, then)| (now - then).round()))
     }
 
     /// Stable needs a diagnosis short of dementia at or after the window's end: a subject last seen
     /// well before it, and next with dementia after it, may have turned on either side.
-    fn follow_up(&self, rows: &[usize]) -> Result<Outcome> {
+    fn follow_up(&self, rows: &[usize], early_rows: &[usize]) -> Result<Outcome> {
         let mut outcome = Outcome::Undetermined;
-        for &row in
-            rows.iter().filter(|&&row| !["f", "nv"].contains(&self.visits.codes[row].as_str()))
-        {
+        let is_later = |row: &&usize| {
+            !early_rows.contains(row) && !["f", "nv"].contains(&self.visits.codes[**row].as_str())
+        };
+        for &row in rows.iter().filter(is_later) {
+            let month = self.month(row, early_rows)?;
             match self.state(self.at_visit, row)? {
-                Some(State::Dementia) if self.months[row] <= self.window => {
+                Some(State::Dementia) if month <= self.window => {
                     return Ok(Outcome::Progressive);
                 }
                 Some(State::Dementia) | None => {}
-                Some(_) if self.months[row] >= self.window => outcome = Outcome::Stable,
+                Some(_) if month >= self.window => outcome = Outcome::Stable,
                 Some(_) => {}
             }
         }

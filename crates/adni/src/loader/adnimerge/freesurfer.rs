@@ -1,83 +1,77 @@
-//! A UCSF FreeSurfer table: one accepted baseline scan per subject, and its regional measures.
+//! One UCSF FreeSurfer table: its baseline scans, and their regional measures.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use tables::{Column, same_value};
 
-use super::visits::{Measure, Visits, measurements, per_volume, text};
-use crate::config::{FreesurferConfig, UNRATED};
+use super::visits::{Measure, Visits, date, measurements, per_volume, text};
+use crate::config::{FreesurferConfig, QUALITIES, UNRATED};
 
 const VOLUME_KINDS: [&str; 3] = ["SV", "CV", "HS"];
 const INTRACRANIAL: &str = "ST10CV";
 
-pub(super) struct Scans<'a> {
+pub(super) struct ScanTable<'a> {
     settings: &'a FreesurferConfig,
     visits: Visits,
-    /// For each subject with a baseline scan, the row of the accepted one, if any.
-    chosen: BTreeMap<u32, Option<usize>>,
+    /// The wanted ones for every row, with volumes divided by the intracranial volume.
+    pub measures: Vec<Measure>,
 }
 
-impl<'a> Scans<'a> {
-    pub fn read(settings: &'a FreesurferConfig) -> Result<Self> {
-        let mut scans =
-            Self { settings, visits: Visits::read(&settings.file)?, chosen: BTreeMap::new() };
-        let (quality, image) = (scans.column("OVERALLQC")?, scans.find("IMAGEUID")?);
-        let mut chosen = BTreeMap::new();
-        for (&rid, rows) in &scans.visits.by_subject {
-            let mut rows = scans.visits.early_rows(rows);
-            if rows.is_empty() {
-                continue;
-            }
-            // A later run of a scan replaces the earlier ones, even if it is rated worse.
-            let mut latest_runs = Vec::new();
-            let scan =
-                |row: usize| (&scans.visits.codes[row], image.and_then(|image| text(image, row)));
-            while let Some(&first) = rows.first() {
-                latest_runs.push(scans.latest(&Vec::from_iter(
-                    rows.extract_if(.., |row| scan(*row) == scan(first)),
-                ))?);
-            }
-            let is_accepted = |row: &usize| {
-                let rating = text(quality, *row).unwrap_or(UNRATED.into());
-                settings.quality.iter().any(|accepted| same_value(accepted, &rating))
-            };
-            chosen.insert(rid, latest_runs.into_iter().find(is_accepted));
-        }
-        scans.chosen = chosen;
-        Ok(scans)
+/// The least is the best.
+#[derive(Debug, PartialEq, PartialOrd)]
+pub(super) struct Rank {
+    /// A place among [`QUALITIES`].
+    pub quality: usize,
+    /// Of the run, and then the image's number.
+    recency: Reverse<[Option<f64>; 2]>,
+}
+
+impl<'a> ScanTable<'a> {
+    pub fn read(path: &Path, settings: &'a FreesurferConfig) -> Result<Self> {
+        let mut table = Self { settings, visits: Visits::read(path)?, measures: Vec::new() };
+        table.measures = table.read_measures()?;
+        Ok(table)
     }
 
-    fn latest(&self, runs: &[usize]) -> Result<usize> {
-        if let [only] = runs {
-            return Ok(*only);
-        }
-        let column = self.column("RUNDATE")?;
-        let dated = runs.iter().map(|&row| {
-            let written = text(column, row).unwrap_or_default();
-            match Vec::from_iter(
-                written.split(['-', '/', ' ', 'T']).take(3).map(|part| part.parse::<u32>().ok()),
-            )[..]
-            {
-                [Some(year @ 1900..), Some(month), Some(day)] => {
-                    Ok((Some((year, month, day)), Reverse(row)))
+    /// A subject's baseline and screening scans, each as the row of its latest run.
+    pub fn scans(&self, rid: u32) -> Result<Vec<(Rank, usize)>> {
+        let mut rows = self
+            .visits
+            .by_subject
+            .get(&rid)
+            .map_or(Vec::new(), |rows| self.visits.early_rows(rows));
+        // TADPOLE has a row for every visit, blank where there was no scan.
+        rows.retain(|&row| self.measures.iter().any(|measure| !measure.1[row].is_nan()));
+        let (quality, image) = (self.column("OVERALLQC")?, self.find("IMAGEUID")?);
+        // A date matters, and so must be readable, only where there is a choice.
+        let dates = self.find("RUNDATE")?.filter(|_| rows.len() > 1);
+        let mut scans: Vec<(Rank, usize)> = Vec::new();
+        for row in rows {
+            let rating = text(quality, row).unwrap_or(UNRATED.into());
+            let quality = QUALITIES
+                .iter()
+                .position(|known| same_value(known, &rating))
+                .unwrap_or(QUALITIES.len());
+            let run =
+                dates.map(|dates| date(&self.visits.table, dates, row)).transpose()?.flatten();
+            let rank = Rank {
+                quality,
+                recency: Reverse([run, image.and_then(|image| image.number(row))]),
+            };
+            let key =
+                |row: usize| (&self.visits.codes[row], image.and_then(|image| text(image, row)));
+            // A later run of a scan replaces the earlier ones, even if it is rated worse.
+            match scans.iter_mut().find(|other| key(other.1) == key(row)) {
+                Some(other) if (rank.recency, quality) < (other.0.recency, other.0.quality) => {
+                    *other = (rank, row)
                 }
-                _ if written.is_empty() => Ok((None, Reverse(row))),
-                _ => Err(self.visits.table.error_at(
-                    row,
-                    column,
-                    format!(
-                        "{written:?} must tell repeated runs apart; write it as year-month-day"
-                    ),
-                )),
+                Some(_) => {}
+                None => scans.push((rank, row)),
             }
-        });
-        Ok(dated
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter()
-            .max()
-            .map_or(runs[0], |(_, Reverse(row))| row))
+        }
+        Ok(scans)
     }
 
     /// The columns with the configured suffix, each under its name without TADPOLE's addition.
@@ -111,20 +105,7 @@ impl<'a> Scans<'a> {
         )
     }
 
-    pub fn has_scan(&self, rid: u32) -> bool {
-        self.chosen.contains_key(&rid)
-    }
-
-    pub fn has_accepted_scan(&self, rid: u32) -> bool {
-        self.row(rid).is_some()
-    }
-
-    fn row(&self, rid: u32) -> Option<usize> {
-        *self.chosen.get(&rid)?
-    }
-
-    /// The wanted measures of these subjects, with volumes divided by the intracranial volume.
-    pub fn measures(&self, rids: &[u32]) -> Result<Vec<Measure>> {
+    fn read_measures(&self) -> Result<Vec<Measure>> {
         let table = &self.visits.table;
         let intracranial = measurements(table, self.column(INTRACRANIAL)?)?;
         let mut measures = Vec::new();
@@ -133,17 +114,14 @@ impl<'a> Scans<'a> {
                 .strip_prefix("ST")
                 .unwrap_or_default()
                 .trim_start_matches(|c: char| c.is_ascii_digit());
-            if !self.settings.measures.iter().any(|wanted| same_value(wanted, kind)) {
-                continue;
+            if self.settings.measures.iter().any(|wanted| same_value(wanted, kind)) {
+                let values = measurements(table, column)?;
+                let is_volume = VOLUME_KINDS.contains(&kind);
+                measures.push((
+                    stem,
+                    if is_volume { per_volume(&values, &intracranial) } else { values },
+                ));
             }
-            let mut values = measurements(table, column)?;
-            if VOLUME_KINDS.contains(&kind) {
-                values = per_volume(&values, &intracranial);
-            }
-            measures.push((
-                stem,
-                rids.iter().map(|&rid| self.row(rid).map_or(f64::NAN, |row| values[row])).collect(),
-            ));
         }
         ensure!(
             !measures.is_empty(),

@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod freesurfer;
+mod scans;
 mod visits;
 
 use std::path::Path;
@@ -10,9 +11,9 @@ use anyhow::Result;
 use tables::{Column, Table};
 
 use self::diagnosis::{Diagnoser, Outcome};
-use self::freesurfer::Scans;
-use self::visits::{Visits, measurements, per_volume};
-use super::source::{GROUP, ID, Step};
+use self::scans::Scans;
+use self::visits::{Measure, Visits, measurements, per_volume};
+use super::source::{GROUP, ID, Selection};
 use crate::config::AdnimergeConfig;
 
 struct Participant {
@@ -22,58 +23,84 @@ struct Participant {
     outcome: Outcome,
 }
 
-pub(crate) fn load(path: &Path, settings: &AdnimergeConfig) -> Result<(Table, Vec<Step>)> {
-    let visits = Visits::read(path)?;
-    let mut steps = vec![Step::new("subjects in the table", visits.by_subject.len())];
-    let diagnoser = Diagnoser::new(&visits, settings.window_months, settings.smc_is_normal)?;
-    let mut people = Vec::new();
-    for (&rid, rows) in &visits.by_subject {
-        if rows.iter().any(|&row| visits.is_baseline(row)) {
-            let early_rows = visits.early_rows(rows);
-            people.push(Participant {
-                rid,
-                outcome: diagnoser.outcome(rows, &early_rows)?,
-                early_rows,
-            });
-        }
+impl Participant {
+    /// Its id with the reason, if that applies.
+    fn fault(&self, applies: bool, reason: &str) -> Option<(String, String)> {
+        applies.then(|| (self.rid.to_string(), reason.into()))
     }
-    steps.push(Step::new("with a baseline visit", people.len()));
-    people.retain(|person| person.outcome != Outcome::Excluded);
-    steps.push(Step::new("with a baseline diagnosis that is analysed", people.len()));
-    people.retain(|person| person.outcome != Outcome::Undetermined);
-    steps.push(Step::new(
-        format!("not MCI with its outcome at {} months unknown", settings.window_months),
-        people.len(),
-    ));
+}
 
-    let mut measures = Vec::new();
+/// Those whose outcome is known.
+fn diagnosed(
+    visits: &Visits,
+    settings: &AdnimergeConfig,
+    selection: &mut Selection,
+) -> Result<Vec<Participant>> {
+    let mut subjects = Vec::from_iter(&visits.by_subject);
+    selection.keep(&mut subjects, "with a baseline visit", |(rid, rows)| {
+        (!rows.iter().any(|&row| visits.is_baseline(row)))
+            .then(|| (rid.to_string(), "no baseline visit".into()))
+    });
+    let diagnoser = Diagnoser::new(visits, settings.window_months, settings.smc_is_normal)?;
+    let mut people = Vec::new();
+    let mut disagreements = 0;
+    for (&rid, rows) in subjects {
+        let early_rows = visits.early_rows(rows);
+        let (outcome, disagrees) = diagnoser.outcome(rows, &early_rows)?;
+        disagreements += usize::from(disagrees);
+        people.push(Participant { rid, outcome, early_rows });
+    }
+    selection.disagreements = diagnoser.knows_screening().then_some(disagreements);
+    selection.keep(&mut people, "with a baseline diagnosis that is analysed", |person| {
+        let concern =
+            person.fault(person.outcome == Outcome::MemoryConcern, "significant memory concern");
+        concern.or(person.fault(person.outcome == Outcome::Undiagnosed, "no baseline diagnosis"))
+    });
+    let unknown = format!("MCI with its outcome at {} months unknown", settings.window_months);
+    selection.keep(&mut people, format!("not {unknown}"), |person| {
+        person.fault(person.outcome == Outcome::Undetermined, &unknown)
+    });
+    Ok(people)
+}
+
+pub(crate) fn load(path: &Path, settings: &AdnimergeConfig) -> Result<(Table, Selection)> {
+    let visits = Visits::read(path)?;
+    let mut selection = Selection::of("subjects in the table", visits.by_subject.len());
+    let mut people = diagnosed(&visits, settings, &mut selection)?;
+
+    let mut regional = Vec::new();
     if let Some(settings) = &settings.freesurfer {
-        let scans = Scans::read(settings)?;
-        people.retain(|person| scans.has_scan(person.rid));
-        steps.push(Step::new("with a baseline FreeSurfer scan", people.len()));
-        people.retain(|person| scans.has_accepted_scan(person.rid));
-        steps.push(Step::new("whose scan has an accepted quality", people.len()));
-        measures = scans.measures(&Vec::from_iter(people.iter().map(|person| person.rid)))?;
+        let scans = Scans::read(settings, people.iter().map(|person| person.rid))?;
+        selection.keep(&mut people, "with a baseline FreeSurfer scan", |person| {
+            person.fault(!scans.has_scan(person.rid), "no baseline FreeSurfer scan")
+        });
+        selection.keep(&mut people, "whose scan has an accepted quality", |person| {
+            person.fault(!scans.has_accepted_scan(person.rid), "no scan of an accepted quality")
+        });
+        regional = scans.measures(&Vec::from_iter(people.iter().map(|person| person.rid)));
     }
-    for (names, is_volume) in [(&settings.volumes, true), (&settings.numeric, false)] {
-        for name in names {
-            measures.push((name.clone(), baseline_values(&visits, name, is_volume, &people)?));
-        }
-    }
-    // A subject with no volume at all would be scored on nothing but imputed medians.
-    let required = if measures.len() > settings.numeric.len() {
-        measures.len() - settings.numeric.len()
-    } else {
-        measures.len()
+    let read = |names: &[String], is_volume: bool| -> Result<Vec<Measure>> {
+        names
+            .iter()
+            .map(|name| Ok((name.clone(), baseline_values(&visits, name, is_volume, &people)?)))
+            .collect()
     };
-    let kept = Vec::from_iter(
-        (0..people.len())
-            .filter(|&k| measures[..required].iter().any(|measure| !measure.1[k].is_nan())),
-    );
-    steps.push(Step::new("with baseline measurements", kept.len()));
+    let (volumes, numeric) = (read(&settings.volumes, true)?, read(&settings.numeric, false)?);
+
+    // A subject with nothing from one source of scans would be given its median brain.
+    let lacks = |measures: &[Measure], k: usize| {
+        !measures.is_empty() && measures.iter().all(|measure| measure.1[k].is_nan())
+    };
+    let has_scans = regional.len() + volumes.len() > 0;
+    let mut kept = Vec::from_iter(0..people.len());
+    selection.keep(&mut kept, "with baseline measurements", |&k| match has_scans {
+        true => people[k].fault(lacks(&regional, k) || lacks(&volumes, k), "no baseline scan"),
+        false => people[k].fault(lacks(&numeric, k), "no baseline measurements"),
+    });
     if kept.is_empty() {
-        let counts =
-            Vec::from_iter(steps.iter().map(|step| format!("{} {}", step.kept, step.step)));
+        let counts = Vec::from_iter(
+            selection.steps.iter().map(|step| format!("{} {}", step.kept, step.step)),
+        );
         return Err(visits
             .table
             .error(format!("no subject is left: {}", counts.join("; ")))
@@ -85,7 +112,8 @@ pub(crate) fn load(path: &Path, settings: &AdnimergeConfig) -> Result<(Table, Ve
         Column::from_texts(ID, people.iter().map(|person| person.rid.to_string())),
         Column::from_texts(GROUP, people.iter().map(|person| person.outcome.name())),
     ];
-    columns.extend(measures.into_iter().map(|(name, values)| {
+    let measures = regional.into_iter().chain(volumes).chain(numeric);
+    columns.extend(measures.map(|(name, values)| {
         Column::from_numbers(name, kept.iter().map(|&k| values[k]).collect())
     }));
     for name in &settings.categorical {
@@ -95,7 +123,7 @@ pub(crate) fn load(path: &Path, settings: &AdnimergeConfig) -> Result<(Table, Ve
         });
         columns.push(Column::from_texts(name, texts));
     }
-    Ok((Table::new(visits.table.source(), columns)?, steps))
+    Ok((Table::new(visits.table.source(), columns)?, selection))
 }
 
 /// From the baseline or screening visit, or else from the column's `_bl` twin.

@@ -1,5 +1,6 @@
 //! What all of ADNI's tables share: subjects, visit codes, and codes for missing and censored values.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -14,12 +15,12 @@ const SCREENING: [&str; 5] = ["scmri", "sc", "v02", "v01", "4_sc"];
 /// "Not collected", and ADNI1's "missing".
 const MISSING_CODES: [f64; 2] = [-4.0, -1.0];
 
-/// A named value for each participant, NaN where missing.
+/// A named value for each row or participant, NaN where missing.
 pub(super) type Measure = (String, Vec<f64>);
 
 pub(super) struct Visits {
     pub table: Table,
-    /// Each RID's rows.
+    /// Each RID's rows, in an order that their contents decide.
     pub by_subject: BTreeMap<u32, Vec<usize>>,
     /// Each row's visit code, in lower case.
     pub codes: Vec<String>,
@@ -42,6 +43,7 @@ impl Visits {
             }
             by_subject.entry(*value as u32).or_default().push(row);
         }
+        by_subject.values_mut().for_each(|rows| rows.sort_by(|&a, &b| compare_rows(&table, a, b)));
         let preferred = table.find("VISCODE2").map_or_else(|| table.column("VISCODE"), Ok)?;
         let code = |row| {
             text(preferred, row)
@@ -67,6 +69,32 @@ impl Visits {
     /// The column `name_bl`, or `name.bl` as R saves it.
     pub fn baseline_twin(&self, name: &str) -> Option<&Column> {
         self.table.find(&format!("{name}_bl"))
+    }
+}
+
+fn compare_rows(table: &Table, left: usize, right: usize) -> Ordering {
+    let cells = |row: usize| table.columns().iter().map(move |column| column.text(row));
+    cells(left).cmp(cells(right))
+}
+
+/// A cell's date as about the months since the year 0, unless it is blank.
+pub(super) fn date(table: &Table, column: &Column, row: usize) -> Result<Option<f64>> {
+    const DAYS_PER_MONTH: f64 = 31.0;
+    let Some(written) = text(column, row) else { return Ok(None) };
+    match Vec::from_iter(
+        written.split(['-', '/', ' ', 'T']).take(3).map(|part| part.parse::<u16>().ok()),
+    )[..]
+    {
+        [Some(year @ 1900..), Some(month), Some(day)] => {
+            Ok(Some(12.0 * f64::from(year) + f64::from(month) + f64::from(day) / DAYS_PER_MONTH))
+        }
+        _ => Err(table
+            .error_at(
+                row,
+                column,
+                format!("{written:?} is needed as a date; write it as year-month-day"),
+            )
+            .into()),
     }
 }
 
