@@ -32,7 +32,7 @@ impl Spelling {
         if trailing > 0 && text.contains(['e', 'E']) {
             trailing = 0;
         }
-        Self(u8::from(mark.comma) * Self::COMMA | leading << 4 | trailing as u8)
+        Self((u8::from(mark.comma) * Self::COMMA) | (leading << 4) | trailing as u8)
     }
 
     pub fn has_comma(self) -> bool {
