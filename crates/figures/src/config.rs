@@ -46,6 +46,14 @@ pub(crate) enum Entry {
     Spectrum {
         results: String,
     },
+    Gains {
+        results: Vec<String>,
+    },
+    Regions {
+        results: String,
+        #[serde(default)]
+        optional: bool,
+    },
     Cohort {
         results: String,
         /// Skip the figure, rather than fail, if the results are not there.
@@ -149,6 +157,9 @@ impl Config {
                     for loss in losses {
                         loss.surrogate().with_context(|| format!("key `{}`", key("losses")))?;
                     }
+                }
+                Entry::Gains { results } => {
+                    ensure!(!results.is_empty(), "key `{}`: give one or more", key("results"));
                 }
                 _ => {}
             }

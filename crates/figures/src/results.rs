@@ -27,6 +27,19 @@ pub(crate) struct Summary {
     pub excess_surrogate_risk: Option<f64>,
     pub risk_bound: Option<f64>,
     pub score_distance: Option<f64>,
+    /// Older files lack these.
+    pub gain: Option<f64>,
+    pub gain_low: Option<f64>,
+    pub gain_high: Option<f64>,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Region {
+    pub column: String,
+    pub importance: f64,
+    pub direction: i8,
+    pub chosen: f64,
+    pub in_top_ten: f64,
 }
 
 #[derive(Deserialize)]

@@ -2,9 +2,11 @@
 
 mod boundaries;
 mod cohort;
+mod gains;
 mod kernel;
 mod losses;
 mod rates;
+mod regions;
 mod simulation;
 mod spectrum;
 mod surrogates;
@@ -36,13 +38,16 @@ pub(crate) fn figure(entry: &Entry, root: &Path) -> Result<Option<Figure>> {
         Entry::Kernel { results } => kernel::figure(&simulated(results))?,
         Entry::Rates { results } => rates::figure(&simulated(results))?,
         Entry::Spectrum { results } => spectrum::figure(&simulated(results))?,
-        Entry::Cohort { results, optional } => {
-            let results = Results::new(root, results, "adni");
-            if *optional && !results.folder.exists() {
-                return Ok(None);
-            }
-            cohort::figure(&results)?
+        Entry::Gains { results } => {
+            gains::figure(&Vec::from_iter(results.iter().map(|name| simulated(name))))?
         }
+        Entry::Cohort { results, optional: true } | Entry::Regions { results, optional: true }
+            if !root.join(results).exists() =>
+        {
+            return Ok(None);
+        }
+        Entry::Cohort { results, .. } => cohort::figure(&Results::new(root, results, "adni"))?,
+        Entry::Regions { results, .. } => regions::figure(&Results::new(root, results, "adni"))?,
     }))
 }
 
@@ -65,6 +70,13 @@ fn task_title(task: &Task) -> String {
 
 fn class_name(positive: bool) -> &'static str {
     if positive { "Positive class" } else { "Negative class" }
+}
+
+/// An axis with the n-th name at −n.
+fn name_axis(names: Vec<String>) -> Axis {
+    let range = (0.3 - names.len() as f64, 0.7);
+    Axis::linear("", range)
+        .with_ticks(names.into_iter().enumerate().map(|(place, name)| (-(place as f64), name)))
 }
 
 /// A logarithmic axis with a tick at each of some whole numbers, or at every other if they crowd.

@@ -36,18 +36,33 @@ impl Scene {
         })
     }
 
+    /// With the rotation undone, and each side stretched to fill the frame.
+    fn upright_plot(mut self, boundary_pen: Pen) -> Plot {
+        let [first, second, ..] = self.outline[..] else { return self.plot(boundary_pen) };
+        let (sine, cosine) = (second.1 - first.1).atan2(second.0 - first.0).sin_cos();
+        let turned = |(x, y): Point| (cosine * x + sine * y, cosine * y - sine * x);
+        self.points
+            .iter_mut()
+            .for_each(|point| (point.x1, point.x2) = turned((point.x1, point.x2)));
+        let vertices = self.outline.iter_mut().chain(self.bayes_boundaries.iter_mut().flatten());
+        vertices.for_each(|vertex| *vertex = turned(*vertex));
+        self.draw(["x₁, before rotation", "x₂, before rotation"], boundary_pen)
+    }
+
     pub fn plot(&self, boundary_pen: Pen) -> Plot {
+        self.draw(["x₁", "x₂"], boundary_pen).with_equal_scales()
+    }
+
+    fn draw(&self, [across, up]: [&str; 2], boundary_pen: Pen) -> Plot {
         let title = format!("Setting {}, {} points", self.points[0].setting, self.points.len());
         let (x, y): (Vec<_>, Vec<_>) = self.outline.iter().copied().unzip();
-        let mut plot = Plot::new(title, Axis::around("x₁", x), Axis::around("x₂", y))
-            .with_equal_scales()
-            .lettered(0);
+        let mut plot = Plot::new(title, Axis::around(across, x), Axis::around(up, y)).lettered(0);
         plot.line("", Pen::new(GREY).width(0.5), self.outline.clone());
         for (positive, marker) in [(true, Marker::Triangle), (false, Marker::Dot)] {
             let points = self.points.iter().filter(|point| (point.label == 1) == positive);
             plot.points(
                 class_name(positive),
-                class(positive).marker(marker, 1.35),
+                class(positive).marker(marker, 1.6),
                 points.map(|point| (point.x1, point.x2)),
             );
         }
@@ -127,7 +142,7 @@ pub(super) fn figure(results: &Results) -> Result<Figure> {
         Vec::from_iter(grouped(&summary, |row| &row.setting).iter().map(|rows| loss_plot(rows)));
     plots[0] = plots[0].clone().lettered(1);
     let mut rows = plots.chunks(SETTINGS_PER_ROW).map(<[Plot]>::to_vec);
-    let sample = vec![Scene::read(results)?.plot(Pen::new(INK).width(1.6))];
+    let sample = vec![Scene::read(results)?.upright_plot(Pen::new(INK).width(1.6))];
     let figure = Figure::new(290.0, 230.0).row([sample].into_iter().chain(rows.next()));
     Ok(rows.fold(figure, |figure, row| figure.row([row])))
 }
