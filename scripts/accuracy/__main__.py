@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from . import ours, peers, summary, tables
+from . import ours, peers, shape, summary, tables
 
 RESULTS = Path(__file__).parents[2] / "results/accuracy"
 SETS = {"benchmark": tables.BENCHMARK, "development": tables.DEVELOPMENT}
@@ -33,7 +33,13 @@ def main() -> None:
         default=list(ours.MODELS),
         help="what to run again (ours; EBM takes half an hour or more)",
     )
+    parser.add_argument("--shape", action="store_true", help=shape.__doc__)
     arguments = parser.parse_args()
+    if arguments.shape:
+        shapes = shape.measure(SETS[arguments.set], arguments.data)
+        shapes.to_csv(RESULTS / f"{arguments.set}-shape.csv", index=False)
+        print(shapes.to_string(index=False))
+        return
 
     path = RESULTS / f"{arguments.set}.csv"
     columns = ["table", "model", "loss", "cpu_seconds"]

@@ -15,7 +15,7 @@ from sklearn.linear_model import LogisticRegressionCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
-from .tables import Groups, Half
+from .tables import Floats, Groups, Half
 
 
 def _logistic(numbers: list[str], texts: list[str]) -> Any:
@@ -46,16 +46,21 @@ PEERS: dict[str, Callable[[list[str], list[str]], Any]] = {
 UNFINISHED = {("EBM", "darwin"), ("EBM", "csf")}
 
 
-def run(name: str, half: Half) -> tuple[Groups, float]:
-    """The test rows' groups, and the CPU seconds of the fit and the prediction."""
+def probabilities(name: str, half: Half) -> Floats:
+    """Of the test rows."""
     numbers = list(half.features.select_dtypes(["number", "bool"]).columns)
     texts = [column for column in half.features.columns if column not in numbers]
 
     def filled(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.fillna(dict.fromkeys(texts, "missing")).astype(dict.fromkeys(texts, object))
 
-    start = time.process_time()
     with warnings.catch_warnings(action="ignore"):
         model = PEERS[name](numbers, texts).fit(filled(half.features), half.labels.astype(int))
-        probabilities = model.predict_proba(filled(half.test_features))[:, 1]
-    return np.searchsorted(half.cuts, probabilities), time.process_time() - start
+        return np.asarray(model.predict_proba(filled(half.test_features))[:, 1])
+
+
+def run(name: str, half: Half) -> tuple[Groups, float]:
+    """The test rows' groups, and the CPU seconds of the fit and the prediction."""
+    start = time.process_time()
+    groups = np.searchsorted(half.cuts, probabilities(name, half))
+    return groups, time.process_time() - start
