@@ -6,7 +6,7 @@ use super::Design;
 use crate::Estimate;
 use crate::cases::Case;
 use crate::kinds::distribution::Distribution;
-use crate::kinds::evidence::sigmoid;
+use crate::kinds::evidence::{logit, sigmoid};
 
 /// The curve has a bin for about this many cases, within these bounds.
 const CASES_PER_BIN: usize = 30;
@@ -48,8 +48,7 @@ impl Calibration {
     pub(super) fn new(probabilities: &[f64], design: Design<'_>) -> Self {
         let cases = design.cases;
         let log_odds = probabilities.iter().map(|probability| {
-            let probability = probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY);
-            (probability / (1.0 - probability)).ln()
+            logit(probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY))
         });
         let log_odds = Vec::from_iter(log_odds);
         Self {
