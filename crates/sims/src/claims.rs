@@ -69,10 +69,8 @@ pub(crate) fn judge<'a>(plan: &'a Plan, results: &[CellResults<'_>]) -> Vec<Judg
             plan.methods.iter().enumerate().filter(|(index, _)| *index != baseline)
         {
             let gain = |cell| {
-                Estimate::combine(
-                    [(1.0, baseline), (-1.0, index)]
-                        .map(|(sign, k)| (sign, Estimate::median_loss(plan, cell, k))),
-                )
+                let loss_of = |method| Estimate::median_loss(plan, cell, method);
+                loss_of(index).gain_over(loss_of(baseline))
             };
             let mut parts = Vec::new();
             for results in claim.gain_in.iter().flat_map(|name| cells_of(name)) {

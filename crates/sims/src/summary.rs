@@ -55,6 +55,11 @@ impl Estimate {
         Self { value: median(&losses), resampled: (0..RESAMPLES).map(&mut resample).collect() }
     }
 
+    /// By how much this loss is below the baseline's.
+    pub fn gain_over(self, baseline: Self) -> Self {
+        Self::combine([(1.0, baseline), (-1.0, self)])
+    }
+
     /// Σ factor × estimate.
     pub fn combine(terms: impl IntoIterator<Item = (f64, Self)>) -> Self {
         terms.into_iter().fold(
@@ -83,8 +88,7 @@ pub(crate) fn summarise<'a>(
             let loss = Estimate::median_loss(plan, results, index);
             let trainer = method.trainer(&cell.setting.cuts)?;
             let other = baseline.clone().filter(|_| plan.baseline != Some(index));
-            let gain =
-                other.map(|baseline| Estimate::combine([(1.0, baseline), (-1.0, loss.clone())]));
+            let gain = other.map(|baseline| loss.clone().gain_over(baseline));
             let interval = gain.as_ref().map(|gain| interval_95(&gain.resampled));
             let interval = interval.filter(|_| cell.setting.replications >= MIN_REPLICATIONS);
             let median_of = |measure: fn(&Outcome<'_>) -> Option<f64>| {
