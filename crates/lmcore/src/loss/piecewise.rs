@@ -50,6 +50,35 @@ impl Polyline {
         self.hinges[hinge] * slope - self.heights[hinge]
     }
 
+    /// The least and the greatest sub-gradient at [`Self::hinge_of`].
+    #[inline]
+    pub fn corners(&self, slope: f64) -> (f64, f64) {
+        let hinge = self.hinge_of(slope);
+        (self.slopes[hinge], self.slopes[hinge + 1])
+    }
+
+    /// How far a slope is from being one of the loss's own.
+    #[inline]
+    pub fn leeway(&self, slope: f64) -> f64 {
+        let (low, high) = self.corners(slope);
+        (slope - low).min(high - slope)
+    }
+
+    /// How far a score may move and still have this sub-gradient. Negative if it has not.
+    #[inline]
+    pub fn room(&self, slope: f64, score: f64) -> f64 {
+        let hinge = self.hinge_of(slope);
+        let lowest = self.span(hinge + usize::from(slope != self.slopes[hinge])).0;
+        let highest = self.span(hinge + usize::from(slope == self.slopes[hinge + 1])).1;
+        (score - lowest).min(highest - score)
+    }
+
+    /// One row's part in the duality gap, which is 0 only at a sub-gradient.
+    #[inline]
+    pub fn gap(&self, slope: f64, score: f64) -> f64 {
+        self.value(score) + self.conjugate(slope) - slope * score
+    }
+
     /// The scores between which `slopes[segment]` holds.
     pub fn span(&self, segment: usize) -> (f64, f64) {
         let (below, above) = self.hinges.split_at(segment);

@@ -155,9 +155,7 @@ impl Rounds<'_> {
     fn measure(&self, rows: &[Row]) -> (f64, f64) {
         let (mut gap, mut squares) = (0.0, 0.0);
         for row in rows.iter().filter(|row| row.slope != row.centre) {
-            let line = self.loss.class(row.positive);
-            gap += row.weight
-                * (line.value(row.score) + line.conjugate(row.slope) - row.slope * row.score);
+            gap += row.weight * self.loss.class(row.positive).gap(row.slope, row.score);
             squares += row.weight * (row.slope - row.centre).powi(2);
         }
         (gap, squares / (2.0 * self.problem.pieces.sigma()))
