@@ -2,6 +2,7 @@
 
 use crate::error::check_size;
 use crate::sample::is_usable;
+use crate::simd::prefetch;
 use crate::{Error, Result};
 
 /// A matrix held as the non-zero entries of each row.
@@ -68,6 +69,14 @@ impl SparseRows {
         let span = self.starts[row]..self.starts[row + 1];
         let indices = self.indices[span.clone()].iter().map(|&index| index as usize);
         indices.zip(self.values[span].iter().copied())
+    }
+
+    /// Starts to load a row that will soon be read.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, row: usize) {
+        let span = self.starts[row]..self.starts[row + 1];
+        prefetch(&self.indices[span.clone()]);
+        prefetch(&self.values[span]);
     }
 
     #[inline(always)]
