@@ -3,6 +3,8 @@ use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::data::{assert_close, whole_path};
+
 /// A matrix with about this share of non-zeros, in both forms.
 fn random(shape: (usize, usize), density: f64, rng: &mut ChaCha8Rng) -> (Array2<f64>, SparseRows) {
     let entry = |_| if rng.random_bool(density) { rng.random_range(-1.0..2.0) } else { 0.0 };
@@ -83,8 +85,32 @@ fn a_sparse_sample_has_the_fits_of_its_dense_form() {
                     "{shape:?} {loss} {ratio}"
                 );
                 let scores = found.model.sparse_scores(&rows).unwrap();
-                crate::data::assert_close(&scores, &found.model.scores(x.view()).unwrap(), 1e-12);
+                assert_close(&scores, &found.model.scores(x.view()).unwrap(), 1e-12);
             }
+        }
+    }
+}
+
+#[test]
+fn a_sparse_ridge_path_finds_its_intercept_at_any_share_of_positives() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let (x, rows) = random((300, 1_100), 0.02, &mut rng);
+    let noisy = Vec::from_iter(x.outer_iter().map(|row| row.sum() + rng.random_range(-4.0..4.0)));
+    let mut sorted = noisy.clone();
+    sorted.sort_by(f64::total_cmp);
+    // With 150 a whole interval of intercepts is optimal, and with 149 hardly a row is on a hinge.
+    for (negatives, cuts) in [(150, 1), (149, 1), (149, 3), (290, 3)] {
+        let labels = Vec::from_iter(noisy.iter().map(|&value| value >= sorted[negatives]));
+        let dense = Sample::new(x.view(), &labels[..]).unwrap();
+        let sparse = Sample::sparse(rows.clone(), labels).unwrap();
+        let trainer =
+            Trainer::new(Surrogate::new(Loss::Piecewise, Cuts::evenly_spaced(cuts).unwrap()));
+        let paths = whole_path(&trainer, &dense).into_iter().zip(whole_path(&trainer, &sparse));
+        for (expected, found) in paths {
+            let place = format!("{negatives} negatives, {cuts} cuts, λ = {}", found.lambda);
+            assert_eq!(found.status, Status::Converged, "{place}");
+            assert!((found.objective / expected.objective - 1.0).abs() < 2e-6, "{place}");
+            assert!((found.model.intercept() - expected.model.intercept()).abs() < 0.02, "{place}");
         }
     }
 }

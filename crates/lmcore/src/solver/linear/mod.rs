@@ -49,7 +49,7 @@ pub(super) fn solver<'a>(
         }
         Shape::Smooth(loss) if is_plain => Box::new(Newton::new(Design::new(set), *loss, limits)),
         Shape::Piecewise(loss) if penalty.is_ridge() => {
-            Box::new(DualDescent::new(set, loss, limits))
+            Box::new(DualDescent::new(set, loss, null, limits))
         }
         Shape::Piecewise(loss) => screened(set, penalty, null, |design, penalty| {
             let mut point = vec![0.0; design.set.columns];
