@@ -76,9 +76,32 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
 
 /// Over the length of `left`; `right` may be longer.
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let mut product = 0.0;
-    dots(left, 0.0, std::iter::once((right, &mut product)));
-    product
+    struct Dot<'v>(&'v [f64], &'v [f64]);
+    impl WithSimd for Dot<'_> {
+        type Output = f64;
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> f64 {
+            let (left, left_tail) = S::as_simd_f64s(self.0);
+            let (right, right_tail) = S::as_simd_f64s(&self.1[..self.0.len()]);
+            let (left_fours, left_rest) = left.as_chunks::<4>();
+            let (right_fours, right_rest) = right.as_chunks::<4>();
+            let mut sums = [simd.splat_f64s(0.0); 4];
+            for (a, b) in left_fours.iter().zip(right_fours) {
+                for k in 0..4 {
+                    sums[k] = simd.mul_add_e_f64s(a[k], b[k], sums[k]);
+                }
+            }
+            let mut sum =
+                simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
+            for (&a, &b) in left_rest.iter().zip(right_rest) {
+                sum = simd.mul_add_e_f64s(a, b, sum);
+            }
+            let tail: f64 = left_tail.iter().zip(right_tail).map(|(a, b)| a * b).sum();
+            simd.reduce_sum_f64s(sum) + tail
+        }
+    }
+    Arch::new().dispatch(Dot(left, right))
 }
 
 /// Sets each output to its row's product with `vector`, plus `offset`.
@@ -107,20 +130,32 @@ pub(crate) fn dots<'a, 'b>(
             let mut padded = [0.0; 16];
             padded[lanes - tail.len()..lanes].copy_from_slice(tail);
             let end = S::as_simd_f64s(&padded).0[0];
-            let (pairs, single) = head.as_chunks::<2>();
-            for (row, output) in rows {
-                let (row_pairs, row_single) = S::as_simd_f64s(&row[..length]).0.as_chunks::<2>();
-                let mut even = simd.splat_f64s(0.0);
-                let mut odd =
-                    simd.mul_f64s(end, S::as_simd_f64s(&row[length - lanes..length]).0[0]);
-                for (a, b) in pairs.iter().zip(row_pairs) {
-                    even = simd.mul_add_e_f64s(a[0], b[0], even);
-                    odd = simd.mul_add_e_f64s(a[1], b[1], odd);
+            // Four rows at a time, which share the vector's loads and need not wait for each other.
+            let mut rows = rows.fuse();
+            while let Some((first, output)) = rows.next() {
+                let mut spare = [0.0; 3];
+                let [b, c, d] = &mut spare;
+                let four = [
+                    (first, output),
+                    rows.next().unwrap_or((first, b)),
+                    rows.next().unwrap_or((first, c)),
+                    rows.next().unwrap_or((first, d)),
+                ];
+                let mut heads: [&[S::f64s]; 4] = [&[]; 4];
+                let mut sums = [end; 4];
+                for k in 0..4 {
+                    let row = &four[k].0[..length];
+                    heads[k] = &S::as_simd_f64s(row).0[..head.len()];
+                    sums[k] = simd.mul_f64s(end, S::as_simd_f64s(&row[length - lanes..]).0[0]);
                 }
-                if let ([a], [b]) = (single, row_single) {
-                    even = simd.mul_add_e_f64s(*a, *b, even);
+                for (j, &entry) in head.iter().enumerate() {
+                    for k in 0..4 {
+                        sums[k] = simd.mul_add_e_f64s(entry, heads[k][j], sums[k]);
+                    }
                 }
-                *output = simd.reduce_sum_f64s(simd.add_f64s(even, odd)) + offset;
+                for k in 0..4 {
+                    *four[k].1 = simd.reduce_sum_f64s(sums[k]) + offset;
+                }
             }
         }
     }
@@ -138,32 +173,50 @@ pub(crate) fn add_rows<'a>(sum: &mut [f64], rows: impl Iterator<Item = (&'a [f64
             let Self(sum, rows) = self;
             let mut rows = rows.fuse();
             // Four rows at a time, so that the sum is loaded and stored a quarter as often.
+            let (length, lanes) = (sum.len(), S::F64_LANES);
+            if length < lanes {
+                for (row, factor) in rows {
+                    sum.iter_mut().zip(row).for_each(|(total, value)| *total += factor * value);
+                }
+                return;
+            }
+            let (head, tail) = S::as_mut_simd_f64s(sum);
+            // As in `dots`, the ragged end is read as a whole register.
+            let mut end = simd.splat_f64s(0.0);
             while let Some(first) = rows.next() {
                 let mut next = || rows.next().unwrap_or((first.0, 0.0));
-                add_four(simd, sum, [first, next(), next(), next()]);
+                let four = [first, next(), next(), next()];
+                let mut factors = [end; 4];
+                let mut heads: [&[S::f64s]; 4] = [&[]; 4];
+                let mut ends = [end; 4];
+                for k in 0..4 {
+                    let row = &four[k].0[..length];
+                    factors[k] = simd.splat_f64s(four[k].1);
+                    heads[k] = &S::as_simd_f64s(row).0[..head.len()];
+                    ends[k] = S::as_simd_f64s(&row[length - lanes..]).0[0];
+                }
+                for (j, total) in head.iter_mut().enumerate() {
+                    let values = [heads[0][j], heads[1][j], heads[2][j], heads[3][j]];
+                    *total = simd.add_f64s(*total, combine(simd, factors, values));
+                }
+                end = simd.add_f64s(end, combine(simd, factors, ends));
             }
+            let mut padded = [0.0; 16];
+            S::as_mut_simd_f64s(&mut padded).0[0] = end;
+            let overhang = &padded[lanes - tail.len()..];
+            tail.iter_mut().zip(overhang).for_each(|(total, value)| *total += value);
         }
     }
     Arch::new().dispatch(AddRows(sum, rows));
 }
 
 #[inline(always)]
-fn add_four<S: Simd>(simd: S, sum: &mut [f64], [a, b, c, d]: [(&[f64], f64); 4]) {
-    let length = sum.len();
-    let (head, tail) = S::as_mut_simd_f64s(sum);
-    let (a_head, a_tail) = S::as_simd_f64s(&a.0[..length]);
-    let (b_head, b_tail) = S::as_simd_f64s(&b.0[..length]);
-    let (c_head, c_tail) = S::as_simd_f64s(&c.0[..length]);
-    let (d_head, d_tail) = S::as_simd_f64s(&d.0[..length]);
-    for (k, total) in head.iter_mut().enumerate() {
-        *total = simd.mul_add_e_f64s(simd.splat_f64s(a.1), a_head[k], *total);
-        *total = simd.mul_add_e_f64s(simd.splat_f64s(b.1), b_head[k], *total);
-        *total = simd.mul_add_e_f64s(simd.splat_f64s(c.1), c_head[k], *total);
-        *total = simd.mul_add_e_f64s(simd.splat_f64s(d.1), d_head[k], *total);
+fn combine<S: Simd>(simd: S, factors: [S::f64s; 4], values: [S::f64s; 4]) -> S::f64s {
+    let mut sum = simd.mul_f64s(factors[0], values[0]);
+    for k in 1..4 {
+        sum = simd.mul_add_e_f64s(factors[k], values[k], sum);
     }
-    for (k, total) in tail.iter_mut().enumerate() {
-        *total += (a.1 * a_tail[k] + b.1 * b_tail[k]) + (c.1 * c_tail[k] + d.1 * d_tail[k]);
-    }
+    sum
 }
 
 /// `target += factor × source`.
