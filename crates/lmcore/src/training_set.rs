@@ -5,6 +5,11 @@ use crate::simd;
 use crate::sparse::Factored;
 use crate::{Error, Result, Sample, SparseRows};
 
+/// A table with fewer values stays in the cache from one pass to the next.
+const CACHED_VALUES: usize = 1 << 19;
+/// A pass over a larger one asks for its values this many places ahead.
+const LOOKAHEAD: usize = 4_096;
+
 /// A sample as the solvers want it: row-major, both classes, positive weights that sum to 1.
 #[derive(Clone)]
 pub(crate) struct TrainingSet<'a> {
@@ -61,7 +66,10 @@ impl<'a> TrainingSet<'a> {
 
     /// A copy with these columns, which must rise.
     pub fn select_columns(&self, columns: &[usize]) -> Self {
-        let mut features = Vec::new();
+        if columns.len() == self.columns {
+            return self.clone();
+        }
+        let mut features = Vec::with_capacity(self.features.len() / self.columns * columns.len());
         for row in self.features.chunks(self.columns) {
             features.extend(columns.iter().map(|&column| row[column]));
         }
@@ -131,6 +139,24 @@ impl<'a> TrainingSet<'a> {
             None => simd::dots(vector, offset, rows.map(|(row, output)| (self.row(row), output))),
             Some(factored) => factored.dots(vector, offset, rows),
         }
+    }
+
+    /// The same as [`Self::dots`], for the rows from `first` on in a pass over the table.
+    pub fn dots_from(&self, first: usize, vector: &[f64], offset: f64, outputs: &mut [f64]) {
+        let Some(rest) = self.features.get(first * self.columns..).filter(|_| self.is_dense())
+        else {
+            return self.dots(vector, offset, (first..).zip(outputs));
+        };
+        let rows = rest.chunks_exact(self.columns);
+        if self.features.len() < CACHED_VALUES {
+            return simd::dots(vector, offset, rows.zip(outputs));
+        }
+        let mut coming = rest.get(LOOKAHEAD..).unwrap_or_default().chunks_exact(self.columns);
+        let rows = outputs.iter_mut().zip(rows).map(|(output, row)| {
+            simd::prefetch(coming.next().unwrap_or_default());
+            (row, output)
+        });
+        simd::dots(vector, offset, rows);
     }
 
     /// Adds each row, times its factor, to `sum`.

@@ -47,7 +47,7 @@ impl Iterate {
             let block = start..set.rows().min(start + block_rows(set));
             let scores = &mut self.scores[block.clone()];
             let slopes = &mut self.slopes[block.clone()];
-            set.dots(w, b, block.clone().zip(scores.iter_mut()));
+            set.dots_from(start, w, b, scores);
             loss.score_slopes(&set.labels[block], scores, slopes);
             self.pulls.add(set, start, slopes.iter().copied());
         }
