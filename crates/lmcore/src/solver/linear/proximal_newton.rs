@@ -116,7 +116,7 @@ impl<'a> ProximalNewton<'a> {
             self.limits.check_interrupt()?;
             // The first step at a new λ changes the support, and the gap says little of its quality.
             let is_slow = dual.gap > GOOD_PROGRESS * last_gap && *iterations > 1;
-            let fresh = self.stale || is_slow || !self.metric.is_costly();
+            let fresh = self.stale || is_slow || !self.metric.is_formed();
             if fresh {
                 let (set, metric) = (&self.design.set, &mut self.metric);
                 metric.clear();
@@ -188,7 +188,7 @@ impl<'a> Restricted<'a> for ProximalNewton<'a> {
 
     fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, point: Vec<f64>) {
         let objective = self.objective;
-        let metric = Metric::short_lived(&design.set, &penalty);
+        let metric = Metric::short_lived(&design, &penalty);
         *self = Self {
             objective,
             ..Self::starting_at(design, self.loss, penalty, metric, point, self.limits)

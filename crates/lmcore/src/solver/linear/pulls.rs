@@ -2,12 +2,12 @@ use crate::solver::certificate::balance;
 use crate::training_set::TrainingSet;
 
 /// Rows that are scored and then summed while they are still in the fastest cache.
-const DENSE_BLOCK: usize = 32;
+const PLAIN_BLOCK: usize = 32;
 /// Each block of factored rows also pays for a pass over the basis, so it must be longer.
 const FACTORED_BLOCK: usize = 1_024;
 
 pub(super) fn block_rows(set: &TrainingSet<'_>) -> usize {
-    if set.is_dense() { DENSE_BLOCK } else { FACTORED_BLOCK }
+    if set.is_dense() || set.is_sparse() { PLAIN_BLOCK } else { FACTORED_BLOCK }
 }
 
 /// Σ cᵢuᵢ(xᵢ, 1) for each class. They are kept apart so that the certificate can balance them.
@@ -25,8 +25,8 @@ impl Pulls {
 
     /// Adds up to [`block_rows`] rows from `start` on, given their slopes.
     pub fn add(&mut self, set: &TrainingSet<'_>, start: usize, slopes: impl Iterator<Item = f64>) {
-        if set.is_dense() {
-            self.add_block::<DENSE_BLOCK>(set, start, slopes);
+        if block_rows(set) == PLAIN_BLOCK {
+            self.add_block::<PLAIN_BLOCK>(set, start, slopes);
         } else {
             self.add_block::<FACTORED_BLOCK>(set, start, slopes);
         }

@@ -7,16 +7,17 @@
 //! Reference: Lee, Sun and Saunders (2014), *Proximal Newton-type methods for minimizing composite
 //! functions*.
 
-mod by_column;
 mod gram;
 mod implicit;
 mod model;
+mod rough_rows;
 mod support;
 
-use self::by_column::{ByColumn, ScaledColumns};
 use self::gram::Gram;
 use self::implicit::Implicit;
 use self::model::Model;
+use self::rough_rows::RoughRows;
+use super::Design;
 use super::hessian::Hessian;
 use crate::penalty::Penalty;
 use crate::training_set::TrainingSet;
@@ -31,8 +32,8 @@ pub(super) enum Metric {
     Formed(Box<Hessian>),
     /// Each row with its dᵢ.
     Listed(Vec<(usize, f64)>),
-    /// The same, and their columns once a step has needed those.
-    Turned(Vec<(usize, f64)>, Option<ScaledColumns>),
+    /// The same, for products with a rough copy of a dense table.
+    Rough(Vec<(usize, f64)>, RoughRows),
 }
 
 /// The model around a point, apart from its metric and gradient.
@@ -63,19 +64,15 @@ impl Metric {
 
     /// For a smooth loss on a working set that will soon be exchanged, where a matrix would cost
     /// more than all the steps that it served.
-    pub fn short_lived(set: &TrainingSet<'_>, penalty: &Penalty) -> Self {
+    pub fn short_lived(design: &Design<'_>, penalty: &Penalty) -> Self {
+        let set = &design.set;
         if set.is_dense() && set.columns > MAX_SHORT_LIVED_GRAM && !penalty.has_groups() {
-            return Self::Turned(Vec::new(), None);
+            return Self::Rough(Vec::new(), RoughRows::new(design));
         }
         Self::new(set, penalty)
     }
 
-    /// Whether building it costs more than a step, so that an old one is worth keeping.
-    pub fn is_costly(&self) -> bool {
-        !matches!(self, Self::Listed(_))
-    }
-
-    /// Whether a row can be taken out again.
+    /// If so it is dear to build, and a row can be taken out again.
     pub fn is_formed(&self) -> bool {
         matches!(self, Self::Formed(_))
     }
@@ -83,18 +80,14 @@ impl Metric {
     pub fn clear(&mut self) {
         match self {
             Self::Formed(hessian) => hessian.clear(),
-            Self::Listed(rows) => rows.clear(),
-            Self::Turned(rows, columns) => {
-                rows.clear();
-                *columns = None;
-            }
+            Self::Listed(rows) | Self::Rough(rows, _) => rows.clear(),
         }
     }
 
     pub fn add(&mut self, set: &TrainingSet<'_>, row: usize, factor: f64) {
         match self {
             Self::Formed(hessian) => hessian.add(set, row, factor),
-            Self::Listed(rows) | Self::Turned(rows, _) => rows.push((row, factor)),
+            Self::Listed(rows) | Self::Rough(rows, _) => rows.push((row, factor)),
         }
     }
 
@@ -109,12 +102,11 @@ impl Metric {
             Self::Formed(hessian) => {
                 Model::solve(&Gram::new(hessian.sum(), settings), settings, vector)
             }
-            Self::Turned(rows, columns) => {
-                let columns = columns.get_or_insert_with(|| ScaledColumns::new(set, rows));
-                Model::solve(&ByColumn::new(columns, settings), settings, vector)
+            Self::Rough(rows, table) => {
+                Model::solve(&Implicit::new(set, Some(table), rows, settings), settings, vector)
             }
             Self::Listed(rows) => {
-                Model::solve(&Implicit::new(set, rows, settings), settings, vector)
+                Model::solve(&Implicit::new(set, None, rows, settings), settings, vector)
             }
         }
     }

@@ -43,6 +43,8 @@ pub(super) struct Model<'a> {
     pub step: Vec<f64>,
     /// Of the quadratic.
     pub gradient: Vec<f64>,
+    /// The [`Self::residual`] at which to stop.
+    pub goal: f64,
 }
 
 impl<'a> Model<'a> {
@@ -64,8 +66,10 @@ impl<'a> Model<'a> {
                 .zip(means)
                 .map(|(descent, mean)| mean * push - descent)
                 .collect(),
+            goal: 0.0,
         };
-        let solved = model.minimise(quadratic, settings.forcing);
+        model.goal = settings.forcing * model.residual();
+        let solved = model.minimise(quadratic);
         for (j, entry) in vector[..columns].iter_mut().enumerate() {
             let end = start[j] + model.step[j];
             let is_zero = model.w[j] == 0.0 || model.penalty.sign(j).clamp(end) != end;
@@ -75,8 +79,8 @@ impl<'a> Model<'a> {
         solved
     }
 
-    fn minimise<Q: Quadratic>(&mut self, quadratic: &Q, forcing: f64) -> bool {
-        let goal = forcing * self.residual();
+    fn minimise<Q: Quadratic>(&mut self, quadratic: &Q) -> bool {
+        let goal = self.goal;
         let is_smooth = self.penalty.is_ridge();
         for _ in 0..if is_smooth { 1 } else { quadratic.rounds() } {
             for _ in 0..if is_smooth { 0 } else { Q::RELAXATIONS } {
