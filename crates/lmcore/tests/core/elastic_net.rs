@@ -191,6 +191,26 @@ fn the_elastic_net_matches_clarabel() {
     }
 }
 
+/// Steps on this many columns are aimed with a rounded copy of the table, which must leave no trace.
+#[test]
+fn many_columns_in_use_match_clarabel() {
+    let (x, labels) = noisy(90, 135, 9);
+    let reshape =
+        |cell: &dyn Fn(usize, usize) -> f64| Array2::from_shape_fn(x.dim(), |(i, j)| cell(i, j));
+    let tables = [
+        ("plain", x.clone()),
+        ("nearly equal columns", reshape(&|i, j| 1e3 * x[[i, j % 3]] + x[[i, j]])),
+        ("mixed scales", reshape(&|i, j| x[[i, j]] * 10f64.powi(j as i32 % 4 - 1))),
+    ];
+    for (name, table) in tables {
+        let sample = Sample::new(table, &labels[..]).unwrap();
+        for loss in [Loss::Piecewise, Loss::Logistic] {
+            let fits = Problem::new(&sample, loss, 0.1).assert_optimal(name);
+            assert!(used(&fits[3]) > 40, "{name}");
+        }
+    }
+}
+
 #[test]
 fn groups_and_signs_match_clarabel_and_are_kept_exactly() {
     for sample in &[noisy_sample(70, 12, 3), noisy_sample(25, 132, 4)] {

@@ -67,15 +67,21 @@ impl Hessian {
         &self.sum
     }
 
+    /// The sum times a vector.
+    pub fn times(&mut self, vector: &[f64]) -> Vec<f64> {
+        self.flush();
+        let mut product = vec![0.0; vector.len()];
+        for j in 0..vector.len() {
+            let column = &self.sum.col_as_slice(j)[j..];
+            add_scaled(&mut product[j..], vector[j], column);
+            product[j] += dot(&column[1..], &vector[j + 1..]);
+        }
+        product
+    }
+
     /// The BFGS update, after which the sum turns `step` into `change`. Their product must be above 0.
     pub fn correct(&mut self, step: &[f64], change: &[f64]) {
-        self.flush();
-        let mut response = vec![0.0; step.len()];
-        for j in 0..step.len() {
-            let column = &self.sum.col_as_slice(j)[j..];
-            add_scaled(&mut response[j..], step[j], column);
-            response[j] += dot(&column[1..], &step[j + 1..]);
-        }
+        let response = self.times(step);
         let (expected, found) = (dot(step, &response), dot(step, change));
         if expected <= 0.0 {
             return;

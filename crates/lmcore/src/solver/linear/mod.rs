@@ -15,6 +15,7 @@ mod rounds;
 mod row_system;
 mod screening;
 mod subproblem;
+mod trail;
 mod warm_start;
 
 use self::composite::MAX_SPARSE_GRAM;

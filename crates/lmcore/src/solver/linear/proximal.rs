@@ -11,7 +11,7 @@ use super::Design;
 use super::pieces::Row;
 use super::pulls::{Pulls, block_rows};
 use super::rounds::Rounds;
-use super::screening::Restricted;
+use super::screening::{Exchange, Restricted};
 use super::subproblem::Subproblem;
 use super::warm_start::{Earlier, Trend, ladder};
 use crate::loss::Piecewise;
@@ -311,16 +311,19 @@ impl PathSolver for Proximal<'_> {
 }
 
 impl<'a> Restricted<'a> for Proximal<'a> {
+    const MAX_SHARE: f64 = 1.0;
+
     fn balanced_slopes(&self) -> Vec<f64> {
         let balance = self.pulls.balance();
         self.rows.iter().map(|row| row.slope * balance[usize::from(row.positive)]).collect()
     }
 
-    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, point: Vec<f64>) {
+    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange) {
+        let point = exchange.carry(&self.problem.point);
         let lambda = self.problem.lambda;
         self.problem = Subproblem::new(&design, self.loss, Some(penalty));
         self.problem.set_lambda(lambda);
-        self.earlier.iter_mut().for_each(|earlier| earlier.resize(point.len()));
+        self.earlier.iter_mut().for_each(|earlier| earlier.change_columns(exchange));
         self.problem.point = point;
         self.pulls = Pulls::new(design.set.columns);
         self.design = design;

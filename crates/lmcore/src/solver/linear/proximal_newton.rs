@@ -1,13 +1,15 @@
 //! The linear solver for a smooth loss with an L1 penalty, signs, or very many sparse columns.
 //!
-//! Each step is [`composite`](super::composite)'s. A formed Hessian is kept, and corrected by BFGS
-//! updates, while its steps still close the gap quickly. It stops when the duality gap is within
-//! the tolerance, at the end of a whole step, where the zeros are exact.
+//! Each λ starts from the [`Trail`]'s forecast, and each step is [`composite`](super::composite)'s.
+//! A formed Hessian is kept, and corrected by BFGS updates, while its steps still close the gap
+//! quickly. It stops when the duality gap is within the tolerance, at the end of a whole step,
+//! where the zeros are exact.
 
 use super::Design;
 use super::composite::{Metric, StepSettings};
 use super::iterate::{INTERCEPT_FLOOR, Iterate};
-use super::screening::Restricted;
+use super::screening::{Exchange, Restricted};
+use super::trail::{Forecast, Trail};
 use crate::loss::SmoothLoss;
 use crate::penalty::{Dual, Penalty};
 use crate::simd::{add_scaled, dot};
@@ -20,9 +22,12 @@ use crate::{Result, Status};
 /// first order in the gradient, so this is looser than for a ridge.
 const GOOD_PROGRESS: f64 = 0.25;
 /// The model's squared residual shrinks by this. Without a matrix, accuracy costs passes over the
-/// rows, and a further step is the cheaper way to it.
+/// rows, so a step aims at a share of the tolerance, within these limits.
 const FORMED_FORCING: f64 = 1e-4;
-const FORCING: f64 = 1e-2;
+const FORCINGS: (f64, f64) = (1e-3, 0.1);
+const AIM: f64 = 0.3;
+/// If one λ takes more steps on a rough copy of the table, its columns are too alike for that.
+const MAX_ROUGH_STEPS: usize = 12;
 /// With no ridge term, this share of the L1 weight stands in, where the loss itself is straight.
 const DAMPING: f64 = 1e-6;
 
@@ -38,6 +43,7 @@ pub(crate) struct ProximalNewton<'a> {
     scratch: Vec<f64>,
     /// The last objective computed, which sets the scale of the gap.
     objective: f64,
+    trail: Trail,
 }
 
 impl<'a> ProximalNewton<'a> {
@@ -65,7 +71,7 @@ impl<'a> ProximalNewton<'a> {
         let here = Iterate::new(point, &design, loss);
         Self {
             metric,
-
+            trail: Trail::default(),
             stale: true,
             trial: here.clone(),
             scratch: vec![0.0; design.set.rows()],
@@ -99,6 +105,14 @@ impl<'a> ProximalNewton<'a> {
         let mut last_gap = f64::INFINITY;
         // Part of a step leaves small remains where its end has zeros.
         let mut is_whole = true;
+        let is_near = self.dual(lambda).gap <= self.limits.tolerance * self.objective;
+        let mut forecast = self.trail.forecast(lambda).filter(|_| !is_near);
+        // A formed Hessian can improve on a forecast before any pass over the rows is spent on it.
+        let is_final =
+            |forecast: &mut Forecast| forecast.pull.is_none() || !self.metric.is_formed();
+        if let Some(Forecast { point, .. }) = forecast.take_if(is_final) {
+            is_whole = self.leap(lambda, point) == 1.0;
+        }
         loop {
             let dual = self.dual(lambda);
             let exhausted = *iterations >= self.limits.newton_steps();
@@ -118,26 +132,71 @@ impl<'a> ProximalNewton<'a> {
             let is_slow = dual.gap > GOOD_PROGRESS * last_gap && *iterations > 1;
             let fresh = self.stale || is_slow || !self.metric.is_formed();
             if fresh {
-                let (set, metric) = (&self.design.set, &mut self.metric);
-                metric.clear();
-                self.here.each_curvature(set, self.loss, self.limits, |row, by| {
-                    metric.add(set, row, by)
-                })?;
+                self.build_metric()?;
             }
             *iterations += 1;
-            let length = self.step(lambda);
-            stalled = fresh && length == 0.0;
+            let is_plain = forecast.is_none();
+            let needed = self.limits.tolerance * self.objective / dual.gap;
+            let length = self.step(lambda, forecast.take(), needed);
+            stalled = fresh && is_plain && length == 0.0;
             is_whole = length == 1.0;
             self.stale = !is_whole;
             last_gap = dual.gap;
+            if matches!(self.metric, Metric::Rough(..))
+                && (stalled || *iterations > MAX_ROUGH_STEPS)
+            {
+                self.metric = Metric::new(&self.design.set, &self.penalty);
+                self.stale = true;
+                stalled = false;
+            }
         }
     }
 
+    fn build_metric(&mut self) -> Result<()> {
+        let (set, metric) = (&self.design.set, &mut self.metric);
+        metric.clear();
+        self.here.each_curvature(set, self.loss, self.limits, |row, by| metric.add(set, row, by))
+    }
+
+    /// Moves toward a forecast, as far as that descends. No coefficient leaves or passes 0.
+    fn leap(&mut self, lambda: f64, mut direction: Vec<f64>) -> f64 {
+        let columns = self.design.set.columns;
+        for (j, (entry, now)) in direction.iter_mut().zip(&self.here.point).enumerate() {
+            let goes_on = j == columns || *entry * now > 0.0;
+            *entry = if goes_on { *entry - now } else { -now };
+        }
+        self.search(lambda, &mut direction)
+    }
+
+    /// Moves along a direction, and returns the share of it that it took.
+    fn search(&mut self, lambda: f64, direction: &mut [f64]) -> f64 {
+        let w = &self.here.point[..self.design.set.columns];
+        let l1_change = self.penalty.lasso(lambda) * self.penalty.norm_change(w, direction);
+        self.here.search(
+            &mut self.trial,
+            (&self.design, self.loss),
+            (self.penalty.ridge(lambda), l1_change),
+            direction,
+            &mut self.scratch,
+        )
+    }
+
     /// Takes one step, and returns the share of the full step that it was.
-    fn step(&mut self, lambda: f64) -> f64 {
+    ///
+    /// `needed` is the factor by which the gap has yet to shrink.
+    fn step(&mut self, lambda: f64, forecast: Option<Forecast>, needed: f64) -> f64 {
         let columns = self.design.set.columns;
         let (ridge, lasso) = (self.penalty.ridge(lambda), self.penalty.lasso(lambda));
-        let gradient = self.here.gradient(ridge, [1.0; 2]);
+        let mut gradient = self.here.gradient(ridge, [1.0; 2]);
+        if let (Some(Forecast { mut point, pull: Some(pull) }), Metric::Formed(hessian)) =
+            (forecast, &mut self.metric)
+        {
+            // The model is taken about the forecast, which is much nearer to where the step ends.
+            add_scaled(&mut point, -1.0, &self.here.point);
+            gradient = pull;
+            add_scaled(&mut gradient, -1.0, &hessian.times(&point));
+            add_scaled(&mut gradient[..columns], ridge, &self.here.point);
+        }
         let mut direction = Vec::from_iter(gradient.iter().map(|slope| -slope));
         let settings = StepSettings {
             penalty: &self.penalty,
@@ -146,17 +205,14 @@ impl<'a> ProximalNewton<'a> {
             ridge: ridge.max(DAMPING * lasso),
             lasso,
             floor: INTERCEPT_FLOOR * self.here.total_pull() + f64::MIN_POSITIVE,
-            forcing: if self.metric.is_formed() { FORMED_FORCING } else { FORCING },
+            forcing: if self.metric.is_formed() {
+                FORMED_FORCING
+            } else {
+                (AIM * needed).clamp(FORCINGS.0, FORCINGS.1)
+            },
         };
         self.metric.step(&self.design.set, &settings, &mut direction);
-        let l1_change = lasso * self.penalty.norm_change(&self.here.point[..columns], &direction);
-        let length = self.here.search(
-            &mut self.trial,
-            (&self.design, self.loss),
-            (ridge, l1_change),
-            &mut direction,
-            &mut self.scratch,
-        );
+        let length = self.search(lambda, &mut direction);
         if length > 0.0
             && let Metric::Formed(hessian) = &mut self.metric
         {
@@ -174,23 +230,30 @@ impl PathSolver for ProximalNewton<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         let mut iterations = 0;
         let (certificate, status) = self.solve_to(lambda, &mut iterations)?;
+        self.trail.record(lambda, self.here.point.clone(), self.here.gradient(0.0, [1.0; 2]));
         let (coefficients, intercept) = self.design.restore(&self.here.point);
         Ok(Solution { lambda, coefficients, intercept, certificate, iterations, status })
     }
 }
 
 impl<'a> Restricted<'a> for ProximalNewton<'a> {
+    const MAX_SHARE: f64 = 0.4;
+
     fn balanced_slopes(&self) -> Vec<f64> {
         let balance = self.here.pulls.balance();
         let slopes = self.here.slopes.iter().zip(&self.design.set.labels);
         slopes.map(|(slope, &label)| slope * balance[usize::from(label)]).collect()
     }
 
-    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, point: Vec<f64>) {
+    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange) {
+        let point = exchange.carry(&self.here.point);
         let objective = self.objective;
+        let mut trail = std::mem::take(&mut self.trail);
+        trail.change_columns(exchange);
         let metric = Metric::short_lived(&design, &penalty);
         *self = Self {
             objective,
+            trail,
             ..Self::starting_at(design, self.loss, penalty, metric, point, self.limits)
         };
     }

@@ -7,6 +7,7 @@
 //! problems*.
 
 use super::Design;
+use super::trail::MAX_REACH;
 use crate::Result;
 use crate::penalty::{Penalty, length};
 use crate::simd::vectorized;
@@ -25,11 +26,25 @@ const MOST_NEWCOMERS: usize = 40;
 
 /// A solver whose columns can be exchanged between solves.
 pub(crate) trait Restricted<'a>: PathSolver {
+    /// Past this share of the groups, taking them all is quicker than copying ever larger parts.
+    const MAX_SHARE: f64;
+
     /// Each row's slope in the last certificate, before any shrinking.
     fn balanced_slopes(&self) -> Vec<f64>;
 
-    /// `point` gives the same scores as the last solution did.
-    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, point: Vec<f64>);
+    /// Every column that goes has the coefficient 0.
+    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange);
+}
+
+/// For each new column, its place among the old ones if it had one.
+pub(crate) struct Exchange(Vec<Option<usize>>);
+
+impl Exchange {
+    /// A point (w, b) in the new columns.
+    pub fn carry(&self, point: &[f64]) -> Vec<f64> {
+        let w = self.0.iter().map(|place| place.map_or(0.0, |place| point[place]));
+        w.chain(point.last().copied()).collect()
+    }
 }
 
 pub(crate) struct Screened<'a, S> {
@@ -44,6 +59,9 @@ pub(crate) struct Screened<'a, S> {
     point: Vec<f64>,
     /// For each group, no less than its force at the last solution.
     forces: Vec<f64>,
+    /// The last L1 weight, and the one before it with its forces.
+    lasso: f64,
+    earlier: Option<(f64, Vec<f64>)>,
 }
 
 impl<'a, S: Restricted<'a>> Screened<'a, S> {
@@ -57,8 +75,17 @@ impl<'a, S: Restricted<'a>> Screened<'a, S> {
         point.push(null.intercept);
         let inner = solver(whole.part(&Vec::from_iter(penalty.group(0))), penalty.restricted(&[0]));
         let rough = whole.set.features.iter().map(|&value| value as f32).collect();
-        let mut screened =
-            Self { whole, penalty, rough, inner, working: vec![0], point, forces: Vec::new() };
+        let mut screened = Self {
+            whole,
+            penalty,
+            rough,
+            inner,
+            working: vec![0],
+            point,
+            forces: Vec::new(),
+            lasso: f64::NAN,
+            earlier: None,
+        };
         screened.measure_forces();
         screened
     }
@@ -68,6 +95,9 @@ impl<'a, S: Restricted<'a>> Screened<'a, S> {
     }
 
     fn measure_forces(&mut self) {
+        if self.working.len() == self.forces.len() {
+            return;
+        }
         let set = &self.whole.set;
         let slopes = self.inner.balanced_slopes();
         let factors =
@@ -92,6 +122,20 @@ impl<'a, S: Restricted<'a>> Screened<'a, S> {
         }));
     }
 
+    /// Replaces the forces by a guess at those for a new L1 weight, in which they are about linear.
+    fn foresee_forces(&mut self, lasso: f64) {
+        let last = std::mem::replace(&mut self.lasso, lasso);
+        let Some((before, earlier)) = self.earlier.replace((last, self.forces.clone())) else {
+            return;
+        };
+        let reach = (lasso - last) / (last - before);
+        if reach > 0.0 && reach < MAX_REACH {
+            for (force, earlier) in self.forces.iter_mut().zip(earlier) {
+                *force = (*force + reach * (*force - earlier)).max(0.0);
+            }
+        }
+    }
+
     /// Whether a group outside the working set has a force above `lasso`.
     fn is_outgrown(&self, lasso: f64) -> bool {
         let strong = self.forces.iter().enumerate().filter(|group| *group.1 > lasso);
@@ -111,7 +155,7 @@ impl<'a, S: Restricted<'a>> Screened<'a, S> {
             + SPARE_GROUPS
             + chosen.len() / SPARE_SHARE;
         let mut others = Vec::from_iter((0..forces.len()).filter(|&group| forces[group] >= 0.0));
-        if wanted < others.len() {
+        if ((chosen.len() + wanted) as f64) < S::MAX_SHARE * forces.len() as f64 {
             others.select_nth_unstable_by(wanted, |&a, &b| {
                 forces[b].total_cmp(&forces[a]).then(a.cmp(&b))
             });
@@ -119,22 +163,20 @@ impl<'a, S: Restricted<'a>> Screened<'a, S> {
         }
         chosen.extend(others);
         chosen.sort_unstable();
+        let before = Vec::from_iter(self.columns());
         self.working = chosen;
 
         let columns = Vec::from_iter(self.columns());
-        let point =
-            columns.iter().chain([&self.whole.set.columns]).map(|&j| self.point[j]).collect();
-        self.inner.change_columns(
-            self.whole.part(&columns),
-            self.penalty.restricted(&self.working),
-            point,
-        );
+        let exchange = Exchange(columns.iter().map(|j| before.binary_search(j).ok()).collect());
+        let penalty = self.penalty.restricted(&self.working);
+        self.inner.change_columns(self.whole.part(&columns), penalty, &exchange);
     }
 }
 
 impl<'a, S: Restricted<'a>> PathSolver for Screened<'a, S> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         let lasso = self.penalty.lasso(lambda);
+        self.foresee_forces(lasso);
         if self.is_outgrown(lasso) {
             self.regroup(lasso, false);
         }

@@ -3,6 +3,7 @@
 //! While no row changes piece, (w, b) and u / λ are exactly linear in 1 / λ.
 
 use super::pieces::Row;
+use super::screening::Exchange;
 use super::subproblem::Subproblem;
 
 /// The solution before the one at hand.
@@ -26,9 +27,8 @@ impl Earlier {
         Self { lambda: problem.lambda, point: problem.point.clone(), scores_and_slopes }
     }
 
-    /// For columns that have been exchanged.
-    pub fn resize(&mut self, length: usize) {
-        self.point.resize(length, 0.0);
+    pub fn change_columns(&mut self, exchange: &Exchange) {
+        self.point = exchange.carry(&self.point);
     }
 
     /// Sets the direction and the centres to reach `lambda`, and remembers the solution at hand.
