@@ -1,15 +1,6 @@
 //! The features in the coordinates that suit the solvers, and the way back.
 
-use std::borrow::Cow;
-
-use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
-use faer::linalg::householder::{
-    apply_block_householder_sequence_on_the_left_in_place_scratch as rotate_scratch,
-    apply_block_householder_sequence_on_the_left_in_place_with_conj as rotate,
-};
-use faer::linalg::qr::no_pivoting::factor as qr;
-use faer::{Conj, Mat, MatMut, MatRef, Par};
-
+use super::rotation::Rotation;
 use crate::simd::{dot, vectorized};
 use crate::training_set::TrainingSet;
 
@@ -24,13 +15,6 @@ pub(crate) struct Design<'a> {
     pub deviations: Vec<f64>,
     centre: Vec<f64>,
     rotation: Option<Rotation>,
-}
-
-/// The Q of Xᵀ = QR, as Householder reflections.
-struct Rotation {
-    reflections: Vec<f64>,
-    factors: Mat<f64>,
-    scratch: MemBuffer,
 }
 
 impl<'a> Design<'a> {
@@ -77,16 +61,8 @@ impl<'a> Design<'a> {
     pub fn restore(&mut self, point: &[f64]) -> (Vec<f64>, f64) {
         let (rank, columns) = (self.set.columns, self.centre.len());
         let mut coefficients = point[..rank].to_vec();
-        if let Some(Rotation { reflections, factors, scratch }) = &mut self.rotation {
-            coefficients.resize(columns, 0.0);
-            rotate(
-                MatRef::from_column_major_slice(reflections, columns, rank),
-                factors.as_ref(),
-                Conj::No,
-                MatMut::from_column_major_slice_mut(&mut coefficients, columns, 1),
-                Par::Seq,
-                MemStack::new(scratch),
-            );
+        if let Some(rotation) = &mut self.rotation {
+            rotation.restore(&mut coefficients, columns);
         }
         let intercept = point[rank] - dot(&coefficients, &self.centre);
         (coefficients, intercept)
@@ -126,31 +102,4 @@ fn moments(set: &TrainingSet<'_>) -> (Vec<f64>, Vec<f64>) {
         *mean += origin;
     }
     (means, variances)
-}
-
-impl Rotation {
-    /// Replaces the features by Rᵀ, which has as many columns as rows.
-    fn reduce(set: &mut TrainingSet<'_>) -> Self {
-        let (rows, columns) = (set.rows(), set.columns);
-        let mut reflections = std::mem::take(&mut set.features).into_owned();
-        let block = qr::recommended_block_size::<f64>(columns, rows);
-        let mut factors = Mat::zeros(block, rows);
-        let mut scratch = MemBuffer::new(StackReq::any_of(&[
-            qr::qr_in_place_scratch::<f64>(columns, rows, block, Par::Seq, Default::default()),
-            rotate_scratch::<f64>(columns, block, 1),
-        ]));
-        qr::qr_in_place(
-            MatMut::from_column_major_slice_mut(&mut reflections, columns, rows),
-            factors.as_mut(),
-            Par::Seq,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        );
-        let mut reduced = vec![0.0; rows * rows];
-        for row in 0..rows {
-            reduced[row * rows..][..=row].copy_from_slice(&reflections[row * columns..][..=row]);
-        }
-        (set.features, set.columns) = (Cow::Owned(reduced), rows);
-        Self { reflections, factors, scratch }
-    }
 }

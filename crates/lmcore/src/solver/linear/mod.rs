@@ -11,6 +11,7 @@ mod pieces;
 mod proximal;
 mod proximal_newton;
 mod pulls;
+mod rotation;
 mod rounds;
 mod row_system;
 mod screening;
