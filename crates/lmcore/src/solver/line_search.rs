@@ -4,7 +4,9 @@ use crate::loss::{SmoothLoss, sign};
 use crate::training_set::TrainingSet;
 
 /// A step will do once the derivative has shrunk to this share of its first size.
-const FLAT_ENOUGH: f64 = 0.1;
+const FLAT_ENOUGH: f64 = 0.02;
+/// If it is past the minimum, it must also be within about this share of it.
+const CLOSE: f64 = 0.1;
 /// Enough to halve a bracket down to rounding, so only a broken probe meets it.
 const MAX_PROBES: usize = 100;
 /// Newton's move must be within this share of the last one, or bisection would be as quick.
@@ -25,8 +27,8 @@ pub(super) fn step_length(initial: f64, mut probe: impl FnMut(f64) -> (f64, f64)
         let (derivative, curvature) = probe(step);
         // A loss's slope is bounded, so a small positive derivative can lie far past the minimum.
         let close = derivative <= 0.0
-            || derivative <= FLAT_ENOUGH * step * curvature
-            || step - low <= FLAT_ENOUGH * low;
+            || derivative <= CLOSE * step * curvature
+            || step - low <= CLOSE * low;
         if (close && derivative.abs() <= -FLAT_ENOUGH * initial)
             || (step == 1.0 && derivative < 0.0)
         {
