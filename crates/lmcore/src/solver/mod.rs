@@ -16,6 +16,7 @@ mod kernel;
 mod line_search;
 mod linear;
 mod null_fit;
+mod small_cholesky;
 mod subgradient;
 
 use std::rc::Rc;

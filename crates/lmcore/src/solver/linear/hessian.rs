@@ -18,7 +18,9 @@ pub(super) struct Hessian {
     /// Rows that wait to join it, plain and times dᵢ.
     waiting: [Mat<f64>; 2],
     waiting_count: usize,
+    /// Of the system over its `scale`.
     cholesky: Cholesky,
+    scale: f64,
 }
 
 impl Hessian {
@@ -29,6 +31,7 @@ impl Hessian {
             waiting: [Mat::zeros(size, BLOCK), Mat::zeros(size, BLOCK)],
             waiting_count: 0,
             cholesky: Cholesky::new(size),
+            scale: 1.0,
         }
     }
 
@@ -117,16 +120,19 @@ impl Hessian {
     pub fn factor(&mut self, scale: f64, lambda: f64, floor: f64) -> bool {
         self.flush();
         let size = self.sum.nrows();
+        self.scale = scale;
+        let (ridge, floor) = (lambda / scale, floor / scale);
         self.cholesky.factor(size, |j, column| {
             let source = &self.sum.col_as_slice(j)[j..];
-            column.iter_mut().zip(source).for_each(|(entry, sum)| *entry = scale * sum);
+            column.copy_from_slice(source);
             column[0] =
-                if j + 1 < size { column[0].max(0.0) + lambda } else { column[0].max(floor) };
+                if j + 1 < size { source[0].max(0.0) + ridge } else { source[0].max(floor) };
         })
     }
 
     /// Multiplies by the inverse of the last factored system.
     pub fn solve(&self, vector: &mut [f64]) {
+        vector.iter_mut().for_each(|value| *value /= self.scale);
         self.cholesky.solve(vector);
     }
 }
