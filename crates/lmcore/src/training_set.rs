@@ -105,6 +105,13 @@ impl<'a> TrainingSet<'a> {
         (sums, squares)
     }
 
+    /// From each row of a dense set.
+    pub fn subtract(&mut self, centre: &[f64]) {
+        for row in self.features.to_mut().chunks_mut(self.columns) {
+            row.iter_mut().zip(centre).for_each(|(value, mean)| *value -= mean);
+        }
+    }
+
     pub fn make_dense(&mut self) {
         if let Some(factored) = self.factored.take() {
             self.features = Cow::Owned(factored.to_dense());
@@ -155,6 +162,19 @@ impl<'a> TrainingSet<'a> {
         let rows = outputs.iter_mut().zip(rows).map(|(output, row)| {
             simd::prefetch(coming.next().unwrap_or_default());
             (row, output)
+        });
+        simd::dots(vector, offset, rows);
+    }
+
+    /// The same for scattered rows, which the processor foresees less well.
+    pub fn dots_at(&self, rows: &[usize], vector: &[f64], offset: f64, outputs: &mut [f64]) {
+        if !self.is_dense() || rows.len() * self.columns < CACHED_VALUES / 4 {
+            return self.dots(vector, offset, rows.iter().copied().zip(outputs));
+        }
+        let mut coming = rows.iter().skip(LOOKAHEAD / 4 / self.columns);
+        let rows = outputs.iter_mut().zip(rows).map(|(output, &row)| {
+            coming.next().inspect(|&&row| simd::prefetch(self.row(row)));
+            (self.row(row), output)
         });
         simd::dots(vector, offset, rows);
     }

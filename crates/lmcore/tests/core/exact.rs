@@ -190,3 +190,22 @@ fn a_stored_model_scores_the_same_and_a_damaged_one_is_refused() {
         );
     }
 }
+
+/// Such a table is reduced through its rows' products, or by reflections if those are too alike.
+#[test]
+fn a_wide_table_has_the_fits_of_its_rows_repeated_until_it_is_tall() {
+    let (x, labels) = noisy(20, 50, 11);
+    for likeness in [0.0, 30.0, 1e5] {
+        let wide =
+            ndarray::Array2::from_shape_fn(x.dim(), |(i, j)| x[[i, j]] + likeness * x[[i % 2, j]]);
+        let weights = Vec::from_iter((0..20).map(|row| f64::from(1 + row % 3)));
+        let wide = Sample::new(wide, &labels[..]).unwrap().with_weights(weights).unwrap();
+        let tall = wide.select(&Vec::from_iter((0..60).map(|row| row % 20))).unwrap();
+        for loss in [Loss::Piecewise, Loss::Logistic] {
+            let [found, expected] =
+                [&wide, &tall].map(|sample| trainer(loss, QUARTILES).fit(sample, 0.5).unwrap());
+            assert!((found.objective / expected.objective - 1.0).abs() < 2e-6, "{loss} {likeness}");
+            assert_close(&scores(&found, &wide), &scores(&expected, &wide), 1e-2);
+        }
+    }
+}

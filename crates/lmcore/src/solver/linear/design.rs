@@ -14,7 +14,7 @@ pub(crate) struct Design<'a> {
     /// Each column's, before any rotation.
     pub deviations: Vec<f64>,
     centre: Vec<f64>,
-    rotation: Option<Rotation>,
+    rotation: Option<Rotation<'a>>,
 }
 
 impl<'a> Design<'a> {
@@ -45,26 +45,24 @@ impl<'a> Design<'a> {
         // Columns that are near enough to centred are used where they lie, which saves a copy.
         let off_centre =
             centre.iter().zip(&variances).any(|(mean, variance)| mean * mean > *variance);
-        if set.is_dense() && (wide || off_centre) {
-            for row in set.features.to_mut().chunks_mut(centre.len()) {
-                row.iter_mut().zip(&centre).for_each(|(value, mean)| *value -= mean);
-            }
-        } else {
+        let mut mean = centre.clone();
+        if set.is_dense() && off_centre {
+            set.subtract(&centre);
+            mean.fill(0.0);
+        } else if !wide {
             centre.fill(0.0);
         }
-        let rotation = wide.then(|| Rotation::reduce(&mut set));
+        let rotation = wide.then(|| Rotation::reduce(&mut set, &mean));
         let deviations = variances.iter().map(|variance| variance.sqrt()).collect();
         Self { set, spread: variances.iter().sum(), deviations, centre, rotation }
     }
 
     /// The coefficients and intercept for the caller's columns, from a point (w, b) in these.
     pub fn restore(&mut self, point: &[f64]) -> (Vec<f64>, f64) {
-        let (rank, columns) = (self.set.columns, self.centre.len());
-        let mut coefficients = point[..rank].to_vec();
-        if let Some(rotation) = &mut self.rotation {
-            rotation.restore(&mut coefficients, columns);
-        }
-        let intercept = point[rank] - dot(&coefficients, &self.centre);
+        let (w, b) = (&point[..self.set.columns], point[self.set.columns]);
+        let coefficients =
+            self.rotation.as_mut().map_or_else(|| w.to_vec(), |rotation| rotation.restore(w));
+        let intercept = b - dot(&coefficients, &self.centre);
         (coefficients, intercept)
     }
 }
