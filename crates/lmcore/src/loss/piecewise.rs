@@ -1,6 +1,12 @@
+use std::array::from_fn;
+
 use super::logistic::Logistic;
 use super::{RiskBound, Segment, SmoothLoss};
 use crate::Cuts;
+use crate::simd::vectorized;
+
+/// Up to this many hinges, trying each on many rows at once is quicker than a search per row.
+const FEW_HINGES: usize = 32;
 
 /// One class's loss as a convex function of the score: K hinges between K + 1 slopes.
 #[derive(Debug, Clone, PartialEq)]
@@ -123,6 +129,42 @@ impl Piecewise {
     #[inline]
     pub fn class(&self, positive: bool) -> &Polyline {
         &self.classes[usize::from(positive)]
+    }
+
+    /// For rows with these signs, the loss at each score and its conjugate at each slope.
+    pub fn values_and_conjugates<const N: usize>(
+        &self,
+        signs: &[f64; N],
+        scores: &[f64; N],
+        slopes: &[f64; N],
+    ) -> [[f64; N]; 2] {
+        let [negative, positive] = &self.classes;
+        if negative.hinges.len() > FEW_HINGES {
+            let line = |row: usize| self.class(signs[row] > 0.0);
+            return [
+                from_fn(|row| line(row).value(scores[row])),
+                from_fn(|row| line(row).conjugate(slopes[row])),
+            ];
+        }
+        // Both are the largest of some lines. Unlike `f64::max`, this passes on a NaN.
+        let larger = |old: f64, new: f64| if old > new { old } else { new };
+        let mut values = [0.0; N];
+        let mut conjugates = [f64::NEG_INFINITY; N];
+        vectorized(
+            #[inline(always)]
+            || {
+                for k in 0..negative.hinges.len() {
+                    let minus = (negative.hinges[k], negative.heights[k], negative.slopes[k + 1]);
+                    let plus = (positive.hinges[k], positive.heights[k], positive.slopes[k]);
+                    for row in 0..N {
+                        let (hinge, height, slope) = if signs[row] > 0.0 { plus } else { minus };
+                        values[row] = larger(values[row], height + slope * (scores[row] - hinge));
+                        conjugates[row] = larger(conjugates[row], hinge * slopes[row] - height);
+                    }
+                }
+            },
+        );
+        [values, conjugates]
     }
 
     /// Corollary 1. The hinges nearest each threshold give the maximum.

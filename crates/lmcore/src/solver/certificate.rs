@@ -4,6 +4,7 @@
 //! on the optimum, wherever the slopes came from.
 
 use crate::loss::{Piecewise, SmoothLoss, sign};
+use crate::simd::dot;
 use crate::training_set::TrainingSet;
 
 /// A sum within this share of its terms' sizes is 0, up to the rounding of very many rows.
@@ -55,14 +56,26 @@ impl Totals {
         terms: impl Iterator<Item = Term>,
         balance: [f64; 2],
     ) -> Self {
-        terms.fold(Self::default(), |sum, term| {
-            let line = loss.class(term.positive);
-            let slope = term.slope * balance[usize::from(term.positive)];
-            Self {
-                loss: sum.loss + term.weight * line.value(term.score),
-                conjugate: sum.conjugate + term.weight * line.conjugate(slope),
+        const BLOCK: usize = 64;
+        let mut terms = terms.fuse();
+        let mut totals = Self::default();
+        let [mut signs, mut weights, mut scores, mut slopes] = [[0.0; BLOCK]; 4];
+        loop {
+            let mut count = 0;
+            for (k, term) in (0..BLOCK).zip(&mut terms) {
+                signs[k] = sign(term.positive);
+                weights[k] = term.weight;
+                scores[k] = term.score;
+                slopes[k] = term.slope * balance[usize::from(term.positive)];
+                count += 1;
             }
-        })
+            let [values, conjugates] = loss.values_and_conjugates(&signs, &scores, &slopes);
+            totals.loss += dot(&weights[..count], &values);
+            totals.conjugate += dot(&weights[..count], &conjugates);
+            if count < BLOCK {
+                return totals;
+            }
+        }
     }
 
     pub fn smooth(
