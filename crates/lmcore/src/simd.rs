@@ -227,6 +227,46 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     );
 }
 
+/// Visits, in order, the positions at which the values of some equally long arrays pass a test.
+///
+/// The test runs on whole registers, so it should have no branch and be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn each_marked<const N: usize>(
+    arrays: [&[f64]; N],
+    test: impl Fn([f64; N]) -> bool,
+    mut visit: impl FnMut(usize),
+) {
+    const BLOCK: usize = 64;
+    let length = arrays[0].len();
+    vectorized(
+        #[inline(always)]
+        || {
+            for start in (0..length).step_by(BLOCK) {
+                let size = BLOCK.min(length - start);
+                let block: [&[f64]; N] = std::array::from_fn(|k| &arrays[k][start..][..size]);
+                let mut marks = 0u64;
+                for offset in 0..size {
+                    marks |= u64::from(test(std::array::from_fn(|k| block[k][offset]))) << offset;
+                }
+                while marks != 0 {
+                    visit(start + marks.trailing_zeros() as usize);
+                    marks &= marks - 1;
+                }
+            }
+        },
+    );
+}
+
+/// The largest absolute value, or 0.
+pub(crate) fn largest_size(values: &[f64]) -> f64 {
+    // Without their sign, the bits are in the order of the sizes, and integers vectorise.
+    let bits = vectorized(
+        #[inline(always)]
+        || values.iter().fold(0, |largest, value| value.abs().to_bits().max(largest)),
+    );
+    f64::from_bits(bits)
+}
+
 /// The first position of the largest value, and that value.
 pub(crate) fn arg_max(values: &[f64]) -> (usize, f64) {
     struct ArgMax<'v>(&'v [f64]);
@@ -280,6 +320,15 @@ mod tests {
             let mut sum = a.clone();
             add_rows(&mut sum, std::iter::repeat_n((&b[..], 2.0), 5));
             assert_eq!(sum, Vec::from_iter(a.iter().zip(&b).map(|(a, b)| a + 10.0 * b)));
+
+            let mut products = [0.0; 5];
+            dots(&a, 1.0, products.iter_mut().map(|product| (&b[..], product)));
+            assert_eq!(products, [dot(&a, &b) + 1.0; 5]);
+
+            let mut marked = Vec::new();
+            each_marked([&a, &b], |[a, b]| a < 9.0 * b, |position| marked.push(position));
+            assert_eq!(marked, Vec::from_iter((0..a.len()).filter(|&k| a[k] < 9.0 * b[k])));
+            assert_eq!(largest_size(&b), 3.0);
 
             let largest = a.iter().copied().fold(0.0, f64::max);
             assert_eq!(arg_max(&a), (a.iter().position(|&v| v == largest).unwrap(), largest));

@@ -1,3 +1,4 @@
+use crate::simd::each_marked;
 use crate::solver::certificate::balance;
 use crate::training_set::TrainingSet;
 
@@ -5,6 +6,8 @@ use crate::training_set::TrainingSet;
 const PLAIN_BLOCK: usize = 32;
 /// Each block of factored rows also pays for a pass over the basis, so it must be longer.
 const FACTORED_BLOCK: usize = 1_024;
+/// Once the changes come to this many times the sums, their rounding is cleared.
+const MAX_TURNOVER: f64 = 4.0;
 
 pub(super) fn block_rows(set: &TrainingSet<'_>) -> usize {
     if set.is_dense() || set.is_sparse() { PLAIN_BLOCK } else { FACTORED_BLOCK }
@@ -33,7 +36,7 @@ impl Pulls {
     }
 
     /// Adds every row.
-    pub fn add_all(&mut self, set: &TrainingSet<'_>, slopes: &[f64]) {
+    fn add_all(&mut self, set: &TrainingSet<'_>, slopes: &[f64]) {
         let size = block_rows(set);
         slopes
             .chunks(size)
@@ -54,11 +57,16 @@ impl Pulls {
             members[class][counts[class]] = (row, set.weights[row] * slope);
             counts[class] += usize::from(slope != 0.0);
         }
-        for ((pull, members), count) in self.0.iter_mut().zip(&members).zip(counts) {
-            let members = members[..count].iter();
-            pull[set.columns] += members.clone().map(|member| member.1).sum::<f64>();
-            set.add_rows(&mut pull[..set.columns], members.copied());
+        for class in 0..2 {
+            self.add_to_class(set, class, &members[class][..counts[class]]);
         }
+    }
+
+    /// Adds each row times its factor.
+    fn add_to_class(&mut self, set: &TrainingSet<'_>, class: usize, rows: &[(usize, f64)]) {
+        let (w, b) = self.0[class].split_at_mut(set.columns);
+        b[0] += rows.iter().map(|row| row.1).sum::<f64>();
+        set.add_rows(w, rows.iter().copied());
     }
 
     /// Each class's Σ cᵢuᵢ.
@@ -81,5 +89,50 @@ impl Pulls {
     /// ‖Σ cᵢuᵢxᵢ‖² at the balanced slopes.
     pub fn squared_norm(&self) -> f64 {
         self.combined(self.balance()).take(self.0[0].len() - 1).map(|value| value * value).sum()
+    }
+}
+
+/// The pulls of slopes of which only a few change from one certificate to the next.
+pub(super) struct Tally {
+    pub pulls: Pulls,
+    pub slopes: Vec<f64>,
+    /// The sizes of the changes since the pulls were summed afresh, which bound their rounding.
+    turnover: f64,
+    /// Scratch: each class's changed rows, with their weighted changes.
+    changed: [Vec<(usize, f64)>; 2],
+}
+
+impl Tally {
+    /// With every slope 0.
+    pub fn new(set: &TrainingSet<'_>) -> Self {
+        let slopes = vec![0.0; set.rows()];
+        Self { pulls: Pulls::new(set.columns), slopes, turnover: 0.0, changed: Default::default() }
+    }
+
+    pub fn update(&mut self, set: &TrainingSet<'_>, slopes: &[f64]) {
+        self.changed.iter_mut().for_each(Vec::clear);
+        each_marked(
+            [slopes, &self.slopes],
+            #[inline(always)]
+            |[new, old]| new != old,
+            |row| {
+                let change = set.weights[row] * (slopes[row] - self.slopes[row]);
+                self.turnover += change.abs();
+                self.changed[usize::from(set.labels[row])].push((row, change));
+            },
+        );
+        self.slopes.copy_from_slice(slopes);
+        if self.changed.iter().map(Vec::len).sum::<usize>() < set.rows() / 2 {
+            for (class, changed) in self.changed.iter().enumerate() {
+                self.pulls.add_to_class(set, class, changed);
+            }
+            let size: f64 = self.pulls.sums().map(f64::abs).iter().sum();
+            if self.turnover <= MAX_TURNOVER * size {
+                return;
+            }
+        }
+        self.pulls.clear();
+        self.pulls.add_all(set, slopes);
+        self.turnover = 0.0;
     }
 }

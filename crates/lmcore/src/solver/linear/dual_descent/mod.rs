@@ -10,7 +10,7 @@ mod round;
 mod sweeps;
 
 use self::sweeps::{Row, Sweeps};
-use super::pulls::Pulls;
+use super::pulls::Tally;
 use super::{Design, Proximal};
 use crate::loss::Piecewise;
 use crate::penalty::Penalty;
@@ -30,9 +30,7 @@ const MAX_STRETCH: f64 = 4e3;
 pub(crate) struct DualDescent<'a> {
     limits: &'a Limits,
     sweeps: Sweeps<'a>,
-    /// The pulls of the slopes that were `counted`.
-    pulls: Pulls,
-    counted: Vec<f64>,
+    tally: Tally,
     /// By how much the scores were stretched since they were computed. None before the first λ.
     stretch: Option<f64>,
     successor: Option<Proximal<'a>>,
@@ -47,8 +45,7 @@ impl<'a> DualDescent<'a> {
     ) -> Self {
         Self {
             limits,
-            pulls: Pulls::new(set.columns),
-            counted: vec![0.0; set.rows()],
+            tally: Tally::new(&set),
             stretch: None,
             successor: None,
             sweeps: Sweeps::new(set, loss, null),
@@ -68,7 +65,7 @@ impl<'a> DualDescent<'a> {
     fn restart(&mut self, lambda: f64) {
         let ratio = lambda / std::mem::replace(&mut self.sweeps.lambda, lambda);
         let Some(stretch) = self.stretch else { return self.refresh() };
-        let square = self.pulls.squared_norm();
+        let square = self.tally.pulls.squared_norm();
         let dual = |factor: f64| {
             let totals = Totals::piecewise(self.sweeps.loss, self.terms(1.0, 0.0), [factor; 2]);
             -totals.conjugate - factor * factor * square / (2.0 * lambda)
@@ -99,17 +96,8 @@ impl<'a> DualDescent<'a> {
     /// Recomputes the pulls and the scores from the slopes.
     fn refresh(&mut self) {
         let slopes = Vec::from_iter(self.sweeps.rows.iter().map(|row| row.slope));
-        let changes = Vec::from_iter(slopes.iter().zip(&self.counted).map(|(new, old)| new - old));
-        let size = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
-        // Adding the changes is quicker, and as exact while they are the smaller part.
-        if size(&changes) < size(&slopes) / 2.0 {
-            self.pulls.add_all(&self.sweeps.set, &changes);
-        } else {
-            self.pulls.clear();
-            self.pulls.add_all(&self.sweeps.set, &slopes);
-        }
-        self.counted = slopes;
-        self.sweeps.set_pull(&self.pulls);
+        self.tally.update(&self.sweeps.set, &slopes);
+        self.sweeps.set_pull(&self.tally.pulls);
         let (w, intercept) = self.sweeps.function();
         let scores = self.sweeps.rows.iter_mut().map(|row| &mut row.score);
         self.sweeps.set.dots(&w, intercept, scores.enumerate());
@@ -123,9 +111,10 @@ impl<'a> DualDescent<'a> {
             self.sweeps.transform(1.0, shift);
         }
         let (mut w, intercept) = self.sweeps.function();
-        let (squared_norm, squared_pull) = (dot(&w, &w), self.pulls.squared_norm());
+        let (squared_norm, squared_pull) = (dot(&w, &w), self.tally.pulls.squared_norm());
         let certificate = |stretch: f64, shift: f64| {
-            let totals = Totals::piecewise(loss, self.terms(stretch, shift), self.pulls.balance());
+            let totals =
+                Totals::piecewise(loss, self.terms(stretch, shift), self.tally.pulls.balance());
             let squared_norm = stretch * stretch * squared_norm;
             Certificate::new(totals, self.sweeps.lambda, squared_norm, squared_pull)
         };
@@ -148,7 +137,7 @@ impl<'a> DualDescent<'a> {
         point.push(intercept);
         let successor =
             Proximal::composite(design, self.sweeps.loss, Penalty::default(), self.limits);
-        self.successor.insert(successor.starting_from(point, &self.counted))
+        self.successor.insert(successor.starting_from(point, &self.tally.slopes))
     }
 }
 
