@@ -122,6 +122,13 @@ impl Penalty {
     /// How Σ ‖w_G‖ changes over a step, group by group so that a small change is not rounded away.
     pub fn norm_change(&self, w: &[f64], step: &[f64]) -> f64 {
         let change = |group: Range<usize>| {
+            if let ([at], [by]) = (&w[group.clone()], &step[group.clone()]) {
+                return if at * (at + by) > 0.0 {
+                    at.signum() * by
+                } else {
+                    (at + by).abs() - at.abs()
+                };
+            }
             let (mut before, mut after, mut growth) = (0.0, 0.0, 0.0);
             for (at, by) in w[group.clone()].iter().zip(&step[group]) {
                 before += at * at;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use super::StepSettings;
-use super::model::{FEW_ROUNDS, Model, Quadratic};
+use super::model::{Model, Quadratic};
 use super::support::SupportFactor;
 use crate::penalty::length;
 use crate::simd::{add_rows, add_scaled};
@@ -14,8 +14,8 @@ use crate::simd::{add_rows, add_scaled};
 /// Added to the diagonal, as a share of it, so that repeated columns leave the matrix definite.
 const JITTER: f64 = 1e-13;
 const TILE: usize = 16;
-/// Up to this size the matrix stays in the cache, and rounds cost less than a pass over the rows.
-const LARGE: usize = 300;
+/// Up to this size rounds cost less than a pass over the rows. Past it, a fresh model gains more.
+const LARGE: usize = 128;
 const MANY_ROUNDS: usize = 30;
 
 pub(super) struct Gram {
@@ -88,7 +88,7 @@ impl Quadratic for Gram {
     const NEWTON_STEPS: usize = 30;
 
     fn rounds(&self) -> usize {
-        if self.size > LARGE && !self.has_groups { FEW_ROUNDS } else { MANY_ROUNDS }
+        if self.size > LARGE && !self.has_groups { 1 } else { MANY_ROUNDS }
     }
 
     fn intercept(&self) -> (f64, &[f64]) {

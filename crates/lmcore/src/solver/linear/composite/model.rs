@@ -9,7 +9,7 @@ const LENGTHS: [f64; 3] = [1.0, 0.5, 0.125];
 /// A group's norm is not quadratic, so even the step to the first zero may need halving.
 const MAX_HALVINGS: i32 = 8;
 /// Where rounds are dear, a fresh model gains more than a third would.
-pub(super) const FEW_ROUNDS: usize = 2;
+const FEW_ROUNDS: usize = 2;
 
 /// The curvature of w once the intercept follows it.
 pub(super) trait Quadratic {
