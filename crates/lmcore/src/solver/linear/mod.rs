@@ -1,6 +1,7 @@
 //! Solvers for a linear score. None forms a matrix of rows by rows for a tall table.
 
 mod composite;
+mod crossings;
 mod curvature;
 mod design;
 mod dual_descent;
@@ -14,6 +15,7 @@ mod pulls;
 mod rotation;
 mod rounds;
 mod row_system;
+mod rows;
 mod screening;
 mod subproblem;
 mod trail;

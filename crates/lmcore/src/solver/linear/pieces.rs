@@ -5,9 +5,8 @@
 //! row sits on a hinge. A row remembers its piece, so finding the next costs the same for any K.
 
 use crate::loss::Piecewise;
-use crate::training_set::TrainingSet;
 
-/// One row's state.
+/// A live row's state.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Row {
     pub score: f64,
@@ -16,7 +15,9 @@ pub(super) struct Row {
     pub centre: f64,
     pub slope: f64,
     pub weight: f64,
+    /// In the table, and among the watched rows.
     pub index: usize,
+    pub place: usize,
     pub piece: u32,
     pub positive: bool,
     pub in_hessian: bool,
@@ -30,6 +31,8 @@ pub(super) struct Piece {
     pub slopes: (f64, f64),
     /// The hinges on either side; equal on a ramp.
     pub hinges: (f64, f64),
+    /// The loss's slopes beyond those hinges.
+    beyond: (f64, f64),
     /// 1 on a ramp, 0 on a flat piece.
     pub gain: f64,
     offset: f64,
@@ -46,6 +49,15 @@ impl Piece {
         let slope = load - self.offset;
         let slope = if slope > self.slopes.0 { slope } else { self.slopes.0 };
         if slope < self.slopes.1 { slope } else { self.slopes.1 }
+    }
+
+    /// A row's part in the duality gap, or less if its score is past a further hinge.
+    #[inline(always)]
+    pub fn gap(&self, row: &Row) -> f64 {
+        let below = (row.score - self.hinges.0) * (self.beyond.0 - row.slope);
+        let above = (row.score - self.hinges.1) * (self.beyond.1 - row.slope);
+        // A side with no hinge gives NaN, which `max` passes over.
+        below.max(above).max(0.0)
     }
 
     #[inline(always)]
@@ -68,6 +80,10 @@ impl Pieces {
                 table.push(Piece {
                     slopes: (slope, slope),
                     hinges: line.span(k),
+                    beyond: (
+                        line.slopes[k.saturating_sub(1)],
+                        *line.slopes.get(k + 1).unwrap_or(&slope),
+                    ),
                     ..Piece::default()
                 });
                 if let Some(&hinge) = line.hinges.get(k) {
@@ -75,6 +91,7 @@ impl Pieces {
                     table.push(Piece {
                         slopes,
                         hinges: (hinge, hinge),
+                        beyond: slopes,
                         gain: 1.0,
                         ..Piece::default()
                     });
@@ -86,14 +103,14 @@ impl Pieces {
         pieces
     }
 
-    /// Every row with slope 0, on the piece where its loss is 0.
-    pub fn rows_at_rest(&self, set: &TrainingSet<'_>) -> Vec<Row> {
-        let rows =
-            set.labels.iter().zip(&set.weights).enumerate().map(|(index, (&positive, &weight))| {
-                let piece = if positive { self.table.len() as u32 - 1 } else { 0 };
-                Row { weight, index, piece, positive, ..Row::default() }
-            });
-        rows.collect()
+    /// The piece on which a class's loss is 0.
+    pub fn resting(&self, positive: bool) -> u32 {
+        if positive { self.table.len() as u32 - 1 } else { 0 }
+    }
+
+    pub fn ramps(&self, positive: bool) -> impl Iterator<Item = &Piece> {
+        let count = self.table.len() / 2;
+        self.table[usize::from(positive) * count..][..count].iter().skip(1).step_by(2)
     }
 
     pub fn sigma(&self) -> f64 {
@@ -110,8 +127,13 @@ impl Pieces {
     }
 
     #[inline(always)]
+    pub fn at(&self, piece: u32) -> &Piece {
+        &self.table[piece as usize]
+    }
+
+    #[inline(always)]
     pub fn of(&self, row: &Row) -> &Piece {
-        &self.table[row.piece as usize]
+        self.at(row.piece)
     }
 
     #[inline(always)]

@@ -8,9 +8,9 @@
 //! algorithm in convex programming*.
 
 use super::Design;
-use super::pieces::Row;
-use super::pulls::{Pulls, block_rows};
+use super::pulls::Tally;
 use super::rounds::Rounds;
+use super::rows::Rows;
 use super::screening::{Exchange, Restricted};
 use super::subproblem::Subproblem;
 use super::warm_start::{Earlier, Trend, ladder};
@@ -19,6 +19,7 @@ use crate::penalty::{Penalty, length};
 use crate::simd::dot;
 use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift, stretch_for};
 use crate::solver::{Limits, PathSolver, Solution};
+use crate::training_set::TrainingSet;
 use crate::{Result, Status};
 
 /// The gap at which a rung of the [`ladder`] is left.
@@ -30,6 +31,10 @@ const LEFT_OVER: f64 = 0.4;
 /// The first σ, over the stiffness λ / spread. Less wastes rounds on smooth subproblems; more
 /// leaves so few rows on a ramp that Newton's model misleads.
 const FIRST_SIGMA: f64 = 300.0;
+/// Ramps about as wide as the scores will move keep Newton's model true. They must also hold more
+/// rows than there are columns, so they are narrower by this times √(rows / columns), up to a limit.
+const NARROWING: f64 = 0.1;
+const MAX_NARROWING: f64 = 2.0;
 /// Past this stiffness the scores hardly move, and a larger σ would only lose digits.
 const MAX_STIFFNESS: f64 = 1e3;
 /// The first σ is at most this many slopes per unit of score, though the path may stand still.
@@ -38,6 +43,10 @@ const MAX_FIRST_SIGMA: f64 = 1e3;
 const MAX_SIGMA: f64 = 1e7;
 /// Each failed certificate widens the working sets by this factor, until they hold every row.
 const CAUTION_PER_ATTEMPT: f64 = 3.0;
+/// Under this objective, the rounding of scores that sit on a hinge would show in it.
+const TINY_OBJECTIVE: f64 = 1e-7;
+/// A slope within this share of its range from a corner may be there but for the tolerance.
+const NEAR_CORNER: f64 = 0.25;
 
 /// Under an L1 penalty the scores can stand still for several λ and then move, so at least this
 /// much movement is expected.
@@ -51,9 +60,10 @@ pub(crate) struct Proximal<'a> {
     loss: &'a Piecewise,
     limits: &'a Limits,
     problem: Subproblem,
-    rows: Vec<Row>,
-    pulls: Pulls,
-    spare: Vec<Vec<Row>>,
+    rows: Rows,
+    /// Of the last certificate.
+    tally: Tally,
+    scratch: Vec<f64>,
     /// The objective of the solution at hand, once there is one.
     objective: Option<f64>,
     earlier: Option<Earlier>,
@@ -78,7 +88,7 @@ impl<'a> Proximal<'a> {
     /// Begins at a point (w, b) with these slopes, and not at rest.
     pub fn starting_from(mut self, point: Vec<f64>, slopes: &[f64]) -> Self {
         self.problem.point = point;
-        self.rows.iter_mut().zip(slopes).for_each(|(row, &slope)| row.slope = slope);
+        self.rows.set_slopes(&self.design.set, &self.problem.pieces, slopes);
         self.refresh();
         self
     }
@@ -90,16 +100,16 @@ impl<'a> Proximal<'a> {
         limits: &'a Limits,
     ) -> Self {
         let problem = Subproblem::new(&design, loss, composite);
-        let rows = problem.pieces.rows_at_rest(&design.set);
-        let pulls = Pulls::new(design.set.columns);
+        let rows = Rows::at_rest(&design.set, &problem.pieces);
+        let tally = Tally::new(&design.set);
         Self {
             design,
             loss,
             limits,
             problem,
             rows,
-            pulls,
-            spare: Vec::new(),
+            tally,
+            scratch: Vec::new(),
             objective: None,
             earlier: None,
             iterations: 0,
@@ -114,12 +124,11 @@ impl<'a> Proximal<'a> {
         let (max_sigma, mut expected) = self.start(lambda);
         let mut attempts = 0;
         loop {
+            let iterations_before = self.iterations;
             let mut rounds = Rounds {
                 set: &self.design.set,
-                loss: self.loss,
                 limits,
                 problem: &mut self.problem,
-                spare: &mut self.spare,
                 iterations: &mut self.iterations,
                 max_sigma,
                 caution: CAUTION_PER_ATTEMPT.powi(attempts as i32),
@@ -134,9 +143,14 @@ impl<'a> Proximal<'a> {
                 self.objective = Some(certificate.objective);
                 return Ok((certificate, status));
             }
-            scale = certificate.objective / f64::from(attempts);
+            scale = if self.iterations == iterations_before {
+                // The rounds saw nothing to do, so their estimate of the gap is too hopeful.
+                scale * limits.tolerance / certificate.gap / 2.0
+            } else {
+                scale.min(certificate.objective / f64::from(attempts))
+            };
             self.problem.scale = certificate.objective;
-            self.problem.settle(&self.design.set, &mut self.rows, 0.0);
+            self.problem.settle(&self.design.set, &mut self.rows);
         }
     }
 
@@ -144,57 +158,61 @@ impl<'a> Proximal<'a> {
     /// far the scores are still expected to move.
     fn start(&mut self, lambda: f64) -> (f64, f64) {
         let (problem, rows) = (&mut self.problem, &mut self.rows);
-        let mut trend =
-            self.earlier.as_mut().map(|earlier| earlier.extrapolate(problem, rows, lambda));
+        let mut trend = self
+            .earlier
+            .as_mut()
+            .map(|earlier| earlier.extrapolate(problem, rows, &self.tally.slopes, lambda));
         if let Some(trend) = trend.as_mut().filter(|_| problem.composite.is_some()) {
             trend.movement = trend.movement.max(LEAST_L1_MOVEMENT);
         }
         if trend.is_none() {
-            self.earlier = self.objective.map(|_| Earlier::new(problem, rows));
-            rows.iter_mut().for_each(|row| row.centre = row.slope);
+            self.earlier = self.objective.map(|_| Earlier::new(problem, rows, &self.tally.slopes));
+            rows.live.iter_mut().for_each(|row| row.centre = row.slope);
         }
         // Moving every slope by 1 moves the scores by about the inverse of this.
         let stiffness = (lambda / self.design.spread).min(MAX_STIFFNESS);
         let mut sigma = FIRST_SIGMA * stiffness;
         let mut slope_scale = self.loss.class(true).slopes[0].abs();
         if let Some(Trend { movement, largest_slope }) = trend {
-            // Ramps about as wide as the scores will move keep Newton's model true.
             let rise = largest_slope / (self.loss.class(true).hinges.len() as f64).sqrt();
+            let set = &self.design.set;
+            let tallness = (set.rows() as f64 / set.columns as f64).sqrt();
+            let ramp_width = movement / (NARROWING * tallness).min(MAX_NARROWING);
             slope_scale = largest_slope.max(stiffness.min(slope_scale));
-            sigma = sigma.max((rise / movement).min(MAX_FIRST_SIGMA * slope_scale));
+            sigma = sigma.max((rise / ramp_width).min(MAX_FIRST_SIGMA * slope_scale));
         }
         let max_sigma = MAX_SIGMA * slope_scale;
         problem.set_lambda(lambda);
         problem.pieces.set_sigma(sigma.min(max_sigma));
-        problem.settle(&self.design.set, rows, 0.0);
+        problem.settle(&self.design.set, rows);
         if trend.is_some() {
+            if problem.stop_at_zero() {
+                rows.aim(&self.design.set, &problem.direction);
+            }
             problem.search(&self.design.set, rows);
         }
         (max_sigma, trend.map_or(0.0, |trend| LEFT_OVER * trend.movement))
     }
 
-    /// Recomputes every score and the pull from the features.
+    /// Recomputes every score from the features, and the pull from the slopes.
     fn refresh(&mut self) {
         let (set, problem) = (&self.design.set, &mut self.problem);
-        self.pulls.clear();
-        for block in self.rows.chunks_mut(block_rows(set)) {
-            problem.rescore(set, block);
-            self.pulls.add(set, block[0].index, block.iter().map(|row| row.slope));
-        }
-        problem
-            .pull
-            .iter_mut()
-            .zip(self.pulls.combined([1.0; 2]))
-            .for_each(|(old, new)| *old = new);
+        self.rows.rescore(set, &problem.point);
+        self.rows.write_slopes(&problem.pieces, &mut self.scratch);
+        self.tally.update(set, &self.scratch);
+        let pull = self.tally.pulls.combined([1.0; 2]);
+        problem.pull.iter_mut().zip(pull).for_each(|(old, new)| *old = new);
     }
 
     fn certify(&mut self) -> Certificate {
         self.refresh();
-        if let Some(shift) = midpoint_shift(self.loss, self.terms(1.0, 0.0)) {
+        if self.corners_may_cancel()
+            && let Some(shift) = midpoint_shift(self.loss, self.terms(1.0, 0.0))
+        {
             self.transform(1.0, shift);
         }
         let certificate = self.certificate(1.0, 0.0);
-        if certificate.gap <= self.limits.tolerance {
+        if certificate.gap <= self.limits.tolerance && certificate.objective > TINY_OBJECTIVE {
             return certificate;
         }
 
@@ -207,23 +225,36 @@ impl<'a> Proximal<'a> {
         stretched
     }
 
+    /// A quick test for a [`midpoint_shift`], which a row well inside its range of slopes rules out.
+    fn corners_may_cancel(&self) -> bool {
+        self.rows.live.iter().all(|row| {
+            let (low, high) = self.problem.pieces.of(row).slopes;
+            (row.slope - low).min(high - row.slope) <= NEAR_CORNER * (high - low)
+        })
+    }
+
     /// The rows, as they would be with each score f replaced by stretch × f + shift.
     fn terms(&self, stretch: f64, shift: f64) -> impl Iterator<Item = Term> {
-        self.rows.iter().map(move |&Row { positive, weight, score, slope, .. }| Term {
-            positive,
-            weight,
-            score: stretch * score + shift,
-            slope,
-        })
+        let TrainingSet { labels, weights, .. } = &self.design.set;
+        let states = self.rows.watched.scores.iter().zip(&self.tally.slopes);
+        labels.iter().zip(weights).zip(states).map(
+            move |((&positive, &weight), (score, &slope))| Term {
+                positive,
+                weight,
+                score: stretch * score + shift,
+                slope,
+            },
+        )
     }
 
     fn certificate(&self, stretch: f64, shift: f64) -> Certificate {
         let w = &self.problem.point[..self.design.set.columns];
         if let Some(penalty) = &self.problem.composite
-            && let Some(dual) =
-                self.problem.dual(&Vec::from_iter(self.pulls.combined(self.pulls.balance())))
+            && let Some(dual) = self
+                .problem
+                .dual(&Vec::from_iter(self.tally.pulls.combined(self.tally.pulls.balance())))
         {
-            let factors = self.pulls.balance().map(|factor| dual.scale * factor);
+            let factors = self.tally.pulls.balance().map(|factor| dual.scale * factor);
             let totals = Totals::piecewise(self.loss, self.terms(stretch, shift), factors);
             let stretched = Vec::from_iter(w.iter().map(|value| stretch * value));
             return Certificate::penalised(
@@ -232,12 +263,13 @@ impl<'a> Proximal<'a> {
                 dual.conjugate,
             );
         }
-        let totals = Totals::piecewise(self.loss, self.terms(stretch, shift), self.pulls.balance());
+        let totals =
+            Totals::piecewise(self.loss, self.terms(stretch, shift), self.tally.pulls.balance());
         Certificate::new(
             totals,
             self.problem.lambda,
             stretch * stretch * dot(w, w),
-            self.pulls.squared_norm(),
+            self.tally.pulls.squared_norm(),
         )
     }
 
@@ -265,7 +297,7 @@ impl<'a> Proximal<'a> {
     }
 
     fn transform(&mut self, stretch: f64, shift: f64) {
-        self.rows.iter_mut().for_each(|row| row.score = stretch * row.score + shift);
+        self.rows.transform(stretch, shift);
         self.problem.point.iter_mut().for_each(|value| *value *= stretch);
         self.problem.point[self.design.set.columns] += shift;
     }
@@ -314,8 +346,9 @@ impl<'a> Restricted<'a> for Proximal<'a> {
     const MAX_SHARE: f64 = 1.0;
 
     fn balanced_slopes(&self) -> Vec<f64> {
-        let balance = self.pulls.balance();
-        self.rows.iter().map(|row| row.slope * balance[usize::from(row.positive)]).collect()
+        let balance = self.tally.pulls.balance();
+        let slopes = self.tally.slopes.iter().zip(&self.design.set.labels);
+        slopes.map(|(slope, &label)| slope * balance[usize::from(label)]).collect()
     }
 
     fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange) {
@@ -325,9 +358,9 @@ impl<'a> Restricted<'a> for Proximal<'a> {
         self.problem.set_lambda(lambda);
         self.earlier.iter_mut().for_each(|earlier| earlier.change_columns(exchange));
         self.problem.point = point;
-        self.pulls = Pulls::new(design.set.columns);
+        self.tally = Tally::new(&design.set);
         self.design = design;
-        self.rows.iter_mut().for_each(|row| row.in_hessian = false);
+        self.rows.live.iter_mut().for_each(|row| row.in_hessian = false);
         self.refresh();
     }
 }

@@ -1,16 +1,17 @@
 //! The rounds of the proximal point method at one λ, on ever smaller working sets.
 
-use super::pieces::Row;
+use super::rows::Rows;
 use super::subproblem::{Step, Subproblem};
 use crate::Result;
-use crate::loss::Piecewise;
 use crate::solver::Limits;
 use crate::training_set::TrainingSet;
 
-/// σ grows by this factor each round.
-const GROWTH: f64 = 5.0;
+/// σ grows by this factor each round, or by more after one that was solved. The ramps narrow by as
+/// much, and each row that slips off one costs a short step to find again.
+const GROWTH: f64 = 2.0;
+const SOLVED_GROWTH: f64 = 5.0;
 /// A round ends once the gradient's share of the gap is within this factor of the proximal term.
-const ROUGHNESS: f64 = 3.0;
+const ROUGHNESS: f64 = 30.0;
 /// Rounds at the largest σ before giving up.
 const PATIENCE: usize = 20;
 /// Rows within this many last steps of a hinge stay in the working set.
@@ -20,21 +21,11 @@ const MARGIN: f64 = 4.0;
 const TRUSTED_SHARE: f64 = 0.75;
 /// Each working set that is outgrown widens the next by this factor.
 const CAUTION_GROWTH: f64 = 1.5;
-/// Below this many rows, plus so many per column, factoring costs more than passes over the rows.
-const FEW_ROWS: usize = 300;
-const FEW_ROWS_PER_COLUMN: usize = 4;
-/// Rows that are looked at to judge a working set's size, to within a few percent.
-const PROBED_ROWS: usize = 128;
-/// A working set with more than this share of the rows does not repay its copying.
-const MAX_WORKING_SHARE: f64 = 0.4;
 
 pub(super) struct Rounds<'a> {
     pub set: &'a TrainingSet<'a>,
-    pub loss: &'a Piecewise,
     pub limits: &'a Limits,
     pub problem: &'a mut Subproblem,
-    /// Buffers for the nested working sets.
-    pub spare: &'a mut Vec<Vec<Row>>,
     pub iterations: &'a mut usize,
     pub max_sigma: f64,
     /// Multiplies [`MARGIN`]. It grows whenever freezing rows misleads, so that cannot cycle.
@@ -75,7 +66,7 @@ impl Rounds<'_> {
     /// Runs until the gap over `rows` looks to be below `target`, or no progress is left to make.
     ///
     /// `expected` is a guess at how far the scores will move, or 0 if there is none.
-    pub fn solve(&mut self, rows: &mut [Row], target: f64, expected: f64) -> Result<()> {
+    pub fn solve(&mut self, rows: &mut Rows, target: f64, expected: f64) -> Result<()> {
         if self.narrow(rows, target, expected, f64::INFINITY)? != Narrowing::Finished {
             self.run(rows, target, f64::INFINITY)?;
         }
@@ -83,7 +74,7 @@ impl Rounds<'_> {
     }
 
     /// Takes steps on `rows`, while the scores have moved less than `allowance`.
-    fn run(&mut self, rows: &mut [Row], target: f64, mut allowance: f64) -> Result<Ending> {
+    fn run(&mut self, rows: &mut Rows, target: f64, mut allowance: f64) -> Result<Ending> {
         let mut stage = Stage::Fresh;
         let mut rounds_at_limit = 0;
         loop {
@@ -105,7 +96,8 @@ impl Rounds<'_> {
                 Stage::Solved => true,
             };
             let Step { movement, last } = if round_is_over {
-                let sigma = self.max_sigma.min(GROWTH * self.problem.pieces.sigma());
+                let growth = if matches!(stage, Stage::Solved) { SOLVED_GROWTH } else { GROWTH };
+                let sigma = self.max_sigma.min(growth * self.problem.pieces.sigma());
                 rounds_at_limit += usize::from(sigma == self.max_sigma);
                 self.problem.recentre(self.set, rows, sigma)
             } else {
@@ -127,59 +119,33 @@ impl Rounds<'_> {
     /// Runs on the rows near a hinge, if they are few, and freezes the rest.
     fn narrow(
         &mut self,
-        rows: &mut [Row],
+        rows: &mut Rows,
         target: f64,
         movement: f64,
         allowance: f64,
     ) -> Result<Narrowing> {
         let radius = MARGIN * self.caution * movement;
-        let Some(mut near) = self.working_set(rows, radius) else { return Ok(Narrowing::Skipped) };
-        let ending = self.run(&mut near, target, allowance.min(TRUSTED_SHARE * radius))?;
-        let mut updates = near.iter().peekable();
-        for row in rows.iter_mut() {
-            if let Some(update) = updates.next_if(|update| update.index == row.index) {
-                *row = *update;
-            }
+        if !rows.narrow(radius, self.set.columns) {
+            return Ok(Narrowing::Skipped);
         }
-        self.spare.push(near);
-        if ending == Ending::Finished {
+        let ending = self.run(rows, target, allowance.min(TRUSTED_SHARE * radius));
+        rows.widen();
+        if ending? == Ending::Finished {
             return Ok(Narrowing::Finished);
         }
         self.caution *= CAUTION_GROWTH;
-        self.problem.rescore(self.set, rows);
-        self.problem.settle(self.set, rows, 0.0);
+        rows.rescore(self.set, &self.problem.point);
+        self.problem.settle(self.set, rows);
         Ok(Narrowing::Outgrown)
     }
 
     /// The part of the gap due to rows whose slope does not match their score, and the proximal term.
-    fn measure(&self, rows: &[Row]) -> (f64, f64) {
+    fn measure(&self, rows: &Rows) -> (f64, f64) {
         let (mut gap, mut squares) = (0.0, 0.0);
-        for row in rows.iter().filter(|row| row.slope != row.centre) {
-            gap += row.weight * self.loss.class(row.positive).gap(row.slope, row.score);
+        for row in &rows.live {
+            gap += row.weight * self.problem.pieces.of(row).gap(row);
             squares += row.weight * (row.slope - row.centre).powi(2);
         }
         (gap, squares / (2.0 * self.problem.pieces.sigma()))
-    }
-
-    /// The rows that are unsettled or within `radius` of a hinge, if they are few enough to pay.
-    fn working_set(&mut self, rows: &[Row], radius: f64) -> Option<Vec<Row>> {
-        if rows.len() < FEW_ROWS + FEW_ROWS_PER_COLUMN * self.set.columns || radius == 0.0 {
-            return None;
-        }
-        let is_near = |row: &&Row| {
-            let (low, high) = self.problem.pieces.of(row).hinges;
-            (row.score - radius < low)
-                | (row.score + radius > high)
-                | (row.centre != row.slope)
-                | row.in_hessian
-        };
-        let sample = rows.iter().step_by(rows.len() / PROBED_ROWS);
-        if sample.clone().filter(is_near).count() as f64 > MAX_WORKING_SHARE * sample.len() as f64 {
-            return None;
-        }
-        let mut near = self.spare.pop().unwrap_or_default();
-        near.clear();
-        near.extend(rows.iter().filter(is_near));
-        Some(near)
     }
 }

@@ -43,12 +43,13 @@ impl RowSystem {
         self.capacity
     }
 
-    /// Takes up to [`Self::capacity`] rows, in rising order.
+    /// Takes up to [`Self::capacity`] rows.
     pub fn set_rows(&mut self, set: &TrainingSet<'_>, rows: impl Iterator<Item = usize>) {
         let Self { present, earlier, earlier_positions: positions, .. } = self;
         std::mem::swap(present, earlier);
         present.rows.clear();
         present.rows.extend(rows);
+        present.rows.sort_unstable();
         positions.clear();
         positions.extend(present.rows.iter().map(|row| earlier.rows.binary_search(row).ok()));
         let size = present.rows.len();

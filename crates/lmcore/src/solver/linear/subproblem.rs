@@ -5,8 +5,10 @@
 
 use super::Design;
 use super::composite::StepSettings;
+use super::crossings::Crossings;
 use super::curvature::Curvature;
-use super::pieces::{Pieces, Row};
+use super::pieces::Pieces;
+use super::rows::Rows;
 use crate::loss::Piecewise;
 use crate::penalty::{Dual, Penalty};
 use crate::simd::{add_scaled, dot};
@@ -37,6 +39,7 @@ pub(super) struct Subproblem {
     pub pull: Vec<f64>,
     gradient: Vec<f64>,
     curvature: Curvature,
+    crossings: Crossings,
     /// Scratch lists: rows whose slope moved, and the positions of rows that changed piece.
     moved: Vec<(usize, f64)>,
     positions: Vec<usize>,
@@ -66,6 +69,7 @@ impl Subproblem {
             pull: zeros.clone(),
             gradient: zeros,
             curvature: Curvature::new(design, loss, composite.as_ref()),
+            crossings: Crossings::default(),
             composite,
             scale: 1.0,
             damping: FIRST_DAMPING,
@@ -92,15 +96,16 @@ impl Subproblem {
         )
     }
 
-    pub fn rescore(&self, set: &TrainingSet<'_>, rows: &mut [Row]) {
-        let (w, b) = (&self.point[..set.columns], self.point[set.columns]);
-        set.dots(w, b, rows.iter_mut().map(|row| (row.index, &mut row.score)));
+    /// Brings the slopes and the gradient in line with the scores and the centres.
+    pub fn settle(&mut self, set: &TrainingSet<'_>, rows: &mut Rows) {
+        rows.wake(set, &self.pieces, 0.0);
+        self.move_live(set, rows, 0.0);
     }
 
-    /// Moves the scores by `step`, and brings slopes and gradient in line with scores and centres.
-    pub fn settle(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], step: f64) {
+    /// The same, after moving the live rows' scores by `step`. No quiet row may be off its piece.
+    fn move_live(&mut self, set: &TrainingSet<'_>, rows: &mut Rows, step: f64) {
         let (mut count, mut imbalance) = (0, 0.0);
-        for row in rows {
+        for row in &mut rows.live {
             let load = self.pieces.load(row, step);
             let (index, piece) = self.pieces.find(row, load);
             let slope = piece.slope(load);
@@ -111,6 +116,7 @@ impl Subproblem {
             count += usize::from(shift != 0.0);
             imbalance += shift;
         }
+        rows.rest(&self.pieces);
         set.add_rows(&mut self.pull[..set.columns], self.moved[..count].iter().copied());
         self.pull[set.columns] += imbalance;
         self.gradient.copy_from_slice(&self.pull);
@@ -125,7 +131,22 @@ impl Subproblem {
             + b[0].abs()
     }
 
-    pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
+    /// Keeps `direction` from taking a coefficient past 0, or away from it. Says if it had to.
+    pub fn stop_at_zero(&mut self) -> bool {
+        if self.composite.is_none() {
+            return false;
+        }
+        let mut is_changed = false;
+        for (step, value) in self.direction.iter_mut().zip(&self.point[..self.point.len() - 1]) {
+            if *step != 0.0 && (value + *step) * value <= 0.0 {
+                *step = -value;
+                is_changed = true;
+            }
+        }
+        is_changed
+    }
+
+    pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut Rows) -> Step {
         self.begin_step(set, rows, self.pieces.sigma());
         self.follow_hessian(set, rows)
     }
@@ -134,28 +155,34 @@ impl Subproblem {
     ///
     /// Recentring pushes most rows off their ramps for a moment, though they belong there. So this
     /// step is aimed as if the ramps ran on without end, which saves finding those rows again.
-    pub fn recentre(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], sigma: f64) -> Step {
+    pub fn recentre(&mut self, set: &TrainingSet<'_>, rows: &mut Rows, sigma: f64) -> Step {
         self.begin_step(set, rows, sigma);
-        let on_ramp = rows.iter().filter(|row| row.in_hessian);
+        let on_ramp = rows.live.iter().filter(|row| row.in_hessian);
         let pushes = on_ramp.map(|row| {
             (row.index, sigma * row.weight * (self.pieces.of(row).hinges.0 - row.score))
         });
         let (w, b) = self.direction.split_at_mut(set.columns);
         set.add_rows(w, pushes.inspect(|(_, push)| b[0] += push));
-        rows.iter_mut().for_each(|row| row.centre = row.slope);
+        rows.live.iter_mut().for_each(|row| row.centre = row.slope);
         self.pieces.set_sigma(sigma);
-        self.settle(set, rows, 0.0);
+        self.move_live(set, rows, 0.0);
         Step { last: false, ..self.follow_hessian(set, rows) }
     }
 
     /// Updates the curvature for a step at `sigma`, and sets `direction` to the negative gradient.
-    fn begin_step(&mut self, set: &TrainingSet<'_>, rows: &mut [Row], sigma: f64) {
-        self.curvature.update(set, &self.pieces, rows, sigma / self.lambda, &mut self.positions);
+    fn begin_step(&mut self, set: &TrainingSet<'_>, rows: &mut Rows, sigma: f64) {
+        self.curvature.update(
+            set,
+            &self.pieces,
+            &mut rows.live,
+            sigma / self.lambda,
+            &mut self.positions,
+        );
         self.direction.iter_mut().zip(&self.gradient).for_each(|(step, slope)| *step = -slope);
     }
 
     /// Turns `direction` from a negative gradient into a Newton direction, and searches along it.
-    fn follow_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
+    fn follow_hessian(&mut self, set: &TrainingSet<'_>, rows: &mut Rows) -> Step {
         let sigma = self.pieces.sigma();
         let mut is_exact = true;
         if let Some(penalty) = &self.composite {
@@ -174,14 +201,13 @@ impl Subproblem {
         } else if !self.curvature.solve(set, sigma, self.lambda, &mut self.direction) {
             return Step::NONE;
         }
-        let (w, b) = (&self.direction[..set.columns], self.direction[set.columns]);
-        set.dots(w, b, rows.iter_mut().map(|row| (row.index, &mut row.change)));
+        rows.aim(set, &self.direction);
         let Step { movement, last } = self.search(set, rows);
         Step { movement, last: last && (is_exact || movement == 0.0) }
     }
 
-    /// Moves along `direction`, whose effect on each score is its row's `change`, if that descends.
-    pub fn search(&mut self, set: &TrainingSet<'_>, rows: &mut [Row]) -> Step {
+    /// Moves along `direction`, whose effect on each score is its watched change, if that descends.
+    pub fn search(&mut self, set: &TrainingSet<'_>, rows: &mut Rows) -> Step {
         let mut initial = dot(&self.gradient, &self.direction);
         if let Some(penalty) = &self.composite {
             // Being convex, the L1 term changes over part of the step by no more than its share.
@@ -191,37 +217,32 @@ impl Subproblem {
         if !(initial < 0.0 && initial.is_finite()) {
             return Step::NONE;
         }
+        rows.wake(set, &self.pieces, 1.0);
         let (pieces, sigma, w) =
             (&self.pieces, self.pieces.sigma(), &self.direction[..set.columns]);
         // Rows that keep their piece all the way add a fixed curvature, and need no second look.
         let mut steady = self.ridge() * dot(w, w);
-        let (mut count, mut squares, mut weight) = (0, 0.0, 0.0);
-        for (position, row) in rows.iter().enumerate() {
+        let mut count = 0;
+        for (position, row) in rows.live.iter().enumerate() {
             let (piece, square) = (pieces.of(row), row.weight * row.change * row.change);
             let stays = piece.holds(pieces.load(row, 1.0));
             steady += f64::from(stays) * piece.gain * sigma * square;
-            (squares, weight) = (squares + square, weight + row.weight);
             self.positions[count] = position;
             count += usize::from(!stays);
         }
+        self.crossings
+            .fill(pieces, self.positions[..count].iter().map(|&position| &rows.live[position]));
         let step = step_length(initial, |step| {
-            let (mut derivative, mut curvature) = (initial + step * steady, steady);
-            for &position in &self.positions[..count] {
-                let row = &rows[position];
-                let load = pieces.load(row, step);
-                let (_, piece) = pieces.find(row, load);
-                let bend = piece.gain * sigma * row.weight * row.change * row.change;
-                derivative += row.weight * row.change * (piece.slope(load) - row.slope);
-                curvature += bend;
-            }
-            (derivative, curvature)
+            let (derivative, curvature) = self.crossings.probe(step);
+            (initial + step * steady + derivative, steady + curvature)
         });
         let factor = if step == 1.0 { UNDAMPING } else { 1.0 };
         self.damping = (factor * self.damping).max(UNDAMPED);
         add_scaled(&mut self.point, step, &self.direction);
-        self.settle(set, rows, step);
+        rows.advance(step);
+        self.move_live(set, rows, step);
         // If no row changed piece, the objective was quadratic and Newton's step has minimised it.
         let last = step == 0.0 || (count == 0 && !self.curvature.is_empty());
-        Step { movement: step * (squares / weight).sqrt(), last }
+        Step { movement: step * rows.movement(), last }
     }
 }

@@ -1,16 +1,18 @@
 //! Where to begin a new λ, from the last two solutions.
 //!
-//! While no row changes piece, (w, b) and u / λ are exactly linear in 1 / λ.
+//! While no row changes piece and no coefficient meets 0, (w, b) and u / λ are exactly linear in 1 / λ.
 
-use super::pieces::Row;
+use super::rows::{Rows, Watched};
 use super::screening::Exchange;
 use super::subproblem::Subproblem;
+use crate::simd::largest_size;
 
 /// The solution before the one at hand.
 pub(super) struct Earlier {
     lambda: f64,
     point: Vec<f64>,
-    scores_and_slopes: Vec<(f64, f64)>,
+    scores: Vec<f64>,
+    slopes: Vec<f64>,
 }
 
 /// The sizes that set the first and the largest proximal step σ.
@@ -22,9 +24,13 @@ pub(super) struct Trend {
 }
 
 impl Earlier {
-    pub fn new(problem: &Subproblem, rows: &[Row]) -> Self {
-        let scores_and_slopes = rows.iter().map(|row| (row.score, row.slope)).collect();
-        Self { lambda: problem.lambda, point: problem.point.clone(), scores_and_slopes }
+    pub fn new(problem: &Subproblem, rows: &Rows, slopes: &[f64]) -> Self {
+        Self {
+            lambda: problem.lambda,
+            point: problem.point.clone(),
+            scores: rows.watched.scores.clone(),
+            slopes: slopes.to_vec(),
+        }
     }
 
     pub fn change_columns(&mut self, exchange: &Exchange) {
@@ -35,36 +41,39 @@ impl Earlier {
     pub fn extrapolate(
         &mut self,
         problem: &mut Subproblem,
-        rows: &mut [Row],
+        rows: &mut Rows,
+        slopes: &[f64],
         lambda: f64,
     ) -> Trend {
         let last = problem.lambda;
-        // Under a composite penalty the path bends wherever a coefficient meets 0.
-        let reach = match problem.composite {
-            None => (1.0 / lambda - 1.0 / last) / (1.0 / last - 1.0 / self.lambda),
-            Some(_) => 0.0,
-        };
+        let stretch = 1.0 / last - 1.0 / self.lambda;
+        // A λ is solved twice if its columns were too few. While w is 0, a trend is only rounding.
+        let has_trend =
+            stretch > 0.0 && largest_size(&problem.point[..problem.point.len() - 1]) > 0.0;
+        let reach = if has_trend { (1.0 / lambda - 1.0 / last) / stretch } else { 0.0 };
         for ((step, value), earlier) in
             problem.direction.iter_mut().zip(&problem.point).zip(&mut self.point)
         {
             *step = reach * (value - std::mem::replace(earlier, *value));
         }
-        let (mut squares, mut largest_slope) = (0.0, 0.0);
-        for (row, earlier) in rows.iter_mut().zip(&mut self.scores_and_slopes) {
-            let (score, slope) = std::mem::replace(earlier, (row.score, row.slope));
-            squares += row.weight * (row.score - score).powi(2);
-            if row.slope.abs() > largest_slope {
-                largest_slope = row.slope.abs();
-            }
-            (row.change, row.centre) = (reach * (row.score - score), row.slope);
+        let Watched { scores, changes, .. } = &mut rows.watched;
+        for ((change, score), earlier) in changes.iter_mut().zip(&*scores).zip(&mut self.scores) {
+            *change = score - std::mem::replace(earlier, *score);
+        }
+        let movement = rows.movement();
+        rows.watched.changes.iter_mut().for_each(|change| *change *= reach);
+        for row in &mut rows.live {
+            row.centre = row.slope;
+            let slope = self.slopes[row.index];
             let (low, high) = problem.pieces.of(row).slopes;
             if (low < slope) & (slope < high) {
                 let trend = row.slope / last - slope / self.lambda;
                 row.centre = (lambda * (row.slope / last + reach * trend)).clamp(low, high);
             }
         }
+        self.slopes.copy_from_slice(slopes);
         self.lambda = last;
-        Trend { movement: f64::sqrt(squares), largest_slope }
+        Trend { movement, largest_slope: largest_size(slopes) }
     }
 }
 
