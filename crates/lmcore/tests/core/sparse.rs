@@ -3,7 +3,7 @@ use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::data::{assert_close, whole_path};
+use crate::data::{QUARTILES, assert_close, trainer, whole_path};
 
 /// A matrix with about this share of non-zeros, in both forms.
 fn random(shape: (usize, usize), density: f64, rng: &mut ChaCha8Rng) -> (Array2<f64>, SparseRows) {
@@ -103,8 +103,7 @@ fn a_sparse_ridge_path_finds_its_intercept_at_any_share_of_positives() {
         let labels = Vec::from_iter(noisy.iter().map(|&value| value >= sorted[negatives]));
         let dense = Sample::new(x.view(), &labels[..]).unwrap();
         let sparse = Sample::sparse(rows.clone(), labels).unwrap();
-        let trainer =
-            Trainer::new(Surrogate::new(Loss::Piecewise, Cuts::evenly_spaced(cuts).unwrap()));
+        let trainer = trainer(Loss::Piecewise, Cuts::evenly_spaced(cuts).unwrap().values());
         let paths = whole_path(&trainer, &dense).into_iter().zip(whole_path(&trainer, &sparse));
         for (expected, found) in paths {
             let place = format!("{negatives} negatives, {cuts} cuts, λ = {}", found.lambda);
@@ -113,4 +112,21 @@ fn a_sparse_ridge_path_finds_its_intercept_at_any_share_of_positives() {
             assert!((found.model.intercept() - expected.model.intercept()).abs() < 0.02, "{place}");
         }
     }
+}
+
+#[test]
+fn sparse_columns_of_very_different_sizes_are_certified() {
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    let (x, _) = random((120, 1_100), 0.03, &mut rng);
+    let mut rows = SparseRows::new(x.ncols());
+    for row in x.outer_iter() {
+        let scaled = row
+            .iter()
+            .enumerate()
+            .map(|(j, value)| (j, value * 10f64.powi(j as i32 % 97 / 16 - 2)));
+        rows.push(scaled).unwrap();
+    }
+    let sample = Sample::sparse(rows, Vec::from_iter((0..120).map(|row| row % 3 == 0))).unwrap();
+    let fits = whole_path(&trainer(Loss::Piecewise, QUARTILES), &sample);
+    assert!(fits.iter().all(|fit| fit.status == Status::Converged));
 }

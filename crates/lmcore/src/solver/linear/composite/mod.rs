@@ -23,7 +23,7 @@ use crate::penalty::Penalty;
 use crate::training_set::TrainingSet;
 
 /// Past these many columns, factoring costs more than conjugate gradients over the rows.
-const MAX_DENSE_GRAM: usize = 2_000;
+pub(crate) const MAX_DENSE_GRAM: usize = 2_000;
 pub(crate) const MAX_SPARSE_GRAM: usize = 1_000;
 const MAX_SHORT_LIVED_GRAM: usize = 64;
 

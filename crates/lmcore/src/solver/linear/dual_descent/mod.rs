@@ -10,6 +10,7 @@ mod round;
 mod sweeps;
 
 use self::sweeps::{Row, Sweeps};
+use super::composite::MAX_DENSE_GRAM;
 use super::pulls::Tally;
 use super::{Design, Proximal};
 use crate::loss::Piecewise;
@@ -22,6 +23,9 @@ use crate::{Result, Status};
 
 /// Rounds at one λ after which Newton's method is likely to be quicker.
 const MAX_ROUNDS: usize = 20;
+/// Up to this size, 128 MB as a dense table, it factors its systems. Conjugate gradients would crawl
+/// for the same reason as the sweeps did.
+const MAX_DENSE_CELLS: usize = 1 << 24;
 /// A round aims at this share of the tolerance, since it can only estimate the gap.
 const AIM: f64 = 0.5;
 /// Stretching the scores from λ to λ stretches their rounding too, so past this they are recomputed.
@@ -132,7 +136,20 @@ impl<'a> DualDescent<'a> {
     }
 
     fn hand_over(&mut self) -> &mut Proximal<'a> {
-        let design = Design::unrotated(self.sweeps.set.clone());
+        let mut set = self.sweeps.set.clone();
+        if set.rows().min(set.columns) <= MAX_DENSE_GRAM
+            && set.rows() * set.columns <= MAX_DENSE_CELLS
+        {
+            if set.columns > set.rows() {
+                set.make_dense();
+            }
+            return self.successor.insert(Proximal::new(
+                Design::new(set),
+                self.sweeps.loss,
+                self.limits,
+            ));
+        }
+        let design = Design::unrotated(set);
         let (mut point, intercept) = self.sweeps.function();
         point.push(intercept);
         let successor =
