@@ -60,6 +60,8 @@ RACES = {
         "Sparse logistic, LIBLINEAR", LOGISTIC, peers.LIBLINEAR_LOGISTIC, TEXTS, words
     ),
 }
+# A shared machine has slow spells, so the two sides take turns, unless the peer was stopped.
+TURNS = 3
 # Allowed beyond the cap, for starting R and repeating the path there.
 SET_UP_SECONDS: dict[peers.Peer, float] = {peers.glmnet: 60.0}
 
@@ -107,6 +109,26 @@ def _peer_path(peer: peers.Peer, case: Case, task: Task, cap: float) -> PeerPath
     return min(paths, key=lambda path: path.seconds, default=PeerPath(cap, functions))
 
 
+def _turns(race: Race, case: Case, cap: float) -> tuple[ours.Run, str, PeerPath]:
+    """Our fastest run, and the fastest rival's name and run."""
+    own = ours.run(case, race.task)
+    # A peer gets at least long enough to show that it is clearly slower.
+    limit = max(cap, 2.4 * own.seconds)
+    paths = {}
+    for name, peer in race.rivals.items():
+        paths[name] = _peer_path(peer, case, race.task, limit)
+        limit = min(limit, max(paths[name].seconds, 1.0))
+    name, path = min(paths.items(), key=lambda item: (item[1].seconds, -len(item[1].functions)))
+    if len(path.functions) < len(own.functions):
+        return own, name, path
+
+    for _ in range(TURNS - 1):
+        own = min(own, ours.run(case, race.task), key=lambda one: one.seconds)
+        again = _peer_path(race.rivals[name], case, race.task, max(cap, path.seconds))
+        path = min(path, again, key=lambda one: one.seconds)
+    return own, name, path
+
+
 def run(race: Race, tables: list[Case], cap: float) -> Iterator[dict[str, Any]]:
     """A row of results for each case. The real tables join the races on setting 1.3."""
     if peers.skglm in race.rivals.values():
@@ -114,15 +136,7 @@ def run(race: Race, tables: list[Case], cap: float) -> Iterator[dict[str, Any]]:
         list(peers.skglm(few_matter(100, 30), race.task, [0.1, 0.01]))
     cases = [race.draw(*shape) for shape in race.shapes]
     for case in cases + tables * (race.draw is simulated):
-        own = ours.run(case, race.task)
-        # A peer gets at least long enough to show that it is clearly slower.
-        limit = max(cap, 2.4 * own.seconds)
-        paths = {}
-        for name, peer in race.rivals.items():
-            paths[name] = _peer_path(peer, case, race.task, limit)
-            limit = min(limit, max(paths[name].seconds, 1.0))
-        name, path = min(paths.items(), key=lambda item: (item[1].seconds, -len(item[1].functions)))
-
+        own, name, path = _turns(race, case, cap)
         pairs = zip(penalties(case, race.task), own.functions, path.functions, strict=False)
         values = [[objective(case, race.task, at, fit) for fit in fits] for at, *fits in pairs]
         excesses = [np.nan, np.nan]
