@@ -37,6 +37,13 @@ impl NullFit {
         Self { intercept, slopes: [mass / shares[0], -mass / shares[1]] }
     }
 
+    /// As (w, b).
+    pub fn point(&self, columns: usize) -> Vec<f64> {
+        let mut point = vec![0.0; columns];
+        point.push(self.intercept);
+        point
+    }
+
     /// For a smooth loss no smaller λ keeps every coefficient at 0. For a piecewise one, some may.
     pub fn zeroing_lambda(&self, set: &TrainingSet<'_>, penalty: &Penalty) -> f64 {
         let mut pull = vec![0.0; set.columns];

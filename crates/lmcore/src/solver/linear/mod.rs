@@ -56,11 +56,7 @@ pub(super) fn solver<'a>(
             Box::new(DualDescent::new(set, loss, null, limits))
         }
         Shape::Piecewise(loss) => screened(set, penalty, null, |design, penalty| {
-            let mut point = vec![0.0; design.set.columns];
-            point.push(null.intercept);
-            let slopes =
-                Vec::from_iter(design.set.labels.iter().map(|&y| null.slopes[usize::from(y)]));
-            Proximal::composite(design, loss, penalty, limits).starting_from(point, &slopes)
+            Proximal::composite(design, loss, penalty, limits).starting_from_null(null)
         }),
         Shape::Smooth(loss) => screened(set, penalty, null, |design, penalty| {
             ProximalNewton::new(design, *loss, penalty, null, limits)

@@ -18,7 +18,7 @@ use crate::loss::Piecewise;
 use crate::penalty::{Penalty, length};
 use crate::simd::dot;
 use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift, stretch_for};
-use crate::solver::{Limits, PathSolver, Solution};
+use crate::solver::{Limits, NullFit, PathSolver, Solution};
 use crate::training_set::TrainingSet;
 use crate::{Result, Status};
 
@@ -67,6 +67,8 @@ pub(crate) struct Proximal<'a> {
     /// The objective of the solution at hand, once there is one.
     objective: Option<f64>,
     earlier: Option<Earlier>,
+    /// With its objective.
+    null: Option<(NullFit, f64)>,
     iterations: usize,
 }
 
@@ -83,6 +85,17 @@ impl<'a> Proximal<'a> {
         limits: &'a Limits,
     ) -> Self {
         Self::with(design, loss, Some(penalty), limits)
+    }
+
+    /// Begins at the best fit with no coefficients, and goes back to it while it is certified.
+    pub fn starting_from_null(self, null: NullFit) -> Self {
+        let set = &self.design.set;
+        let slopes = Vec::from_iter(set.labels.iter().map(|&y| null.slopes[usize::from(y)]));
+        let point = null.point(set.columns);
+        let mut solver = self.starting_from(point, &slopes);
+        let objective = Totals::piecewise(solver.loss, solver.terms(1.0, 0.0), [1.0; 2]).loss;
+        solver.null = Some((null, objective));
+        solver
     }
 
     /// Begins at a point (w, b) with these slopes, and not at rest.
@@ -112,6 +125,7 @@ impl<'a> Proximal<'a> {
             scratch: Vec::new(),
             objective: None,
             earlier: None,
+            null: None,
             iterations: 0,
         }
     }
@@ -273,20 +287,35 @@ impl<'a> Proximal<'a> {
         )
     }
 
-    /// Sets negligible groups to 0, and returns the new certificate if there were any and it holds.
-    fn prune(&mut self, negligible: f64) -> Option<Certificate> {
-        let penalty = self.problem.composite.as_ref().filter(|penalty| !penalty.is_ridge())?;
-        let before = self.problem.point.clone();
-        for group in penalty.groups(self.design.set.columns) {
-            if length(&before[group.clone()]) * length(&self.design.deviations[group.clone()])
-                < negligible
-            {
-                self.problem.point[group].fill(0.0);
-            }
+    /// Moves to a certified point with more zeros than this one's, if it finds any.
+    fn prune(&mut self, objective: f64) -> Option<Certificate> {
+        let penalty = self.problem.composite.clone().filter(|penalty| !penalty.is_ridge())?;
+        let columns = self.design.set.columns;
+        if let Some((null, null_objective)) = self.null
+            && null_objective <= objective * (1.0 + self.limits.tolerance)
+            && let Some(certificate) = self.try_point(null.point(columns))
+        {
+            return Some(certificate);
         }
-        if self.problem.point == before {
+        NEGLIGIBLE_EFFECTS.into_iter().find_map(|negligible| {
+            let mut point = self.problem.point.clone();
+            for group in penalty.groups(columns) {
+                let deviations = &self.design.deviations[group.clone()];
+                if length(&point[group.clone()]) * length(deviations) < negligible {
+                    point[group].fill(0.0);
+                }
+            }
+            self.try_point(point)
+        })
+    }
+
+    /// Moves to a point if its coefficients are new and it is certified.
+    fn try_point(&mut self, point: Vec<f64>) -> Option<Certificate> {
+        let columns = self.design.set.columns;
+        if point[..columns] == self.problem.point[..columns] {
             return None;
         }
+        let before = std::mem::replace(&mut self.problem.point, point);
         let certificate = self.certify();
         if certificate.gap <= self.limits.tolerance {
             return Some(certificate);
@@ -324,10 +353,7 @@ impl PathSolver for Proximal<'_> {
             self.solve_to(rung, &Limits { tolerance: RUNG_TOLERANCE, ..self.limits.clone() })?;
         }
         let (certificate, status) = self.solve_to(lambda, self.limits)?;
-        let certificate = NEGLIGIBLE_EFFECTS
-            .into_iter()
-            .find_map(|effect| self.prune(effect))
-            .unwrap_or(certificate);
+        let certificate = self.prune(certificate.objective).unwrap_or(certificate);
         let status =
             if certificate.gap <= self.limits.tolerance { Status::Converged } else { status };
         let (coefficients, intercept) = self.design.restore(&self.problem.point);

@@ -54,8 +54,7 @@ impl<'a> ProximalNewton<'a> {
         null: NullFit,
         limits: &'a Limits,
     ) -> Self {
-        let mut point = vec![0.0; design.set.columns];
-        point.push(null.intercept);
+        let point = null.point(design.set.columns);
         let metric = Metric::new(&design.set, &penalty);
         Self::starting_at(design, loss, penalty, metric, point, limits)
     }

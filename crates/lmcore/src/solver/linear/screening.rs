@@ -71,8 +71,7 @@ impl<'a, S: Restricted<'a>> Screened<'a, S> {
         null: NullFit,
         solver: impl FnOnce(Design<'a>, Penalty) -> S,
     ) -> Self {
-        let mut point = vec![0.0; whole.set.columns];
-        point.push(null.intercept);
+        let point = null.point(whole.set.columns);
         let inner = solver(whole.part(&Vec::from_iter(penalty.group(0))), penalty.restricted(&[0]));
         let rough = whole.set.features.iter().map(|&value| value as f32).collect();
         let mut screened = Self {
