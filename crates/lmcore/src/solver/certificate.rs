@@ -4,7 +4,7 @@
 //! on the optimum, wherever the slopes came from.
 
 use crate::loss::{Piecewise, SmoothLoss, sign};
-use crate::simd::dot;
+use crate::simd::{dot, vectorized};
 use crate::training_set::TrainingSet;
 
 /// A sum within this share of its terms' sizes is 0, up to the rounding of very many rows.
@@ -24,13 +24,25 @@ pub(super) struct Totals {
     pub conjugate: f64,
 }
 
-/// One row's part in a certificate.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Term {
-    pub positive: bool,
-    pub weight: f64,
-    pub score: f64,
-    pub slope: f64,
+/// The rows' scores and slopes under a piecewise loss.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a> {
+    set: &'a TrainingSet<'a>,
+    scores: &'a [f64],
+    slopes: &'a [f64],
+    stretch: f64,
+    shift: f64,
+}
+
+impl<'a> Terms<'a> {
+    pub fn new(set: &'a TrainingSet<'a>, scores: &'a [f64], slopes: &'a [f64]) -> Self {
+        Self { set, scores, slopes, stretch: 1.0, shift: 0.0 }
+    }
+
+    /// As they would be with each score f replaced by stretch × f + shift.
+    pub fn transformed(self, stretch: f64, shift: f64) -> Self {
+        Self { stretch, shift, ..self }
+    }
 }
 
 impl Certificate {
@@ -51,31 +63,31 @@ impl Certificate {
 }
 
 impl Totals {
-    pub fn piecewise(
-        loss: &Piecewise,
-        terms: impl Iterator<Item = Term>,
-        balance: [f64; 2],
-    ) -> Self {
-        const BLOCK: usize = 64;
-        let mut terms = terms.fuse();
+    pub fn piecewise(loss: &Piecewise, terms: Terms<'_>, balance: [f64; 2]) -> Self {
+        const BLOCK: usize = 128;
         let mut totals = Self::default();
-        let [mut signs, mut weights, mut scores, mut slopes] = [[0.0; BLOCK]; 4];
-        loop {
-            let mut count = 0;
-            for (k, term) in (0..BLOCK).zip(&mut terms) {
-                signs[k] = sign(term.positive);
-                weights[k] = term.weight;
-                scores[k] = term.score;
-                slopes[k] = term.slope * balance[usize::from(term.positive)];
-                count += 1;
-            }
+        let [mut signs, mut scores, mut slopes] = [[0.0; BLOCK]; 3];
+        for (block, weights) in terms.set.weights.chunks(BLOCK).enumerate() {
+            let start = block * BLOCK;
+            let rows = terms.set.labels[start..]
+                .iter()
+                .zip(&terms.scores[start..])
+                .zip(&terms.slopes[start..]);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (k, ((&label, score), slope)) in (0..BLOCK).zip(rows) {
+                        signs[k] = sign(label);
+                        scores[k] = terms.stretch * score + terms.shift;
+                        slopes[k] = slope * if label { balance[1] } else { balance[0] };
+                    }
+                },
+            );
             let [values, conjugates] = loss.values_and_conjugates(&signs, &scores, &slopes);
-            totals.loss += dot(&weights[..count], &values);
-            totals.conjugate += dot(&weights[..count], &conjugates);
-            if count < BLOCK {
-                return totals;
-            }
+            totals.loss += dot(weights, &values);
+            totals.conjugate += dot(weights, &conjugates);
         }
+        totals
     }
 
     pub fn smooth(
@@ -114,8 +126,9 @@ pub(super) fn stretch_for(loss: &Piecewise, tolerance: f64) -> (f64, f64) {
 }
 
 /// Each class's Σ cᵢuᵢ.
-pub(super) fn class_sums(terms: impl Iterator<Item = (bool, f64)>) -> [f64; 2] {
-    terms.fold([0.0; 2], |[negative, positive], (label, pull)| {
+pub(super) fn class_sums(set: &TrainingSet<'_>, slopes: &[f64]) -> [f64; 2] {
+    let pulls = set.weights.iter().zip(slopes).map(|(weight, slope)| weight * slope);
+    set.labels.iter().zip(pulls).fold([0.0; 2], |[negative, positive], (&label, pull)| {
         let share = f64::from(label);
         [negative + (1.0 - share) * pull, positive + share * pull]
     })
@@ -124,20 +137,21 @@ pub(super) fn class_sums(terms: impl Iterator<Item = (bool, f64)>) -> [f64; 2] {
 /// Where a whole interval of intercepts is optimal for these scores, the shift to its midpoint.
 ///
 /// That happens when the rows' nearest segments have slopes that cancel.
-pub(super) fn midpoint_shift(loss: &Piecewise, terms: impl Iterator<Item = Term>) -> Option<f64> {
+pub(super) fn midpoint_shift(loss: &Piecewise, terms: Terms<'_>) -> Option<f64> {
     let (mut low, mut high, mut sum, mut size) = (f64::NEG_INFINITY, f64::INFINITY, 0.0, 0.0);
-    for term in terms {
-        let line = loss.class(term.positive);
-        let hinge = line.hinge_of(term.slope);
+    for (row, (&slope, weight)) in terms.slopes.iter().zip(&terms.set.weights).enumerate() {
+        let line = loss.class(terms.set.labels[row]);
+        let score = terms.stretch * terms.scores[row] + terms.shift;
+        let hinge = line.hinge_of(slope);
         let segment =
-            hinge + usize::from(term.slope > line.slopes[hinge].midpoint(line.slopes[hinge + 1]));
+            hinge + usize::from(slope > line.slopes[hinge].midpoint(line.slopes[hinge + 1]));
         let (from, to) = line.span(segment);
-        (low, high) = (low.max(from - term.score), high.min(to - term.score));
+        (low, high) = (low.max(from - score), high.min(to - score));
         if low > high {
             return None;
         }
-        sum += term.weight * line.slopes[segment];
-        size += term.weight * line.slopes[segment].abs();
+        sum += weight * line.slopes[segment];
+        size += weight * line.slopes[segment].abs();
     }
     (sum.abs() <= CANCELLED * size && (high - low).is_finite()).then(|| low.midpoint(high))
 }

@@ -7,7 +7,7 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
-use super::certificate::{Certificate, Term, Totals, balance, class_sums};
+use super::certificate::{Certificate, Terms, Totals, balance, class_sums};
 use super::{Limits, PathSolver, Solution};
 use crate::loss::Piecewise;
 use crate::simd::{add_rows, dot, vectorized};
@@ -126,15 +126,14 @@ fn certify(
     coefficients: &[f64],
     lambda: f64,
 ) -> Certificate {
-    let terms = (0..set.rows()).map(|row| {
-        let (positive, score) = (set.labels[row], scores[row]);
-        let line = loss.class(positive);
-        Term { positive, weight: set.weights[row], score, slope: line.slopes[line.segment(score)] }
-    });
-    let balance = balance(class_sums(terms.clone().map(|t| (t.positive, t.weight * t.slope))));
+    let lines = set.labels.iter().map(|&label| loss.class(label));
+    let slopes =
+        Vec::from_iter(lines.zip(scores).map(|(line, &score)| line.slopes[line.segment(score)]));
+    let balance = balance(class_sums(set, &slopes));
     let mut pull = vec![0.0; set.columns];
-    let factors = terms.clone().map(|t| t.weight * t.slope * balance[usize::from(t.positive)]);
+    let factors = (0..set.rows())
+        .map(|row| set.weights[row] * slopes[row] * balance[usize::from(set.labels[row])]);
     add_rows(&mut pull, set.features.chunks(set.columns).zip(factors));
-    let totals = Totals::piecewise(loss, terms, balance);
+    let totals = Totals::piecewise(loss, Terms::new(set, scores, &slopes), balance);
     Certificate::new(totals, lambda, dot(coefficients, coefficients), dot(&pull, &pull))
 }

@@ -98,8 +98,7 @@ impl<'a> NewtonCg<'a> {
     }
 
     fn class_sums(&self) -> [f64; 2] {
-        let pulls = self.set.weights.iter().zip(&self.slopes).map(|(weight, slope)| weight * slope);
-        class_sums(self.set.labels.iter().copied().zip(pulls))
+        class_sums(&self.set, &self.slopes)
     }
 
     fn curvatures(&self) -> Vec<f64> {

@@ -13,7 +13,7 @@ use super::{Gram, subspace};
 use crate::Result;
 use crate::loss::Piecewise;
 use crate::simd::{add_scaled, arg_max, vectorized};
-use crate::solver::certificate::{Certificate, Term, Totals, class_sums, midpoint_shift};
+use crate::solver::certificate::{Certificate, Terms, Totals, class_sums, midpoint_shift};
 use crate::solver::{Limits, PathSolver, Solution};
 use crate::training_set::TrainingSet;
 
@@ -182,10 +182,11 @@ impl<'a> Smo<'a> {
     fn restart(&mut self, lambda: f64) {
         let ratio = lambda / self.lambda;
         let dual = |factor: f64| -> f64 {
-            let terms = self.terms(0.0).map(|term| {
-                let slope = factor * term.slope;
-                let conjugate = self.loss.class(term.positive).conjugate(slope);
-                term.weight * (slope * term.score * factor / ratio / 2.0 - conjugate)
+            let terms = (0..self.set.rows()).map(|row| {
+                let slope = factor * self.slopes[row];
+                let conjugate = self.loss.class(self.set.labels[row]).conjugate(slope);
+                self.set.weights[row]
+                    * (slope * self.scores[row] * factor / ratio / 2.0 - conjugate)
             });
             terms.sum()
         };
@@ -197,13 +198,8 @@ impl<'a> Smo<'a> {
         self.lambda = lambda;
     }
 
-    fn terms(&self, intercept: f64) -> impl Iterator<Item = Term> {
-        (0..self.set.rows()).map(move |row| Term {
-            positive: self.set.labels[row],
-            weight: self.set.weights[row],
-            score: self.scores[row] + intercept,
-            slope: self.slopes[row],
-        })
+    fn terms(&self, intercept: f64) -> Terms<'_> {
+        Terms::new(&self.set, &self.scores, &self.slopes).transformed(1.0, intercept)
     }
 
     /// The intercept midway between the rows that most want it higher and lower, and its gap.
@@ -215,12 +211,12 @@ impl<'a> Smo<'a> {
         let [low, high] = ends.map(|end| end.filter(|end| end.is_finite()).unwrap_or(0.0));
         let mut intercept = low.midpoint(high);
         intercept += midpoint_shift(self.loss, self.terms(intercept)).unwrap_or(0.0);
-        let pulls = self.terms(0.0).map(|term| term.weight * term.slope * term.score);
+        let pulls = (0..self.set.rows())
+            .map(|row| self.set.weights[row] * self.slopes[row] * self.scores[row]);
         let squared_norm = (-pulls.sum::<f64>() / self.lambda).max(0.0);
         let mut totals = Totals::piecewise(self.loss, self.terms(intercept), [1.0; 2]);
         // Pair updates keep the slopes balanced up to rounding, whose effect is charged here.
-        let [negative, positive] =
-            class_sums(self.terms(0.0).map(|t| (t.positive, t.weight * t.slope)));
+        let [negative, positive] = class_sums(&self.set, &self.slopes);
         totals.conjugate += (intercept * (negative + positive)).abs();
         let squared_pull = squared_norm * self.lambda * self.lambda;
         (intercept, Certificate::new(totals, self.lambda, squared_norm, squared_pull))
@@ -236,7 +232,13 @@ impl PathSolver for Smo<'_> {
         loop {
             let (intercept, certificate) = self.certify();
             if let Some(status) = self.limits.verdict(&certificate, iterations >= limit, stalled) {
-                let coefficients = self.terms(0.0).map(|t| -t.weight * t.slope / lambda).collect();
+                let coefficients = self
+                    .set
+                    .weights
+                    .iter()
+                    .zip(&self.slopes)
+                    .map(|(weight, slope)| -weight * slope / lambda)
+                    .collect();
                 return Ok(Solution {
                     lambda,
                     coefficients,

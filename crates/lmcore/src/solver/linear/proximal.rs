@@ -17,9 +17,8 @@ use super::warm_start::{Earlier, Trend, ladder};
 use crate::loss::Piecewise;
 use crate::penalty::{Penalty, length};
 use crate::simd::dot;
-use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift, stretch_for};
+use crate::solver::certificate::{Certificate, Terms, Totals, midpoint_shift, stretch_for};
 use crate::solver::{Limits, NullFit, PathSolver, Solution};
-use crate::training_set::TrainingSet;
 use crate::{Result, Status};
 
 /// The gap at which a rung of the [`ladder`] is left.
@@ -93,7 +92,7 @@ impl<'a> Proximal<'a> {
         let slopes = Vec::from_iter(set.labels.iter().map(|&y| null.slopes[usize::from(y)]));
         let point = null.point(set.columns);
         let mut solver = self.starting_from(point, &slopes);
-        let objective = Totals::piecewise(solver.loss, solver.terms(1.0, 0.0), [1.0; 2]).loss;
+        let objective = Totals::piecewise(solver.loss, solver.terms(), [1.0; 2]).loss;
         solver.null = Some((null, objective));
         solver
     }
@@ -221,7 +220,7 @@ impl<'a> Proximal<'a> {
     fn certify(&mut self) -> Certificate {
         self.refresh();
         if self.corners_may_cancel()
-            && let Some(shift) = midpoint_shift(self.loss, self.terms(1.0, 0.0))
+            && let Some(shift) = midpoint_shift(self.loss, self.terms())
         {
             self.transform(1.0, shift);
         }
@@ -247,21 +246,12 @@ impl<'a> Proximal<'a> {
         })
     }
 
-    /// The rows, as they would be with each score f replaced by stretch × f + shift.
-    fn terms(&self, stretch: f64, shift: f64) -> impl Iterator<Item = Term> {
-        let TrainingSet { labels, weights, .. } = &self.design.set;
-        let states = self.rows.watched.scores.iter().zip(&self.tally.slopes);
-        labels.iter().zip(weights).zip(states).map(
-            move |((&positive, &weight), (score, &slope))| Term {
-                positive,
-                weight,
-                score: stretch * score + shift,
-                slope,
-            },
-        )
+    fn terms(&self) -> Terms<'_> {
+        Terms::new(&self.design.set, &self.rows.watched.scores, &self.tally.slopes)
     }
 
     fn certificate(&self, stretch: f64, shift: f64) -> Certificate {
+        let terms = self.terms().transformed(stretch, shift);
         let w = &self.problem.point[..self.design.set.columns];
         if let Some(penalty) = &self.problem.composite
             && let Some(dual) = self
@@ -269,7 +259,7 @@ impl<'a> Proximal<'a> {
                 .dual(&Vec::from_iter(self.tally.pulls.combined(self.tally.pulls.balance())))
         {
             let factors = self.tally.pulls.balance().map(|factor| dual.scale * factor);
-            let totals = Totals::piecewise(self.loss, self.terms(stretch, shift), factors);
+            let totals = Totals::piecewise(self.loss, terms, factors);
             let stretched = Vec::from_iter(w.iter().map(|value| stretch * value));
             return Certificate::penalised(
                 totals,
@@ -277,8 +267,7 @@ impl<'a> Proximal<'a> {
                 dual.conjugate,
             );
         }
-        let totals =
-            Totals::piecewise(self.loss, self.terms(stretch, shift), self.tally.pulls.balance());
+        let totals = Totals::piecewise(self.loss, terms, self.tally.pulls.balance());
         Certificate::new(
             totals,
             self.problem.lambda,

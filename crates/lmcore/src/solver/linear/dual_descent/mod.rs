@@ -9,14 +9,14 @@
 mod round;
 mod sweeps;
 
-use self::sweeps::{Row, Sweeps};
+use self::sweeps::Sweeps;
 use super::composite::MAX_DENSE_GRAM;
 use super::pulls::Tally;
 use super::{Design, Proximal};
 use crate::loss::Piecewise;
 use crate::penalty::Penalty;
 use crate::simd::dot;
-use crate::solver::certificate::{Certificate, Term, Totals, midpoint_shift, stretch_for};
+use crate::solver::certificate::{Certificate, Terms, Totals, midpoint_shift, stretch_for};
 use crate::solver::{Limits, NullFit, PathSolver, Solution};
 use crate::training_set::TrainingSet;
 use crate::{Result, Status};
@@ -56,13 +56,8 @@ impl<'a> DualDescent<'a> {
         }
     }
 
-    fn terms(&self, stretch: f64, shift: f64) -> impl Iterator<Item = Term> {
-        self.sweeps.rows.iter().map(move |&Row { positive, weight, score, slope, .. }| Term {
-            positive,
-            weight,
-            score: stretch * score + shift,
-            slope,
-        })
+    fn terms(&self) -> Terms<'_> {
+        Terms::new(&self.sweeps.set, &self.sweeps.scores, &self.tally.slopes)
     }
 
     /// Carries the last solution to a new λ, keeping its slopes or its function, whichever is better.
@@ -71,7 +66,7 @@ impl<'a> DualDescent<'a> {
         let Some(stretch) = self.stretch else { return self.refresh() };
         let square = self.tally.pulls.squared_norm();
         let dual = |factor: f64| {
-            let totals = Totals::piecewise(self.sweeps.loss, self.terms(1.0, 0.0), [factor; 2]);
+            let totals = Totals::piecewise(self.sweeps.loss, self.terms(), [factor; 2]);
             -totals.conjugate - factor * factor * square / (2.0 * lambda)
         };
         if ratio < 1.0 && dual(ratio) > dual(1.0) {
@@ -88,11 +83,13 @@ impl<'a> DualDescent<'a> {
     }
 
     fn mean_score_on_hinges(&self) -> Option<f64> {
-        let Sweeps { rows, loss, .. } = &self.sweeps;
+        let Sweeps { rows, scores, loss, .. } = &self.sweeps;
         let (mut sum, mut weight) = (0.0, 0.0);
-        for row in rows.iter().filter(|row| !loss.class(row.positive).slopes.contains(&row.slope)) {
-            sum += row.weight * row.score;
-            weight += row.weight;
+        for (row, score) in rows.iter().zip(scores) {
+            if !loss.class(row.positive).slopes.contains(&row.slope) {
+                sum += row.weight * score;
+                weight += row.weight;
+            }
         }
         (weight > 0.0).then(|| sum / weight)
     }
@@ -103,22 +100,24 @@ impl<'a> DualDescent<'a> {
         self.tally.update(&self.sweeps.set, &slopes);
         self.sweeps.set_pull(&self.tally.pulls);
         let (w, intercept) = self.sweeps.function();
-        let scores = self.sweeps.rows.iter_mut().map(|row| &mut row.score);
-        self.sweeps.set.dots(&w, intercept, scores.enumerate());
+        self.sweeps.set.dots_from(0, &w, intercept, &mut self.sweeps.scores);
         self.stretch = Some(1.0);
     }
 
     /// The fit at hand and its gap.
     fn certify(&mut self) -> (Vec<f64>, f64, Certificate) {
         let loss = self.sweeps.loss;
-        if let Some(shift) = midpoint_shift(loss, self.terms(1.0, 0.0)) {
+        if let Some(shift) = midpoint_shift(loss, self.terms()) {
             self.sweeps.transform(1.0, shift);
         }
         let (mut w, intercept) = self.sweeps.function();
         let (squared_norm, squared_pull) = (dot(&w, &w), self.tally.pulls.squared_norm());
         let certificate = |stretch: f64, shift: f64| {
-            let totals =
-                Totals::piecewise(loss, self.terms(stretch, shift), self.tally.pulls.balance());
+            let totals = Totals::piecewise(
+                loss,
+                self.terms().transformed(stretch, shift),
+                self.tally.pulls.balance(),
+            );
             let squared_norm = stretch * stretch * squared_norm;
             Certificate::new(totals, self.sweeps.lambda, squared_norm, squared_pull)
         };

@@ -54,7 +54,11 @@ pub(super) fn run(sweeps: &mut Sweeps<'_>, goal: f64, limits: &Limits) -> Result
 /// The rows near a hinge, and how near that is.
 fn first_rows(sweeps: &Sweeps<'_>) -> (Vec<usize>, f64) {
     let rooms = Vec::from_iter(
-        sweeps.rows.iter().map(|row| sweeps.loss.class(row.positive).room(row.slope, row.score)),
+        sweeps
+            .rows
+            .iter()
+            .zip(&sweeps.scores)
+            .map(|(row, &score)| sweeps.loss.class(row.positive).room(row.slope, score)),
     );
     let squares: f64 = rooms.iter().map(|room| room.min(0.0).powi(2)).sum();
     let violators = rooms.iter().filter(|&&room| room < 0.0).count();

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use crate::loss::{Piecewise, Polyline};
-use crate::simd::{dot, prefetch};
+use crate::simd::{dot, largest_size, prefetch};
 use crate::solver::NullFit;
 use crate::solver::line_search::step_length;
 use crate::solver::linear::pulls::Pulls;
@@ -27,8 +27,6 @@ pub(super) struct Row {
     pub positive: bool,
     pub weight: f64,
     pub slope: f64,
-    /// Sweeps leave it stale.
-    pub score: f64,
     /// The slope as it was before the last push.
     unpushed: f64,
     /// Its product with the mean row.
@@ -52,6 +50,8 @@ pub(super) struct Sweeps<'a> {
     pub loss: &'a Piecewise,
     pub lambda: f64,
     pub rows: Vec<Row>,
+    /// Sweeps leave them stale.
+    pub scores: Vec<f64>,
     /// The score at the mean row.
     pub level: f64,
     mean: Vec<f64>,
@@ -81,7 +81,6 @@ impl<'a> Sweeps<'a> {
                 positive: set.labels[row],
                 weight: set.weights[row],
                 slope: null.slopes[usize::from(set.labels[row])],
-                score: null.intercept,
                 unpushed: 0.0,
                 overlap,
                 square: (square - 2.0 * overlap + mean_square).max(0.0),
@@ -92,6 +91,7 @@ impl<'a> Sweeps<'a> {
         rows.iter_mut().for_each(|row| row.square += AUGMENTATION * spread);
         Self {
             lambda: 1.0,
+            scores: vec![null.intercept; set.rows()],
             level: null.intercept,
             pull: vec![0.0; set.columns],
             mean_pull: 0.0,
@@ -125,7 +125,7 @@ impl<'a> Sweeps<'a> {
 
     /// Replaces each score f by stretch × f + shift.
     pub fn transform(&mut self, stretch: f64, shift: f64) {
-        self.rows.iter_mut().for_each(|row| row.score = stretch * row.score + shift);
+        self.scores.iter_mut().for_each(|score| *score = stretch * *score + shift);
         self.level = stretch * self.level + shift;
     }
 
@@ -135,10 +135,10 @@ impl<'a> Sweeps<'a> {
     pub fn find_level(&mut self) {
         let imbalance_at = |shift: f64| {
             let (mut imbalance, mut rate) = (0.0, 0.0);
-            for row in &self.rows {
+            for (row, score) in self.rows.iter().zip(&self.scores) {
                 let line = self.loss.class(row.positive);
                 let sigma = self.lambda / (row.weight * row.square);
-                let slope = best_slope(line, row.slope, row.score + shift, sigma);
+                let slope = best_slope(line, row.slope, score + shift, sigma);
                 imbalance += row.weight * slope;
                 rate += row.weight * sigma * f64::from(!line.slopes.contains(&slope));
             }
@@ -148,9 +148,7 @@ impl<'a> Sweeps<'a> {
         if first == 0.0 {
             return;
         }
-        let size = |values: &mut dyn Iterator<Item = f64>| values.map(f64::abs).fold(0.0, f64::max);
-        let past_every_hinge = size(&mut self.rows.iter().map(|row| row.score))
-            + size(&mut self.loss.hinges.iter().copied());
+        let past_every_hinge = largest_size(&self.scores) + largest_size(&self.loss.hinges);
         let reach = -past_every_hinge.copysign(first);
         let share = step_length(reach * first, |share| {
             let (imbalance, rate) = imbalance_at(share * reach);
