@@ -38,7 +38,7 @@ impl Curvature {
                 || Metric::Formed(Box::new(Hessian::new(columns))),
                 |penalty| Metric::new(&design.set, penalty),
             ),
-            by_rows: composite.is_none().then(|| RowSystem::new(columns)),
+            by_rows: composite.is_none().then(|| RowSystem::new(&design.set)),
             in_row_space: false,
             edits: 0,
             on_ramp: 0,

@@ -3,37 +3,33 @@
 //! For the rows X with weights C and a right-hand side (g, h), let z = σC(Xw + b). Then
 //! (XXᵀ + λ / σC) z = Xg + λb and Σz = h give z and b, and w = (g − Xᵀz) / λ.
 
-use crate::simd::dot;
 use crate::solver::cholesky::Cholesky;
 use crate::training_set::TrainingSet;
 
 pub(super) struct RowSystem {
     capacity: usize,
-    present: Products,
-    /// The last set of rows, most of whose products are still of use.
-    earlier: Products,
-    earlier_positions: Vec<Option<usize>>,
+    rows: Vec<usize>,
+    /// XXᵀ in full, with its columns `capacity` apart. Rows that stay keep their products.
+    products: Vec<f64>,
+    /// For each row of the table, whether it is among `rows`; and scratch for the same.
+    is_member: Vec<bool>,
+    is_wanted: Vec<bool>,
+    features: Vec<f64>,
     cholesky: Cholesky,
     sides: [Vec<f64>; 2],
 }
 
-#[derive(Default)]
-struct Products {
-    /// In rising order.
-    rows: Vec<usize>,
-    /// The lower triangle of XXᵀ, in whole columns.
-    values: Vec<f64>,
-}
-
 impl RowSystem {
-    pub fn new(columns: usize) -> Self {
+    pub fn new(set: &TrainingSet<'_>) -> Self {
         // With more rows than this, the columns' system is as cheap.
-        let capacity = 2 * columns / 3;
+        let capacity = 2 * set.columns / 3;
         Self {
             capacity,
-            present: Products::default(),
-            earlier: Products::default(),
-            earlier_positions: Vec::with_capacity(capacity),
+            rows: Vec::new(),
+            products: vec![0.0; capacity * capacity],
+            is_member: vec![false; set.rows()],
+            is_wanted: vec![false; set.rows()],
+            features: vec![0.0; set.columns],
             cholesky: Cholesky::new(capacity),
             sides: [vec![0.0; capacity], vec![0.0; capacity]],
         }
@@ -44,33 +40,46 @@ impl RowSystem {
     }
 
     /// Takes up to [`Self::capacity`] rows.
-    pub fn set_rows(&mut self, set: &TrainingSet<'_>, rows: impl Iterator<Item = usize>) {
-        let Self { present, earlier, earlier_positions: positions, .. } = self;
-        std::mem::swap(present, earlier);
-        present.rows.clear();
-        present.rows.extend(rows);
-        present.rows.sort_unstable();
-        positions.clear();
-        positions.extend(present.rows.iter().map(|row| earlier.rows.binary_search(row).ok()));
-        let size = present.rows.len();
-        present.values.resize(size * size, 0.0);
-        let mut expanded = Vec::new();
-        if !set.is_dense() {
-            expanded.resize(size * set.columns, 0.0);
-            let places = present.rows.iter().zip(expanded.chunks_mut(set.columns));
-            places.for_each(|(&row, place)| set.copy_row(row, place));
-        }
-        let features = |k: usize| match set.is_dense() {
-            true => set.row(present.rows[k]),
-            false => &expanded[k * set.columns..][..set.columns],
-        };
-        for j in 0..size {
-            for i in j..size {
-                present.values[j * size + i] = match (positions[j], positions[i]) {
-                    (Some(j), Some(i)) => earlier.values[j * earlier.rows.len() + i],
-                    _ => dot(features(j), features(i)),
-                };
+    pub fn set_rows(&mut self, set: &TrainingSet<'_>, rows: impl Iterator<Item = usize> + Clone) {
+        rows.clone().for_each(|row| self.is_wanted[row] = true);
+        for place in (0..self.rows.len()).rev() {
+            if !self.is_wanted[self.rows[place]] {
+                self.remove(place);
             }
+        }
+        for row in rows {
+            self.is_wanted[row] = false;
+            if !self.is_member[row] {
+                self.push(set, row);
+            }
+        }
+    }
+
+    /// The last row takes its place.
+    fn remove(&mut self, place: usize) {
+        self.is_member[self.rows.swap_remove(place)] = false;
+        let last = self.rows.len();
+        let source = last * self.capacity;
+        self.products[source + place] = self.products[source + last];
+        self.products.copy_within(source..source + last, place * self.capacity);
+        self.mirror(place);
+    }
+
+    fn push(&mut self, set: &TrainingSet<'_>, row: usize) {
+        let place = self.rows.len();
+        self.rows.push(row);
+        self.is_member[row] = true;
+        set.copy_row(row, &mut self.features);
+        let column = &mut self.products[place * self.capacity..];
+        set.dots(&self.features, 0.0, self.rows.iter().copied().zip(column));
+        self.mirror(place);
+    }
+
+    /// Copies a column of the products to its row.
+    fn mirror(&mut self, place: usize) {
+        for other in 0..self.rows.len() {
+            self.products[other * self.capacity + place] =
+                self.products[place * self.capacity + other];
         }
     }
 
@@ -83,9 +92,9 @@ impl RowSystem {
         floor: f64,
         vector: &mut [f64],
     ) -> bool {
-        let (Products { rows, values }, size) = (&self.present, self.present.rows.len());
+        let (rows, size) = (&self.rows, self.rows.len());
         let factored = self.cholesky.factor(size, |j, column| {
-            column.copy_from_slice(&values[j * size..][j..size]);
+            column.copy_from_slice(&self.products[j * self.capacity..][j..size]);
             column[0] += lambda / (sigma * set.weights[rows[j]]);
         });
         if !factored {
