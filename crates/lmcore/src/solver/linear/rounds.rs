@@ -14,11 +14,9 @@ const SOLVED_GROWTH: f64 = 5.0;
 const ROUGHNESS: f64 = 30.0;
 /// Rounds at the largest σ before giving up.
 const PATIENCE: usize = 20;
-/// Rows within this many last steps of a hinge stay in the working set.
+/// Rows within this many last steps of a hinge stay in the working set. It is outgrown once
+/// the scores have moved that far, as a root mean square. The certificate finds any that went further.
 const MARGIN: f64 = 4.0;
-/// The share of that radius which the scores may travel before a frozen row may have met a hinge.
-/// Movement is a root mean square, so some rows go further.
-const TRUSTED_SHARE: f64 = 0.75;
 /// Each working set that is outgrown widens the next by this factor.
 const CAUTION_GROWTH: f64 = 1.5;
 
@@ -128,7 +126,7 @@ impl Rounds<'_> {
         if !rows.narrow(radius, self.set.columns) {
             return Ok(Narrowing::Skipped);
         }
-        let ending = self.run(rows, target, allowance.min(TRUSTED_SHARE * radius));
+        let ending = self.run(rows, target, allowance.min(radius));
         rows.widen();
         if ending? == Ending::Finished {
             return Ok(Narrowing::Finished);
