@@ -179,6 +179,22 @@ impl<'a> TrainingSet<'a> {
         simd::dots(vector, offset, rows);
     }
 
+    /// The same as [`Self::add_rows`], for scattered rows.
+    pub fn add_rows_at(&self, sum: &mut [f64], rows: &[(usize, f64)]) {
+        if !self.is_dense()
+            || self.features.len() < CACHED_VALUES
+            || rows.len() * self.columns < LOOKAHEAD
+        {
+            return self.add_rows(sum, rows.iter().copied());
+        }
+        let mut coming = rows.iter().skip(LOOKAHEAD / 4 / self.columns);
+        let rows = rows.iter().map(|&(row, factor)| {
+            coming.next().inspect(|next| simd::prefetch(self.row(next.0)));
+            (self.row(row), factor)
+        });
+        simd::add_rows(sum, rows);
+    }
+
     /// Adds each row, times its factor, to `sum`.
     pub fn add_rows(&self, sum: &mut [f64], rows: impl Iterator<Item = (usize, f64)>) {
         match &self.factored {

@@ -66,7 +66,7 @@ impl Pulls {
     fn add_to_class(&mut self, set: &TrainingSet<'_>, class: usize, rows: &[(usize, f64)]) {
         let (w, b) = self.0[class].split_at_mut(set.columns);
         b[0] += rows.iter().map(|row| row.1).sum::<f64>();
-        set.add_rows(w, rows.iter().copied());
+        set.add_rows_at(w, rows);
     }
 
     /// Each class's Σ cᵢuᵢ.

@@ -117,7 +117,7 @@ impl Subproblem {
             imbalance += shift;
         }
         rows.rest(&self.pieces);
-        set.add_rows(&mut self.pull[..set.columns], self.moved[..count].iter().copied());
+        set.add_rows_at(&mut self.pull[..set.columns], &self.moved[..count]);
         self.pull[set.columns] += imbalance;
         self.gradient.copy_from_slice(&self.pull);
         let ridge = self.ridge();
