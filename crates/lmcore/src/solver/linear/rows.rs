@@ -171,6 +171,10 @@ impl Rows {
             |[score, low, high]| !is_far(score, low, high),
             |place| inner.outer_places.push(place),
         );
+        // With no row to watch, no step could be measured.
+        if inner.outer_places.is_empty() {
+            return false;
+        }
         inner.fill_from(&self.watched);
         inner
             .outer_places
