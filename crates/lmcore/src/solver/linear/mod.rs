@@ -1,25 +1,17 @@
 //! Solvers for a linear score. None forms a matrix of rows by rows for a tall table.
 
 mod composite;
-mod crossings;
-mod curvature;
 mod design;
 mod dual_descent;
 mod hessian;
 mod iterate;
 mod newton;
-mod pieces;
 mod proximal;
 mod proximal_newton;
 mod pulls;
 mod rotation;
-mod rounds;
-mod row_system;
-mod rows;
 mod screening;
-mod subproblem;
 mod trail;
-mod warm_start;
 
 use self::composite::MAX_SPARSE_GRAM;
 use self::design::Design;

@@ -3,8 +3,6 @@
 //! The gradient in (w, b) is Σ cᵢuᵢ(xᵢ, 1) + (λw, 0), and only rows on a ramp have curvature.
 //! Both are updated from the rows that changed, so rows left out of a call cost nothing.
 
-use super::Design;
-use super::composite::StepSettings;
 use super::crossings::Crossings;
 use super::curvature::Curvature;
 use super::pieces::Pieces;
@@ -13,6 +11,8 @@ use crate::loss::Piecewise;
 use crate::penalty::{Dual, Penalty};
 use crate::simd::{add_scaled, dot};
 use crate::solver::line_search::step_length;
+use crate::solver::linear::Design;
+use crate::solver::linear::composite::StepSettings;
 use crate::training_set::TrainingSet;
 
 /// A composite step's squared residual shrinks by this, so that it counts as exact.

@@ -1,4 +1,4 @@
-//! The system of [`super::hessian`] with one unknown per row, for when rows are fewer than columns.
+//! The system of [`hessian`](crate::solver::linear::hessian) with one unknown per row, for when rows are fewer than columns.
 //!
 //! For the rows X with weights C and a right-hand side (g, h), let z = σC(Xw + b). Then
 //! (XXᵀ + λ / σC) z = Xg + λb and Σz = h give z and b, and w = (g − Xᵀz) / λ.

@@ -3,9 +3,9 @@
 //! While no row changes piece and no coefficient meets 0, (w, b) and u / λ are exactly linear in 1 / λ.
 
 use super::rows::{Rows, Watched};
-use super::screening::Exchange;
 use super::subproblem::Subproblem;
 use crate::simd::largest_size;
+use crate::solver::linear::screening::Exchange;
 
 /// The solution before the one at hand.
 pub(super) struct Earlier {

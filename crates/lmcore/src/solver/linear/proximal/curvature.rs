@@ -2,13 +2,13 @@
 //!
 //! It is solved in the space of those rows or of the columns, whichever is smaller.
 
-use super::Design;
-use super::composite::{Metric, StepSettings};
-use super::hessian::Hessian;
 use super::pieces::{Pieces, Row};
 use super::row_system::RowSystem;
 use crate::loss::Piecewise;
 use crate::penalty::Penalty;
+use crate::solver::linear::Design;
+use crate::solver::linear::composite::{Metric, StepSettings};
+use crate::solver::linear::hessian::Hessian;
 use crate::training_set::TrainingSet;
 
 /// Past this condition number, the subtraction that ends a [`RowSystem`] loses too many digits.

@@ -7,13 +7,22 @@
 //! Reference: Rockafellar (1976), *Augmented Lagrangians and applications of the proximal point
 //! algorithm in convex programming*.
 
+mod crossings;
+mod curvature;
+mod pieces;
+mod rounds;
+mod row_system;
+mod rows;
+mod subproblem;
+mod warm_start;
+
+use self::rounds::Rounds;
+use self::rows::Rows;
+use self::subproblem::Subproblem;
+use self::warm_start::{Earlier, Trend, ladder};
 use super::Design;
 use super::pulls::Tally;
-use super::rounds::Rounds;
-use super::rows::Rows;
 use super::screening::{Exchange, Restricted};
-use super::subproblem::Subproblem;
-use super::warm_start::{Earlier, Trend, ladder};
 use crate::loss::Piecewise;
 use crate::penalty::{Penalty, length};
 use crate::simd::dot;
