@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 
 from . import ours
 from .problems import Case, Task, few_matter, simulated
@@ -39,8 +39,8 @@ def _measures() -> Iterator[tuple[str, float]]:
     for small, large in pairwise(cases):
         name = f"Time, {large.name} over {small.name}"
         yield name, _ratio(_timer(large), _timer(small))
-    small, large = few_matter(5_000, 50), few_matter(50_000, 50)
-    for loss in ("logistic", "piecewise"):
+    nets = [few_matter(rows, 50) for rows in (5_000, 50_000, 500_000)]
+    for loss, (small, large) in product(("logistic", "piecewise"), pairwise(nets)):
         task = Task(loss, 3, l1_ratio=0.5)
         name = f"Time, {loss} elastic net, {large.name} over {small.name}"
         yield name, _ratio(_timer(large, task), _timer(small, task))
