@@ -34,7 +34,7 @@ fn a_sparse_file_gives_the_scores_of_the_same_table_in_full() {
     scratch.write("reversed.svm", &libsvm(documents().into_iter().rev()));
     for flags in ["", "--loss logistic", "--loss logistic --l1-ratio 0.5"] {
         let fit = |file: &str| {
-            scratch.ok(&format!("fit {file} --lambda 0.05 --tolerance 1e-10 -o model.json {flags}"))
+            scratch.ok(&format!("fit {file} --lambda 0.05 --tolerance 1e-12 -o model.json {flags}"))
         };
         fit("data.csv");
         let expected = scratch.scores("data.csv");
