@@ -245,6 +245,7 @@ pub(crate) fn each_marked<const N: usize>(
                 let size = BLOCK.min(length - start);
                 let block: [&[f64]; N] = std::array::from_fn(|k| &arrays[k][start..][..size]);
                 let mut marks = 0u64;
+                #[expect(clippy::needless_range_loop, reason = "it indexes each of the arrays")]
                 for offset in 0..size {
                     marks |= u64::from(test(std::array::from_fn(|k| block[k][offset]))) << offset;
                 }

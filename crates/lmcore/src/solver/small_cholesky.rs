@@ -168,8 +168,8 @@ impl WithSimd for Solve<'_> {
             }
             *own = block;
             let later = S::as_mut_simd_f64s(later).0;
-            for j in 0..PADDING {
-                let factor = simd.splat_f64s(-block[j]);
+            for (j, known) in block.into_iter().enumerate() {
+                let factor = simd.splat_f64s(-known);
                 for (sum, &entry) in later.iter_mut().zip(below(first, j)) {
                     *sum = simd.mul_add_e_f64s(factor, entry, *sum);
                 }
