@@ -82,6 +82,31 @@ impl<'a> TrainingSet<'a> {
         }
     }
 
+    /// One in so many of each class's rows of a dense set. Each class keeps its whole weight.
+    pub fn thinned(&self, thinning: usize) -> Self {
+        let mut thinned = Self {
+            features: Cow::Owned(Vec::new()),
+            factored: None,
+            columns: self.columns,
+            labels: Vec::new(),
+            weights: Vec::new(),
+        };
+        // For each class, its rows so far and the place of the last that was kept.
+        let mut classes = [(0, 0); 2];
+        for (row, (&label, weight)) in self.labels.iter().zip(&self.weights).enumerate() {
+            let (seen, kept) = &mut classes[usize::from(label)];
+            if *seen % thinning == 0 {
+                *kept = thinned.rows();
+                thinned.features.to_mut().extend_from_slice(self.row(row));
+                thinned.labels.push(label);
+                thinned.weights.push(0.0);
+            }
+            thinned.weights[*kept] += weight;
+            *seen += 1;
+        }
+        thinned
+    }
+
     /// For each column, Σ factor × x and Σ factor × x² over some rows.
     pub fn sums_and_squares(
         &self,

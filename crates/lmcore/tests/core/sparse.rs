@@ -130,3 +130,23 @@ fn sparse_columns_of_very_different_sizes_are_certified() {
     let fits = whole_path(&trainer(Loss::Piecewise, QUARTILES), &sample);
     assert!(fits.iter().all(|fit| fit.status == Status::Converged));
 }
+
+/// Only the dense form starts from the fit of a share of its rows.
+#[test]
+fn a_very_tall_table_has_the_same_fit_in_either_form() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let (x, rows) = random((9_000, 3), 0.9, &mut rng);
+    let noisy = Vec::from_iter(x.outer_iter().map(|row| row.sum() + rng.random_range(-2.0..2.0)));
+    let weights = Vec::from_iter((0..9_000).map(|row| f64::from(1 + row % 8)));
+    for (threshold, lambda) in [(1.3, 100.0), (1.3, 1e-4), (4.0, 0.01), (6.8, 0.01)] {
+        let labels = Vec::from_iter(noisy.iter().map(|&value| value > threshold));
+        let dense = Sample::new(x.view(), &labels[..]).unwrap();
+        let sparse = Sample::sparse(rows.clone(), labels).unwrap();
+        let [found, expected] = [dense, sparse].map(|sample| {
+            let sample = sample.with_weights(&weights[..]).unwrap();
+            trainer(Loss::Piecewise, QUARTILES).fit(&sample, lambda).unwrap()
+        });
+        assert_eq!(found.status, Status::Converged);
+        assert!((found.objective / expected.objective - 1.0).abs() < 2e-6, "{threshold} {lambda}");
+    }
+}

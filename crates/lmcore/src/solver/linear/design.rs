@@ -40,6 +40,17 @@ impl<'a> Design<'a> {
         }
     }
 
+    /// One in so many of each class's rows, of a dense design and in its coordinates.
+    pub fn thinned(&self, thinning: usize) -> Self {
+        Self {
+            set: self.set.thinned(thinning),
+            spread: self.spread,
+            deviations: self.deviations.clone(),
+            centre: vec![0.0; self.set.columns],
+            rotation: None,
+        }
+    }
+
     fn prepare(mut set: TrainingSet<'a>, wide: bool) -> Self {
         let (mut centre, variances) = moments(&set);
         // Columns that are near enough to centred are used where they lie, which saves a copy.

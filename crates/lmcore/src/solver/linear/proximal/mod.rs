@@ -15,6 +15,7 @@ mod prune;
 mod rounds;
 mod row_system;
 mod rows;
+mod sketch;
 mod start;
 mod subproblem;
 mod warm_start;
@@ -22,7 +23,7 @@ mod warm_start;
 use self::rounds::Rounds;
 use self::rows::Rows;
 use self::subproblem::Subproblem;
-use self::warm_start::{Earlier, ladder};
+use self::warm_start::{Earlier, Trend, ladder};
 use super::Design;
 use super::pulls::Tally;
 use super::screening::{Exchange, Restricted};
@@ -114,12 +115,48 @@ impl<'a> Proximal<'a> {
         }
     }
 
-    fn solve_to(&mut self, lambda: f64, limits: &Limits) -> Result<(Certificate, Status)> {
+    /// Solves at a λ that may be far below the last, or the first.
+    fn descend(&mut self, lambda: f64) -> Result<(Certificate, Status)> {
+        if self.objective.is_none()
+            && let Some(guess) = self.start_from_sketch(lambda)?
+        {
+            return self.solve_to(lambda, Some(guess), self.limits);
+        }
+        // A composite start may already be optimal, and its ladder need begin no higher than that.
+        let mut from = self.objective.map_or(self.design.spread, |_| self.problem.lambda);
+        if self.objective.is_none()
+            && let Some(penalty) = &self.problem.composite
+        {
+            let Subproblem { point, pull, .. } = &self.problem;
+            let forces = penalty.groups(point.len() - 1).map(|group| penalty.force(group, pull));
+            let is_warm = point[..point.len() - 1].iter().any(|&value| value != 0.0);
+            from = if is_warm {
+                lambda
+            } else {
+                from.min(forces.fold(0.0, f64::max) / penalty.l1_ratio)
+            };
+        }
+        for rung in ladder(from, lambda) {
+            self.solve_to(
+                rung,
+                None,
+                &Limits { tolerance: RUNG_TOLERANCE, ..self.limits.clone() },
+            )?;
+        }
+        self.solve_to(lambda, None, self.limits)
+    }
+
+    fn solve_to(
+        &mut self,
+        lambda: f64,
+        guess: Option<Trend>,
+        limits: &Limits,
+    ) -> Result<(Certificate, Status)> {
         // The optimum is concave in λ, so it falls no faster than λ does.
         let mut scale =
             self.objective.map_or(1.0, |objective| objective * lambda / self.problem.lambda);
         self.problem.scale = scale;
-        let (max_sigma, mut expected) = self.start(lambda);
+        let (max_sigma, mut expected) = self.start(lambda, guess);
         let mut attempts = 0;
         loop {
             let iterations_before = self.iterations;
@@ -156,24 +193,7 @@ impl<'a> Proximal<'a> {
 impl PathSolver for Proximal<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         self.iterations = 0;
-        // A composite start may already be optimal, and its ladder need begin no higher than that.
-        let mut from = self.objective.map_or(self.design.spread, |_| self.problem.lambda);
-        if self.objective.is_none()
-            && let Some(penalty) = &self.problem.composite
-        {
-            let Subproblem { point, pull, .. } = &self.problem;
-            let forces = penalty.groups(point.len() - 1).map(|group| penalty.force(group, pull));
-            let is_warm = point[..point.len() - 1].iter().any(|&value| value != 0.0);
-            from = if is_warm {
-                lambda
-            } else {
-                from.min(forces.fold(0.0, f64::max) / penalty.l1_ratio)
-            };
-        }
-        for rung in ladder(from, lambda) {
-            self.solve_to(rung, &Limits { tolerance: RUNG_TOLERANCE, ..self.limits.clone() })?;
-        }
-        let (certificate, status) = self.solve_to(lambda, self.limits)?;
+        let (certificate, status) = self.descend(lambda)?;
         let certificate = self.prune(certificate.objective).unwrap_or(certificate);
         let status =
             if certificate.gap <= self.limits.tolerance { Status::Converged } else { status };

@@ -141,6 +141,20 @@ impl Pieces {
         row.centre + self.sigma * (row.score + step * row.change)
     }
 
+    /// A row's piece and slope if each ramp were centred on its hinge.
+    pub fn centred(&self, row: &Row) -> (u32, f64) {
+        let count = self.table.len() / 2;
+        let first = usize::from(row.positive) * count;
+        for index in (first + 1..first + count).step_by(2) {
+            let Piece { slopes: (low, high), hinges: (hinge, _), .. } = self.table[index];
+            let slope = low.midpoint(high) + self.sigma * (row.score - hinge);
+            if slope < high {
+                return if slope > low { (index as u32, slope) } else { (index as u32 - 1, low) };
+            }
+        }
+        ((first + count - 1) as u32, self.table[first + count - 1].slopes.0)
+    }
+
     /// The piece that holds a load, walking from the row's own.
     #[inline(always)]
     pub fn find(&self, row: &Row, load: f64) -> (u32, &Piece) {

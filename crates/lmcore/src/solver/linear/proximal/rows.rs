@@ -76,6 +76,23 @@ impl Rows {
         self.watched.highs.fill(f64::NAN);
     }
 
+    /// Gives the quiet rows of the whole table the slopes of their scores. Those within half a ramp
+    /// of a hinge go on that ramp, so that Newton's first step has some curvature to go by.
+    pub fn follow_scores(&mut self, set: &TrainingSet<'_>, pieces: &Pieces) {
+        let Self { live, watched, .. } = self;
+        for place in 0..set.rows() {
+            let resting = watched.row(set, pieces, place);
+            let (index, slope) = pieces.centred(&resting);
+            let piece = pieces.at(index);
+            watched.pieces[place] = index;
+            (watched.lows[place], watched.highs[place]) = piece.hinges;
+            if piece.is_ramp() {
+                live.push(Row { centre: slope, slope, piece: index, ..resting });
+                (watched.lows[place], watched.highs[place]) = (f64::NAN, f64::NAN);
+            }
+        }
+    }
+
     /// Of the whole table.
     pub fn write_slopes(&self, pieces: &Pieces, slopes: &mut Vec<f64>) {
         slopes.clear();

@@ -24,8 +24,8 @@ const LEAST_L1_MOVEMENT: f64 = 0.02;
 
 impl Proximal<'_> {
     /// Sets up the first round at a new λ, and returns the largest σ that rounding allows and how
-    /// far the scores are still expected to move.
-    pub(super) fn start(&mut self, lambda: f64) -> (f64, f64) {
+    /// far the scores are still expected to move. `guess` serves while the path has no trend.
+    pub(super) fn start(&mut self, lambda: f64, guess: Option<Trend>) -> (f64, f64) {
         let (problem, rows) = (&mut self.problem, &mut self.rows);
         let mut trend = self
             .earlier
@@ -38,6 +38,22 @@ impl Proximal<'_> {
             self.earlier = self.objective.map(|_| Earlier::new(problem, rows, &self.tally.slopes));
             rows.live.iter_mut().for_each(|row| row.centre = row.slope);
         }
+        let (sigma, max_sigma) = self.sigmas(lambda, trend.or(guess));
+        let Self { problem, rows, design, .. } = self;
+        problem.set_lambda(lambda);
+        problem.pieces.set_sigma(sigma);
+        problem.settle(&design.set, rows);
+        if trend.is_some() {
+            if problem.stop_at_zero() {
+                rows.aim(&design.set, &problem.direction);
+            }
+            problem.search(&design.set, rows);
+        }
+        (max_sigma, trend.or(guess).map_or(0.0, |trend| LEFT_OVER * trend.movement))
+    }
+
+    /// The first σ and the largest.
+    pub(super) fn sigmas(&self, lambda: f64, trend: Option<Trend>) -> (f64, f64) {
         // Moving every slope by 1 moves the scores by about the inverse of this.
         let stiffness = (lambda / self.design.spread).min(MAX_STIFFNESS);
         let mut sigma = FIRST_SIGMA * stiffness;
@@ -51,15 +67,6 @@ impl Proximal<'_> {
             sigma = sigma.max((rise / ramp_width).min(MAX_FIRST_SIGMA * slope_scale));
         }
         let max_sigma = MAX_SIGMA * slope_scale;
-        problem.set_lambda(lambda);
-        problem.pieces.set_sigma(sigma.min(max_sigma));
-        problem.settle(&self.design.set, rows);
-        if trend.is_some() {
-            if problem.stop_at_zero() {
-                rows.aim(&self.design.set, &problem.direction);
-            }
-            problem.search(&self.design.set, rows);
-        }
-        (max_sigma, trend.map_or(0.0, |trend| LEFT_OVER * trend.movement))
+        (sigma.min(max_sigma), max_sigma)
     }
 }
