@@ -102,14 +102,13 @@ impl<'a> ProximalNewton<'a> {
     fn solve_to(&mut self, lambda: f64, iterations: &mut usize) -> Result<(Certificate, Status)> {
         let mut stalled = false;
         let mut last_gap = f64::INFINITY;
+        let mut forecast = self.forecast(lambda);
         // Part of a step leaves small remains where its end has zeros.
         let mut is_whole = true;
-        let is_near = self.dual(lambda).gap <= self.limits.tolerance * self.objective;
-        let mut forecast = self.trail.forecast(lambda).filter(|_| !is_near);
         // A formed Hessian can improve on a forecast before any pass over the rows is spent on it.
-        let is_final =
-            |forecast: &mut Forecast| forecast.pull.is_none() || !self.metric.is_formed();
-        if let Some(Forecast { point, .. }) = forecast.take_if(is_final) {
+        if !(self.metric.is_formed() && forecast.as_ref().is_some_and(|ahead| ahead.pull.is_some()))
+            && let Some(Forecast { point, .. }) = forecast.take()
+        {
             is_whole = self.leap(lambda, point) == 1.0;
         }
         loop {
@@ -141,14 +140,26 @@ impl<'a> ProximalNewton<'a> {
             is_whole = length == 1.0;
             self.stale = !is_whole;
             last_gap = dual.gap;
-            if matches!(self.metric, Metric::Rough(..))
-                && (stalled || *iterations > MAX_ROUGH_STEPS)
-            {
-                self.metric = Metric::new(&self.design.set, &self.penalty);
-                self.stale = true;
+            if (stalled || *iterations > MAX_ROUGH_STEPS) && self.leave_rough_metric() {
                 stalled = false;
             }
         }
+    }
+
+    /// None if the point at hand looks good enough already.
+    fn forecast(&self, lambda: f64) -> Option<Forecast> {
+        let is_near = self.dual(lambda).gap <= self.limits.tolerance * self.objective;
+        if is_near { None } else { self.trail.forecast(lambda) }
+    }
+
+    /// Says whether the metric was rough.
+    fn leave_rough_metric(&mut self) -> bool {
+        let is_rough = matches!(self.metric, Metric::Rough(..));
+        if is_rough {
+            self.metric = Metric::new(&self.design.set, &self.penalty);
+            self.stale = true;
+        }
+        is_rough
     }
 
     fn build_metric(&mut self) -> Result<()> {
@@ -239,9 +250,7 @@ impl<'a> Restricted<'a> for ProximalNewton<'a> {
     const MAX_SHARE: f64 = 0.4;
 
     fn balanced_slopes(&self) -> Vec<f64> {
-        let balance = self.here.pulls.balance();
-        let slopes = self.here.slopes.iter().zip(&self.design.set.labels);
-        slopes.map(|(slope, &label)| slope * balance[usize::from(label)]).collect()
+        self.here.pulls.balanced(&self.design.set, &self.here.slopes)
     }
 
     fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange) {

@@ -78,6 +78,13 @@ impl Pulls {
         balance(self.sums())
     }
 
+    /// The slopes that these are the pulls of, each times its class's [`Self::balance`].
+    pub fn balanced(&self, set: &TrainingSet<'_>, slopes: &[f64]) -> Vec<f64> {
+        let balance = self.balance();
+        let rows = slopes.iter().zip(&set.labels);
+        rows.map(|(slope, &label)| slope * balance[usize::from(label)]).collect()
+    }
+
     /// Both classes together, each times its factor.
     pub fn combined(&self, factors: [f64; 2]) -> impl Iterator<Item = f64> {
         self.0[0]

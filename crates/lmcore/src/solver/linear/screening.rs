@@ -57,7 +57,8 @@ pub(crate) struct Screened<'a, S> {
     working: Vec<usize>,
     /// (w, b) over all columns.
     point: Vec<f64>,
-    /// For each group, no less than its force at the last solution.
+    /// For each group outside the working set, no less than its force at the last solution. While a
+    /// new λ is set up, a guess at its force there.
     forces: Vec<f64>,
     /// The last L1 weight, and the one before it with its forces.
     lasso: f64,

@@ -62,8 +62,8 @@ impl Metric {
         }
     }
 
-    /// For a smooth loss on a working set that will soon be exchanged, where a matrix would cost
-    /// more than all the steps that it served.
+    /// For a smooth loss on a working set, where a matrix would cost more than the few steps that
+    /// it served before the columns or the curvatures changed.
     pub fn short_lived(design: &Design<'_>, penalty: &Penalty) -> Self {
         let set = &design.set;
         if set.is_dense() && set.columns > MAX_SHORT_LIVED_GRAM && !penalty.has_groups() {

@@ -213,9 +213,7 @@ impl<'a> Restricted<'a> for Proximal<'a> {
     const MAX_SHARE: f64 = 1.0;
 
     fn balanced_slopes(&self) -> Vec<f64> {
-        let balance = self.tally.pulls.balance();
-        let slopes = self.tally.slopes.iter().zip(&self.design.set.labels);
-        slopes.map(|(slope, &label)| slope * balance[usize::from(label)]).collect()
+        self.tally.pulls.balanced(&self.design.set, &self.tally.slopes)
     }
 
     fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange) {
