@@ -194,6 +194,18 @@ impl Penalty {
     }
 }
 
+/// Keeps a step from taking any of `w` past 0, or away from it. Says whether it had to.
+pub(crate) fn stop_at_zero(w: &[f64], step: &mut [f64]) -> bool {
+    let mut is_changed = false;
+    for (by, at) in step.iter_mut().zip(w) {
+        if *by != 0.0 && (at + *by) * at <= 0.0 {
+            *by = -at;
+            is_changed = true;
+        }
+    }
+    is_changed
+}
+
 /// The Euclidean norm.
 #[inline]
 pub(crate) fn length(values: &[f64]) -> f64 {

@@ -11,7 +11,7 @@ use super::iterate::{INTERCEPT_FLOOR, Iterate};
 use super::screening::{Exchange, Restricted};
 use super::trail::{Forecast, Trail};
 use crate::loss::SmoothLoss;
-use crate::penalty::{Dual, Penalty};
+use crate::penalty::{Dual, Penalty, stop_at_zero};
 use crate::simd::{add_scaled, dot};
 use crate::solver::certificate::Certificate;
 use crate::solver::null_fit::NullFit;
@@ -170,11 +170,8 @@ impl<'a> ProximalNewton<'a> {
 
     /// Moves toward a forecast, as far as that descends. No coefficient leaves or passes 0.
     fn leap(&mut self, lambda: f64, mut direction: Vec<f64>) -> f64 {
-        let columns = self.design.set.columns;
-        for (j, (entry, now)) in direction.iter_mut().zip(&self.here.point).enumerate() {
-            let goes_on = j == columns || *entry * now > 0.0;
-            *entry = if goes_on { *entry - now } else { -now };
-        }
+        add_scaled(&mut direction, -1.0, &self.here.point);
+        stop_at_zero(&self.here.point[..self.design.set.columns], &mut direction);
         self.search(lambda, &mut direction)
     }
 

@@ -2,6 +2,7 @@
 
 use super::Proximal;
 use super::warm_start::{Earlier, Trend};
+use crate::penalty::stop_at_zero;
 
 /// The scores' movement that an extrapolation leaves to do, as a share of that at the last λ.
 const LEFT_OVER: f64 = 0.4;
@@ -44,7 +45,8 @@ impl Proximal<'_> {
         problem.pieces.set_sigma(sigma);
         problem.settle(&design.set, rows);
         if trend.is_some() {
-            if problem.stop_at_zero() {
+            let w = &problem.point[..design.set.columns];
+            if problem.composite.is_some() && stop_at_zero(w, &mut problem.direction) {
                 rows.aim(&design.set, &problem.direction);
             }
             problem.search(&design.set, rows);

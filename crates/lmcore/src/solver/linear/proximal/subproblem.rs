@@ -1,7 +1,7 @@
 //! Newton's method on one proximal subproblem, over whichever rows are still in play.
 //!
 //! The gradient in (w, b) is Σ cᵢuᵢ(xᵢ, 1) + (λw, 0), and only rows on a ramp have curvature.
-//! Both are updated from the rows that changed, so rows left out of a call cost nothing.
+//! Both are updated from the rows that changed, so frozen rows cost nothing.
 
 use super::crossings::Crossings;
 use super::curvature::Curvature;
@@ -47,7 +47,7 @@ pub(super) struct Subproblem {
 
 /// What a step did.
 pub(super) struct Step {
-    /// The weighted root mean square change of the scores.
+    /// The root mean square change of the watched scores.
     pub movement: f64,
     /// More steps on this subproblem would gain nothing.
     pub last: bool,
@@ -129,21 +129,6 @@ impl Subproblem {
         let (w, b) = self.gradient.split_at(self.gradient.len() - 1);
         self.dual(&self.pull).map_or_else(|| dot(w, w) / (2.0 * self.lambda), |dual| dual.gap)
             + b[0].abs()
-    }
-
-    /// Keeps `direction` from taking a coefficient past 0, or away from it. Says if it had to.
-    pub fn stop_at_zero(&mut self) -> bool {
-        if self.composite.is_none() {
-            return false;
-        }
-        let mut is_changed = false;
-        for (step, value) in self.direction.iter_mut().zip(&self.point[..self.point.len() - 1]) {
-            if *step != 0.0 && (value + *step) * value <= 0.0 {
-                *step = -value;
-                is_changed = true;
-            }
-        }
-        is_changed
     }
 
     pub fn newton_step(&mut self, set: &TrainingSet<'_>, rows: &mut Rows) -> Step {
