@@ -18,8 +18,11 @@ pub(crate) struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    pub fn new(set: TrainingSet<'a>) -> Self {
+    pub fn new(mut set: TrainingSet<'a>) -> Self {
         let wide = set.columns > set.rows();
+        if wide {
+            set.make_dense();
+        }
         Self::prepare(set, wide)
     }
 

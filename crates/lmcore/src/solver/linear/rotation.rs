@@ -42,9 +42,10 @@ impl<'a> Rotation<'a> {
             let known = features.iter_mut().take(row + 1).enumerate();
             known.for_each(|(j, value)| *value = cholesky.lower()[(row, j)]);
         }
-        let features = std::mem::replace(&mut set.features, Cow::Owned(reduced));
+        let features = std::mem::take(&mut set.features);
         let mut table = set.clone();
         table.features = features;
+        set.features = Cow::Owned(reduced);
         set.columns = rank;
         Self::Implied { table, cholesky }
     }

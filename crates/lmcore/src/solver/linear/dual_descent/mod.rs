@@ -135,18 +135,12 @@ impl<'a> DualDescent<'a> {
     }
 
     fn hand_over(&mut self) -> &mut Proximal<'a> {
-        let mut set = self.sweeps.set.clone();
+        let set = self.sweeps.set.clone();
         if set.rows().min(set.columns) <= MAX_DENSE_GRAM
             && set.rows() * set.columns <= MAX_DENSE_CELLS
         {
-            if set.columns > set.rows() {
-                set.make_dense();
-            }
-            return self.successor.insert(Proximal::new(
-                Design::new(set),
-                self.sweeps.loss,
-                self.limits,
-            ));
+            let successor = Proximal::new(Design::new(set), self.sweeps.loss, self.limits);
+            return self.successor.insert(successor);
         }
         let design = Design::unrotated(set);
         let (mut point, intercept) = self.sweeps.function();
