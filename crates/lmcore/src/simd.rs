@@ -2,6 +2,9 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+/// In bytes.
+pub(crate) const CACHE_LINE: usize = 64;
+
 /// Runs a plain loop with the widest instructions at hand. Mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
@@ -13,7 +16,6 @@ pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
 pub(crate) fn prefetch<T>(values: &[T]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V1::try_new() {
-        const CACHE_LINE: usize = 64;
         let start = values.as_ptr().cast::<i8>();
         for offset in (0..size_of_val(values)).step_by(CACHE_LINE) {
             simd.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(start.wrapping_add(offset));

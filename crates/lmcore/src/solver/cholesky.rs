@@ -8,14 +8,12 @@ use faer::linalg::triangular_solve::{
 use faer::{MatMut, MatRef, Par};
 
 use super::small_cholesky::{self, PADDING, SMALL};
-use crate::simd::vectorized;
+use crate::simd::{CACHE_LINE, vectorized};
 
 /// Shares by which the diagonal is raised in turn: from rounding's own size to a doubling.
 const LIFTS: [f64; 7] = [0.0, 1e-14, 1e-12, 1e-9, 1e-6, 1e-3, 1.0];
 /// A new pivot under this share of its diagonal entry is mostly rounding.
 const LEAST_PIVOT: f64 = 1e-11;
-
-const CACHE_LINE: usize = 64;
 
 pub(super) struct Cholesky {
     /// The factor's columns, `stride` apart from `start` on, where a cache line begins.
