@@ -15,9 +15,9 @@ const MAX_LAYERS: usize = 3;
 
 const UNPACK: &str = "unpack it first, or pipe it in with - as the file";
 const FROM_R: &str = "in R, save the table with write.csv";
+const FROM_POR: &str = "save it as .sav in SPSS, or read it with pyreadstat's read_por or haven's";
 /// Each with its signature, its name and the way to convert it.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
-    (b"BZh91AY", "compressed with bzip2", UNPACK),
     (b"\xfd7zXZ\0", "compressed with xz", UNPACK),
     (b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
     (b"Rar!\x1a", "a RAR archive", UNPACK),
@@ -31,6 +31,7 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"\x80\x05\x95", "a Python pickle", "in pandas, use read_pickle and then to_parquet"),
     (b"SQLite format 3", "a SQLite database", "export a table with sqlite3 -header -csv"),
     (b"HEADER RECORD*******LIB", "a SAS transport file", "in pandas, use read_sas and then to_csv"),
+    (b"**COMPRESSED**", "a SAS CPORT file", "in SAS, load it with PROC CIMPORT and save it as CSV"),
     (b"MATLAB 5.0", "a MATLAB file", "in MATLAB, save the table with writetable"),
     (b"%PDF-", "a PDF", "save the table itself as CSV"),
     (b"[{\"", "JSON", "in pandas, use read_json and then to_csv"),
@@ -55,7 +56,11 @@ impl Format {
     fn of(start: &[u8]) -> Self {
         match start {
             [0x1f, 0x8b, ..] => Self::Gzip,
-            [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::Zstd,
+            // The second is a frame to be skipped, with which pzstd begins.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Self::Zstd,
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => {
+                Self::Foreign("compressed with bzip2", UNPACK)
+            }
             [b'P', b'K', 3, 4, ..] => Self::Zip,
             [0xd0, 0xcf, 0x11, 0xe0, ..] => Self::OldWorkbook,
             [b'P', b'A', b'R', b'1', next, ..] if next.is_ascii_control() && *next != b'\t' => {
@@ -66,6 +71,9 @@ impl Format {
             [102..=115, 1 | 2, 1, ..] => Self::Stata,
             _ if start.starts_with(b"<stata_dta>") => Self::Stata,
             _ if start.starts_with(SAS) => Self::Sas,
+            _ if memchr::memmem::find(start, b"SPSS PORT FILE").is_some() => {
+                Self::Foreign("an SPSS portable file", FROM_POR)
+            }
             _ if start.get(257..262) == Some(b"ustar") => Self::Foreign("a tar archive", UNPACK),
             _ => FOREIGN
                 .iter()
@@ -109,7 +117,7 @@ pub(super) fn read(path: &Path, assembler: &mut Assembler<'_>) -> Result<()> {
     for _ in 0..=MAX_LAYERS {
         source = match Format::of(&source.start(SIGNATURE_BYTES)?) {
             Format::Gzip => {
-                source.expanded(flate2::read::MultiGzDecoder::new(source.rewound()?), "gzip")?
+                source.expanded(super::gzip::Members::new(source.rewound()?), "gzip")?
             }
             Format::Zstd => {
                 let decoder = zstd::Decoder::new(source.rewound()?);
@@ -156,6 +164,14 @@ fn read_unpacked(format: Format, source: Source, assembler: &mut Assembler<'_>) 
     }
 }
 
+/// Whether a file manager put this file in an archive of its own accord.
+fn is_clutter(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    path.starts_with("__MACOSX")
+        || name.starts_with("._")
+        || [".DS_Store", "Thumbs.db", "desktop.ini", ".directory"].contains(&name)
+}
+
 /// The one file in a zip archive, or none if the archive is a workbook.
 fn only_member(source: &Source) -> Result<Option<Source>> {
     let damaged = |error: zip::result::ZipError| {
@@ -170,7 +186,7 @@ fn only_member(source: &Source) -> Result<Option<Source>> {
         let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
         if ["[Content_Types].xml", "content.xml"].contains(&name.as_str()) {
             return Ok(None);
-        } else if entry.is_file() && !name.starts_with("__MACOSX") {
+        } else if entry.is_file() && !is_clutter(&name) {
             members.push((index, name));
         }
     }

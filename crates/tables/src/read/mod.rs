@@ -13,6 +13,7 @@ mod footer;
 mod format;
 #[cfg(any(feature = "parquet", feature = "statistical", feature = "xlsx"))]
 mod guard;
+mod gzip;
 #[cfg(feature = "statistical")]
 mod labelled;
 mod layout;

@@ -73,3 +73,19 @@ fn a_folder_of_parts_is_one_table() {
     assert_eq!(numbers(&table, "age"), [45., 70., 61., 52.]);
     assert_eq!(table.column("town").unwrap().ranks(), [1, 1, 2, 2]);
 }
+
+#[test]
+fn archives_are_read_as_other_programs_write_them() {
+    let (top, rest) = CLEAN.as_bytes().split_at(20);
+    assert_clean([gzip(top), gzip(rest), vec![0; 10_000]].concat());
+    let skippable = b"\x50\x2a\x4d\x18\x04\0\0\0size".to_vec();
+    assert_clean([skippable, zstd::encode_all(CLEAN.as_bytes(), 1).unwrap()].concat());
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for name in ["data/.DS_Store", "data/clean.csv", "data/Thumbs.db"] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(CLEAN.as_bytes()).unwrap();
+    }
+    assert_clean(archive.finish().unwrap().into_inner());
+    assert_refused(b"BZh11AY&SY", "bzip2");
+    assert_refused(format!("{:0>40}ASCII SPSS PORT FILE", 0), "SPSS portable");
+}
