@@ -89,3 +89,19 @@ fn archives_are_read_as_other_programs_write_them() {
     assert_refused(b"BZh11AY&SY", "bzip2");
     assert_refused(format!("{:0>40}ASCII SPSS PORT FILE", 0), "SPSS portable");
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn a_delta_lake_table_is_refused_by_name() {
+    let root = tempfile::tempdir().unwrap();
+    let partition = root.path().join("town=K");
+    for folder in [&partition, &root.path().join("_delta_log")] {
+        std::fs::create_dir(folder).unwrap();
+    }
+    std::fs::write(partition.join("0.parquet"), include_bytes!("../files/indexed.parquet"))
+        .unwrap();
+    for folder in [root.path(), &partition] {
+        let error = tables::Table::read(folder, &Default::default()).unwrap_err();
+        assert!(error.to_string().contains("Delta Lake"), "{error}");
+    }
+}

@@ -8,7 +8,32 @@ use crate::read::assembler::Assembler;
 use crate::read::source::{self, Source};
 use crate::read::unreadable;
 
+/// Tables whose log says which parts still count: its folder, the format, and a way to convert it.
+const LOGGED: [(&str, &str, &str); 3] = [
+    ("_delta_log", "Delta Lake", "polars' read_delta"),
+    (".hoodie", "Hudi", "Spark"),
+    ("metadata/version-hint.text", "Iceberg", "polars' scan_iceberg"),
+];
+
+/// The log may lie above a partition's folder, or above Iceberg's `data`.
+fn refuse_logged(folder: &Path, assembler: &Assembler<'_>) -> Result<()> {
+    let folder = folder.canonicalize().unwrap_or(folder.into());
+    let is_inner = |path: &&Path| {
+        path.file_name().is_some_and(|name| name == "data" || name.to_string_lossy().contains('='))
+    };
+    let depth = folder.ancestors().take_while(is_inner).count();
+    let has = |log: &str| folder.ancestors().take(depth + 1).any(|root| root.join(log).exists());
+    let Some((_, format, reader)) = LOGGED.into_iter().find(|logged| has(logged.0)) else {
+        return Ok(());
+    };
+    Err(assembler.error(format!(
+        "it is a {format} table, whose parts include deleted and replaced rows; \
+         read it with {reader}, and save it as one Parquet file"
+    )))
+}
+
 pub(in crate::read) fn read_folder(folder: &Path, assembler: &mut Assembler<'_>) -> Result<()> {
+    refuse_logged(folder, assembler)?;
     let mut files = Vec::new();
     list_files(folder, &mut files).map_err(|cause| unreadable(&source::name(folder), cause))?;
     // Shorter names first, so that part-10 follows part-9.
