@@ -56,3 +56,7 @@ shutil.rmtree("parts", ignore_errors=True)
 for town, rows in clean.groupby("town"):
     table = pa.Table.from_pandas(rows.replace({"town": {town: town[0]}}), preserve_index=False)
     pq.write_to_dataset(table, "parts", ["town"], basename_template="part-{i}.parquet")
+
+last_day = pa.array([datetime.datetime(9999, 12, 31)], pa.timestamp("us"))
+pq.write_table(pa.table({"until": last_day}), "int96.parquet", use_deprecated_int96_timestamps=True)
+pq.write_table(pa.table({"tags": types["tags"]}), "nested.parquet")

@@ -105,3 +105,11 @@ fn a_delta_lake_table_is_refused_by_name() {
         assert!(error.to_string().contains("Delta Lake"), "{error}");
     }
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn sparks_far_dates_are_kept_and_nested_columns_alone_are_named() {
+    let table = read(include_bytes!("../files/int96.parquet")).unwrap();
+    assert!(table.columns()[0].text(0).unwrap().starts_with("9999-12-31 00:00:00"));
+    assert_refused(include_bytes!("../files/nested.parquet"), "lists, maps or records");
+}

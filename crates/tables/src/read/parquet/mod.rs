@@ -3,11 +3,13 @@
 mod folder;
 mod shared_file;
 
-use arrow::datatypes::{DataType, Field};
+use arrow::datatypes::{DataType, Field, Schema, TimeUnit};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
+    ParquetRecordBatchReaderBuilder,
 };
+use parquet::basic::Type;
 use parquet::file::metadata::FileMetaData;
 use rayon::prelude::*;
 use serde_json::Value;
@@ -37,7 +39,9 @@ pub(super) fn read(
     let Source { name, file } = source;
     let failed = |cause| damaged(&name, "Parquet", cause);
     let file = SharedFile::new(file).map_err(|cause| unreadable(&name, cause))?;
-    let metadata = ArrowReaderMetadata::load(&file, Default::default()).map_err(failed)?;
+    let metadata = ArrowReaderMetadata::load(&file, Default::default())
+        .and_then(with_wide_times)
+        .map_err(failed)?;
     let fields = metadata.schema().fields();
     let about = metadata.metadata().file_metadata();
     assembler.expect(about.num_rows().max(0) as usize, fields.len())?;
@@ -49,6 +53,11 @@ pub(super) fn read(
     }));
     let is_read = |place: &usize| !matches!(blanks[*place].role, Role::Unreadable(_));
     let places = Vec::from_iter((0..fields.len()).filter(is_read));
+    if places.is_empty() && !fields.is_empty() {
+        return Err(assembler.error(
+            "its columns all hold lists, maps or records; flatten them into numbers or text",
+        ));
+    }
     let shares = places.chunks(places.len().div_ceil(2 * rayon::current_num_threads()).max(1));
     let readers = shares.map(|places| {
         let builder =
@@ -80,6 +89,30 @@ pub(super) fn read(
         }
         assembler.push(Batch::of(columns))?;
     }
+}
+
+/// Asks for Spark's INT96 times in microseconds. Nanoseconds would wrap round after the year 2262.
+fn with_wide_times(metadata: ArrowReaderMetadata) -> parquet::errors::Result<ArrowReaderMetadata> {
+    let stored = metadata.parquet_schema().root_schema().get_fields();
+    let is_int96 = |place: usize| {
+        stored
+            .get(place)
+            .is_some_and(|own| own.is_primitive() && own.get_physical_type() == Type::INT96)
+    };
+    if !(0..stored.len()).any(is_int96) {
+        return Ok(metadata);
+    }
+    let fields = metadata.schema().fields().iter().enumerate().map(|(place, field)| {
+        let field = Field::clone(field);
+        match field.data_type() {
+            DataType::Timestamp(..) if is_int96(place) => {
+                field.with_data_type(DataType::Timestamp(TimeUnit::Microsecond, None))
+            }
+            _ => field,
+        }
+    });
+    let options = ArrowReaderOptions::new().with_schema(Schema::new(Vec::from_iter(fields)).into());
+    ArrowReaderMetadata::try_new(metadata.metadata().clone(), options)
 }
 
 /// None after the last row.
