@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::floats::narrowed;
 use crate::plain::Spelling;
 use crate::{Column, cell};
 
@@ -88,8 +89,15 @@ pub(crate) fn positions<'a>(
     let Some(column) = column else { return vec![lookup.get("0").copied(); rows] };
     let Distinct { indices, examples } = Distinct::of(column);
     let place = |&row: &usize| {
-        let value = column.number(row).map(cell::number_text);
-        let forms = [spelt(column, row), Some(column.key(row)), value];
+        let number = column.number(row);
+        // Either side may have widened a 4-byte float, as models before format 4 did.
+        let numbers = [
+            number,
+            number.and_then(narrowed),
+            number.map(|own| f64::from(own as f32)).filter(|&wide| narrowed(wide) == number),
+        ];
+        let [value, short, wide] = numbers.map(|number| number.map(cell::number_text));
+        let forms = [spelt(column, row), Some(column.key(row)), value, short, wide];
         forms.iter().flatten().find_map(|form| lookup.get(form.as_str()).copied())
     };
     let places = Vec::from_iter(examples.iter().map(place));

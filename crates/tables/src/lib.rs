@@ -18,6 +18,7 @@ mod effects;
 mod encoder;
 mod error;
 mod features;
+mod floats;
 mod labels;
 mod levels;
 mod limits;
@@ -46,3 +47,9 @@ pub use read::{Parts, ReadOptions};
 pub use schema::{Cells, Field, Schema};
 pub use table::Table;
 pub use tally::Tally;
+
+/// What `riskmodel` and its bindings need. It serves this workspace, and is no interface for other programs.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::floats::shortest_decimal;
+}

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::cell::{self, Cell};
+use crate::floats::narrowed;
 use crate::{Column, Table};
 
 /// The values that stand for a missing cell in one column.
@@ -25,7 +26,10 @@ impl MissingCodes {
                 _ => code,
             };
             match cell::parse(cell::trim(value)) {
-                Cell::Number(number, _) => own.numbers.push(number),
+                Cell::Number(number, _) => {
+                    own.numbers.push(number);
+                    own.numbers.extend(narrowed(number).filter(|&short| short != number));
+                }
                 _ => own.words.push(cell::fold(value)),
             }
         }

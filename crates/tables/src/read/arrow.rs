@@ -2,16 +2,21 @@
 
 use arrow::array::{Array, AsArray};
 use arrow::compute::cast;
-use arrow::datatypes::{DataType, Float64Type, Int64Type, TimeUnit};
+use arrow::datatypes::{DataType, Float32Type, Float64Type, Int64Type, TimeUnit};
 use arrow::error::ArrowError;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 
+use crate::floats::shortest_decimal;
 use crate::{Column, dressed};
 
 /// Adds an array's cells to a column.
 pub(super) fn fill(column: &mut Column, array: &dyn Array) -> Result<(), ArrowError> {
     match array.data_type() {
         DataType::Dictionary(_, values) => fill(column, &cast(array, values)?)?,
+        DataType::Float32 => {
+            let floats = array.as_primitive::<Float32Type>().iter();
+            floats.for_each(|short| column.push_number(short.map_or(f64::NAN, shortest_decimal)));
+        }
         kind if kind.is_numeric() && !column.is_verbatim() => {
             let floats = cast(array, &DataType::Float64)?;
             let floats = floats.as_primitive::<Float64Type>();

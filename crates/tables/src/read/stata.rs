@@ -16,6 +16,7 @@ use super::labelled::{time_text, with_labels};
 use super::source::Source;
 use crate::Result;
 use crate::dressed::SECONDS_PER_DAY;
+use crate::floats::shortest_decimal;
 use crate::limits::check_shape;
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
@@ -78,7 +79,7 @@ fn number(value: &Value<'_>) -> f64 {
         Value::Byte(value) => value.present().map(f64::from),
         Value::Int(value) => value.present().map(f64::from),
         Value::Long(value) => value.present().map(f64::from),
-        Value::Float(value) => value.present().map(f64::from),
+        Value::Float(value) => value.present().map(shortest_decimal),
         Value::Double(value) => value.present(),
         Value::String(_) | Value::LongStringRef(_) => None,
     };

@@ -60,3 +60,7 @@ for town, rows in clean.groupby("town"):
 last_day = pa.array([datetime.datetime(9999, 12, 31)], pa.timestamp("us"))
 pq.write_table(pa.table({"until": last_day}), "int96.parquet", use_deprecated_int96_timestamps=True)
 pq.write_table(pa.table({"tags": types["tags"]}), "nested.parquet")
+
+short = pd.DataFrame({"bmi": [99.9, 0.1, None, 23.45]}, dtype="float32")
+short.to_parquet("float32.parquet")
+short.to_stata("float32.dta", write_index=False)

@@ -113,3 +113,16 @@ fn sparks_far_dates_are_kept_and_nested_columns_alone_are_named() {
     assert!(table.columns()[0].text(0).unwrap().starts_with("9999-12-31 00:00:00"));
     assert_refused(include_bytes!("../files/nested.parquet"), "lists, maps or records");
 }
+
+#[cfg(all(feature = "parquet", feature = "statistical"))]
+#[test]
+fn a_4_byte_float_is_its_shortest_decimal() {
+    for file in
+        [&include_bytes!("../files/float32.dta")[..], include_bytes!("../files/float32.parquet")]
+    {
+        assert_eq!(
+            format!("{:?}", numbers(&read(file).unwrap(), "bmi")),
+            "[99.9, 0.1, NaN, 23.45]"
+        );
+    }
+}
