@@ -30,7 +30,6 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"\x80\x04\x95", "a Python pickle", "in pandas, use read_pickle and then to_parquet"),
     (b"\x80\x05\x95", "a Python pickle", "in pandas, use read_pickle and then to_parquet"),
     (b"SQLite format 3", "a SQLite database", "export a table with sqlite3 -header -csv"),
-    (b"HEADER RECORD*******LIB", "a SAS transport file", "in pandas, use read_sas and then to_csv"),
     (b"**COMPRESSED**", "a SAS CPORT file", "in SAS, load it with PROC CIMPORT and save it as CSV"),
     (b"MATLAB 5.0", "a MATLAB file", "in MATLAB, save the table with writetable"),
     (b"%PDF-", "a PDF", "save the table itself as CSV"),
@@ -49,6 +48,7 @@ enum Format {
     Stata,
     Spss,
     Sas,
+    Xpt,
     Foreign(&'static str, &'static str),
 }
 
@@ -71,6 +71,7 @@ impl Format {
             [102..=115, 1 | 2, 1, ..] => Self::Stata,
             _ if start.starts_with(b"<stata_dta>") => Self::Stata,
             _ if start.starts_with(SAS) => Self::Sas,
+            _ if start.starts_with(b"HEADER RECORD*******LIB") => Self::Xpt,
             _ if memchr::memmem::find(start, b"SPSS PORT FILE").is_some() => {
                 Self::Foreign("an SPSS portable file", FROM_POR)
             }
@@ -142,7 +143,7 @@ fn read_unpacked(format: Format, source: Source, assembler: &mut Assembler<'_>) 
         Format::Foreign(name, mend) => {
             Err(source.error(format!("it is {name}, which is not read; {mend}")))
         }
-        _ if options.sheet.is_some() => {
+        _ if options.sheet.is_some() && !matches!(format, Format::Xpt) => {
             Err(source.error("it is not a workbook, so it has no sheets"))
         }
         Format::Text | Format::Gzip | Format::Zstd => text::read(&source, assembler),
@@ -157,6 +158,14 @@ fn read_unpacked(format: Format, source: Source, assembler: &mut Assembler<'_>) 
         }
         Format::Spss => {
             optional!("statistical", "an SPSS file", source, super::spss::read(&source, assembler))
+        }
+        Format::Xpt => {
+            optional!(
+                "statistical",
+                "a SAS transport file",
+                source,
+                super::xpt::read(&source, assembler)
+            )
         }
         Format::Sas => {
             optional!("statistical", "a SAS file", source, super::sas::read(&source, assembler))

@@ -30,6 +30,8 @@ mod stata;
 mod text;
 #[cfg(feature = "xlsx")]
 mod workbook;
+#[cfg(feature = "statistical")]
+mod xpt;
 
 use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -44,7 +46,7 @@ use crate::{Column, Error, Result, Table, cell};
 pub struct ReadOptions {
     /// Columns to keep exactly as written, such as ids, where `007` is not `7`.
     pub verbatim: Vec<String>,
-    /// The sheet of a workbook. Needed only if several hold data.
+    /// The sheet of a workbook, or the data set of a SAS transport file. Needed only if several hold data.
     pub sheet: Option<String>,
     /// Further spellings of a missing cell: `VALUE`, or `COLUMN=VALUE` for one column.
     pub missing: Vec<String>,

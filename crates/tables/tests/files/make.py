@@ -64,3 +64,8 @@ pq.write_table(pa.table({"tags": types["tags"]}), "nested.parquet")
 short = pd.DataFrame({"bmi": [99.9, 0.1, None, 23.45]}, dtype="float32")
 short.to_parquet("float32.parquet")
 short.to_stata("float32.dta", write_index=False)
+
+for version in [5, 8]:
+    pyreadstat.write_xport(clean, f"clean-{version}.xpt", file_format_version=version)
+times = pd.DataFrame({"day": [0.0, 21915], "wait": [43200.0, 1500.45], "zero": [0.0, -0.1]})
+pyreadstat.write_xport(times, "times.xpt", variable_format={"day": "DATE9.", "wait": "TIME8."})

@@ -36,7 +36,6 @@ fn a_file_that_expands_past_the_limits_is_refused() {
 fn a_format_that_is_not_read_is_named() {
     assert_refused(gzip(b"X\n\0\0\0\x03"), "an R data file");
     assert_refused(b"ARROW1\0\0", "read_feather");
-    assert_refused(b"HEADER RECORD*******LIBRARY", "read_sas");
 }
 
 #[test]
@@ -125,4 +124,19 @@ fn a_4_byte_float_is_its_shortest_decimal() {
             "[99.9, 0.1, NaN, 23.45]"
         );
     }
+}
+
+#[cfg(feature = "statistical")]
+#[test]
+fn sas_transport_files_are_read() {
+    let file = include_bytes!("../files/clean-5.xpt");
+    assert_clean(file);
+    assert_clean(include_bytes!("../files/clean-8.xpt"));
+    assert_refused(&file[..file.len() - 50], "cut short");
+    // A library's header is three records, and its data sets follow.
+    assert_refused([file, &file[240..]].concat(), "name one of them with --sheet");
+    let table = read(include_bytes!("../files/times.xpt")).unwrap();
+    assert_eq!(table.columns()[0].text(1).unwrap(), "2020-01-01");
+    assert_eq!(numbers(&table, "wait"), [0.5, 1500.45 / 86_400.0]);
+    assert_eq!(numbers(&table, "zero"), [0.0, -0.1]);
 }
