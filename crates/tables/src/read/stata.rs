@@ -2,6 +2,7 @@
 
 use std::io::BufReader;
 
+use chrono::NaiveDate;
 use dta::stata::dta::dta_error::DtaError;
 use dta::stata::dta::dta_reader::DtaReader;
 use dta::stata::dta::long_string_table::LongStringTable;
@@ -48,6 +49,9 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
                 (_, Some(TemporalKind::DateTime)) => {
                     column.push(&time_text(number(value) / 1_000.0))
                 }
+                (_, Some(TemporalKind::DateTimeLeap)) => {
+                    column.push(&time_text(without_leap_seconds(number(value) / 1_000.0)))
+                }
                 _ => column.push_number(number(value)),
             }
         }
@@ -73,6 +77,23 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
     assembler.push(Batch::of(columns.collect()))
 }
 
+/// From the seconds since 1960 that `%tC` counts to those of a calendar.
+fn without_leap_seconds(seconds: f64) -> f64 {
+    /// The years whose January, and those whose July, began after a leap second.
+    const JANUARIES: [i32; 16] = [
+        1973, 1974, 1975, 1976, 1977, 1978, 1979, 1980, 1988, 1990, 1991, 1996, 1999, 2006, 2009,
+        2017,
+    ];
+    const JULIES: [i32; 11] = [1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015];
+    let first = |year, month| NaiveDate::from_ymd_opt(year, month, 1).expect("months have a first");
+    let mut leaps = Vec::from_iter(JANUARIES.map(|year| first(year, 1)));
+    leaps.extend(JULIES.map(|year| first(year, 7)));
+    leaps.sort_unstable();
+    leaps.into_iter().fold(seconds, |seconds, day| {
+        seconds - f64::from(seconds >= (day - first(1960, 1)).num_seconds() as f64)
+    })
+}
+
 /// NaN for any of Stata's missing values.
 fn number(value: &Value<'_>) -> f64 {
     let number = match value {
@@ -84,4 +105,16 @@ fn number(value: &Value<'_>) -> f64 {
         Value::String(_) | Value::LongStringRef(_) => None,
     };
     number.unwrap_or(f64::NAN)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn leap_seconds_are_taken_out() {
+        let new_year_2020 = 21_915.0 * SECONDS_PER_DAY;
+        assert_eq!(time_text(without_leap_seconds(new_year_2020 + 27.0)), "2020-01-01");
+        assert_eq!(without_leap_seconds(1e8), 1e8);
+    }
 }
