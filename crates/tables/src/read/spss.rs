@@ -3,19 +3,32 @@
 use std::io::BufReader;
 
 use ambers::{MissingSpec, Value};
+use arrow::array::{ArrayRef, AsArray, BooleanArray};
+use arrow::compute::{cast, nullif};
+use arrow::datatypes::{DataType, Float64Type};
+use arrow::error::ArrowError;
 
 use super::assembler::Assembler;
 use super::batch::Batch;
 use super::guard::damaged;
 use super::labelled::with_labels;
 use super::source::Source;
+use crate::dressed::SECONDS_PER_DAY;
 use crate::limits::check_shape;
 use crate::{Column, Result};
 
 const BATCH_ROWS: usize = 1_024;
+/// Where the header holds the number 2 or 3, in the file's byte order.
+const LAYOUT_CODE: usize = 64;
+/// SPSS counts its dates in seconds from 14 October 1582.
+const SECONDS_1582_TO_1970: f64 = 12_219_379_200.0;
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
     let failed = |cause: &dyn std::fmt::Display| damaged(&source.name, "an SPSS file", cause);
+    // ambers would swap the header's bytes, and not those of the cells.
+    if matches!(source.start(LAYOUT_CODE as u64 + 4)?.get(LAYOUT_CODE..), Some([0, 0, 0, 2 | 3])) {
+        return Err(source.error("it is an SPSS file in big-endian byte order, which is not read; open it in SPSS, PSPP or pyreadstat, and save it again"));
+    }
     let scanner = ambers::scan_sav_from_reader(BufReader::new(source.rewound()?), BATCH_ROWS);
     let mut scanner = scanner.map_err(|cause| failed(&cause))?;
     let metadata = scanner.metadata().clone();
@@ -27,15 +40,19 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
     while let Some(records) = scanner.next_batch().map_err(|cause| failed(&cause))? {
         rows += records.num_rows();
         check_shape(rows, names.len()).map_err(|problem| source.error(problem))?;
-        for (column, array) in columns.iter_mut().zip(records.columns()) {
-            super::arrow::fill(column, array).map_err(|cause| failed(&cause))?;
+        for ((column, array), name) in columns.iter_mut().zip(records.columns()).zip(names) {
+            let codes = metadata.variable_missing_values.get(name).map_or(&[][..], Vec::as_slice);
+            let array = without_missing_times(array, codes).map_err(|cause| failed(&cause))?;
+            super::arrow::fill(column, &array).map_err(|cause| failed(&cause))?;
         }
     }
     if promised.is_some_and(|promised| rows < promised) {
         return Err(failed(&"it is cut short"));
     }
     let columns = columns.into_iter().zip(names).map(|(mut column, name)| {
-        if let Some(codes) = metadata.variable_missing_values.get(name) {
+        let is_time =
+            metadata.arrow_data_types.get(name).is_some_and(|kind| kind.starts_with("Duration"));
+        if let Some(codes) = metadata.variable_missing_values.get(name).filter(|_| !is_time) {
             let keeps = |row| !codes.iter().any(|code| is_coded(&column, row, code));
             let evidence = column.evidence.clone();
             column = column.keeping(rows, keeps);
@@ -47,13 +64,39 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
     assembler.push(Batch::of(columns.collect()))
 }
 
+/// A time's missing codes are in SPSS's seconds, from which ambers has already converted it.
+fn without_missing_times(array: &ArrayRef, codes: &[MissingSpec]) -> Result<ArrayRef, ArrowError> {
+    let (ticks, per_second, start) = match array.data_type() {
+        _ if codes.is_empty() => return Ok(array.clone()),
+        DataType::Date32 => {
+            (cast(array, &DataType::Int32)?, 1.0 / SECONDS_PER_DAY, SECONDS_1582_TO_1970)
+        }
+        DataType::Timestamp(..) => (cast(array, &DataType::Int64)?, 1e6, SECONDS_1582_TO_1970),
+        DataType::Duration(_) => (cast(array, &DataType::Int64)?, 1e6, 0.0),
+        _ => return Ok(array.clone()),
+    };
+    let ticks = cast(&ticks, &DataType::Float64)?;
+    let is_missing = BooleanArray::from_unary(ticks.as_primitive::<Float64Type>(), |tick| {
+        let seconds = (1e3 * (start + tick / per_second)).round() / 1e3;
+        codes.iter().any(|code| covers(code, seconds))
+    });
+    nullif(array, &is_missing)
+}
+
+fn covers(code: &MissingSpec, number: f64) -> bool {
+    match code {
+        MissingSpec::Value(value) => number == *value,
+        MissingSpec::Range { lo, hi } => (*lo..=*hi).contains(&number),
+        MissingSpec::StringValue(_) => false,
+    }
+}
+
 /// Whether a cell is one that the file declares to be missing.
 fn is_coded(column: &Column, row: usize, code: &MissingSpec) -> bool {
     match code {
-        MissingSpec::Value(value) => column.numbers[row] == *value,
-        MissingSpec::Range { lo, hi } => (*lo..=*hi).contains(&column.numbers[row]),
         MissingSpec::StringValue(code) => {
             column.text(row).is_some_and(|text| crate::same_value(&text, code))
         }
+        _ => covers(code, column.numbers[row]),
     }
 }

@@ -69,3 +69,10 @@ for version in [5, 8]:
     pyreadstat.write_xport(clean, f"clean-{version}.xpt", file_format_version=version)
 times = pd.DataFrame({"day": [0.0, 21915], "wait": [43200.0, 1500.45], "zero": [0.0, -0.1]})
 pyreadstat.write_xport(times, "times.xpt", variable_format={"day": "DATE9.", "wait": "TIME8."})
+
+pyreadstat.write_sav(
+    pd.DataFrame({"seen": [86400.0, 13_797_216_000], "wait": [359940.0, 43200]}),
+    "times.sav",
+    variable_format={"seen": "DATE11", "wait": "TIME8"},
+    missing_ranges={"seen": [86400], "wait": [359940]},
+)

@@ -140,3 +140,13 @@ fn sas_transport_files_are_read() {
     assert_eq!(numbers(&table, "wait"), [0.5, 1500.45 / 86_400.0]);
     assert_eq!(numbers(&table, "zero"), [0.0, -0.1]);
 }
+
+#[cfg(feature = "statistical")]
+#[test]
+fn spss_times_can_be_missing_and_the_other_byte_order_is_named() {
+    let mut file = include_bytes!("../files/times.sav").to_vec();
+    let table = read(&file).unwrap();
+    assert!(table.columns().iter().all(|column| column.is_missing(0) && !column.is_missing(1)));
+    file[64..68].reverse();
+    assert_refused(file, "big-endian");
+}
