@@ -53,3 +53,19 @@ fn a_totals_row_is_skipped_but_sums_along_rows_are_data() {
     assert_eq!(numbers(&table, "x"), [1., 2., 3., 4., 5., 6.]);
     assert!(table.notes().join(" ").contains("1 row of totals"));
 }
+
+#[test]
+fn formulas_that_were_never_calculated_are_refused() {
+    for (result, is_refused) in [("0", true), ("3", false)] {
+        let mut book = rust_xlsxwriter::Workbook::new();
+        let sheet = book.add_worksheet();
+        sheet.write_row(0, 0, ["age", "dose", "sick"]).unwrap();
+        sheet.write_row_matrix(1, 0, [[61, 1, 1], [45, 2, 0], [70, 4, 1]]).unwrap();
+        let formula = rust_xlsxwriter::Formula::new("A3/15").set_result(result);
+        sheet.write_formula(2, 1, formula).unwrap();
+        let error = matrix(book.save_to_buffer().unwrap()).err().map(|error| error.to_string());
+        let is_named =
+            |error: &String| error.contains("row 3") && error.contains("never calculated");
+        assert_eq!(error.as_ref().map(is_named), is_refused.then_some(true), "{error:?}");
+    }
+}

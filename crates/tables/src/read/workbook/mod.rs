@@ -10,12 +10,14 @@ use super::batch::{Batch, is_blank};
 use super::layout::{self, Layout, SAMPLE_ROWS};
 use super::source::Source;
 use crate::dressed::span;
+use crate::error::quoted;
 use crate::{Column, Result};
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
     let options = assembler.options;
-    let Sheet { cells, mut notes } = Sheet::choose(&source.whole()?, options.sheet.as_deref())
-        .map_err(|problem| source.error(problem))?;
+    let Sheet { cells, mut notes, uncalculated } =
+        Sheet::choose(&source.whole()?, options.sheet.as_deref())
+            .map_err(|problem| source.error(problem))?;
     let top = cells.start().map_or(0, |(row, _)| row as usize);
     let rows_from =
         |skip: usize| (top + 1..).zip(cells.rows()).filter(move |(line, _)| *line > skip);
@@ -40,6 +42,19 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
             batch.columns.iter_mut().zip(row).for_each(|(column, cell)| push(column, cell));
             batch.lines.push(line as u32);
         }
+    }
+    for (place, (count, line)) in uncalculated {
+        let Some(column) = batch.columns.get_mut(place) else { continue };
+        let row = batch.lines.partition_point(|&own| (own as usize) < line);
+        let problem = format!(
+            "{} never calculated; open the workbook in a spreadsheet program, and save it again",
+            match count {
+                1 => "its formula was".into(),
+                _ => format!("{count} formulas in this column were"),
+            }
+        );
+        notes.push(format!("column {}: {problem}", quoted(column.name())));
+        column.fault = Some((row, problem));
     }
     assembler.notes.extend(layout.notes);
     assembler.notes.append(&mut notes);

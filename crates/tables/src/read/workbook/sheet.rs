@@ -1,5 +1,6 @@
 //! Choosing a workbook's sheet, and taking its cells as a person sees them.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
 use calamine::{
@@ -20,6 +21,8 @@ type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 pub(super) struct Sheet {
     pub cells: Range<Data>,
     pub notes: Vec<String>,
+    /// By column of `cells`, the number of formulas that have no result, and the sheet's row of the first.
+    pub uncalculated: BTreeMap<usize, (usize, usize)>,
 }
 
 fn damaged(error: impl std::fmt::Display) -> String {
@@ -47,8 +50,8 @@ impl Sheet {
         };
         check_shape(cells.height(), cells.width())?;
         merged_ranges(&mut workbook, &name).iter().for_each(|merged| fill(&mut cells, merged));
+        let formulas = workbook.worksheet_formula(&name).unwrap_or_default();
         if let (Some(start), Some(end)) = (cells.start(), cells.end())
-            && let Ok(formulas) = workbook.worksheet_formula(&name)
             && let Some(totals) = totals_row(&cells, &formulas)
         {
             let rows = counted((end.0 + 1 - totals) as usize, "row");
@@ -58,8 +61,43 @@ impl Sheet {
             ));
             cells = cells.range(start, (totals - 1, end.1));
         }
-        Ok(Self { cells, notes })
+        let uncalculated = uncalculated(&cells, &formulas, awaits_calculation(bytes));
+        Ok(Self { cells, notes, uncalculated })
     }
+}
+
+/// Programs that write formulas without evaluating them ask the next one to.
+fn awaits_calculation(bytes: &[u8]) -> bool {
+    let mut settings = String::new();
+    if let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes))
+        && let Ok(member) = archive.by_name("xl/workbook.xml")
+    {
+        // If it cannot be read, calamine has already said so.
+        let _ = member.take(MAX_HELD_BYTES).read_to_string(&mut settings);
+    }
+    ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\""].iter().any(|flag| settings.contains(flag))
+}
+
+/// The columns whose formulas all hold nothing or 0, which such programs write for a result.
+fn uncalculated(
+    cells: &Range<Data>,
+    formulas: &Range<String>,
+    awaits_calculation: bool,
+) -> BTreeMap<usize, (usize, usize)> {
+    let (Some(origin), Some(start), true) = (cells.start(), formulas.start(), awaits_calculation)
+    else {
+        return BTreeMap::new();
+    };
+    let mut columns = BTreeMap::new();
+    for (row, column, _) in formulas.used_cells() {
+        let place = (start.0 + row as u32, start.1 + column as u32);
+        let Some(value) = cells.get_value(place) else { continue };
+        let first = Some((0, place.0 as usize + 1));
+        let found = columns.entry((place.1 - origin.1) as usize).or_insert(first);
+        let is_placeholder = matches!(value.to_string().as_str(), "" | "0");
+        *found = found.filter(|_| is_placeholder).map(|(count, first)| (count + 1, first));
+    }
+    columns.into_iter().filter_map(|(column, found)| Some((column, found?))).collect()
 }
 
 /// Refuses a zipped workbook that expands too far, and says what calamine will not see in it.
