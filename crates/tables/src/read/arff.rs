@@ -50,6 +50,19 @@ fn items<'a, T>(mut text: &'a str, item: impl Fn(&'a str) -> (T, &'a str)) -> Ve
     }
 }
 
+/// A dense row's cells. Commas part them, or else tabs or spaces if that gives all `width`.
+fn dense(line: &str, width: usize) -> Vec<String> {
+    let by_commas = items(line, |text| value(text, &[',', '%']));
+    let (mut by_spaces, mut rest) = (Vec::new(), line);
+    while by_commas.len() < width && !is_passed_over(rest) {
+        let (cell, after) = value(rest, &[',', '%', ' ', '\t']);
+        by_spaces.push(cell);
+        rest = after.trim_start();
+        rest = rest.strip_prefix(',').unwrap_or(rest).trim_start();
+    }
+    if by_spaces.len() == width { by_spaces } else { by_commas }
+}
+
 /// A sparse row in full, from the cells that its columns have by default.
 fn expand(row: &str, defaults: &[String]) -> Result<Vec<String>, String> {
     let entries = items(row, |text| {
@@ -81,7 +94,7 @@ pub(super) fn read(text: impl BufRead, assembler: &mut Assembler<'_>) -> Result<
             check_shape(batch.rows() + 1, defaults.len()).map_err(refuse)?;
             let cells = match line.strip_prefix('{') {
                 Some(row) => expand(row, &defaults).map_err(refuse)?,
-                None => items(line, |text| value(text, &[',', '%'])),
+                None => dense(line, defaults.len()),
             };
             batch.push_line((&file, number), cells.len(), cells.iter().map(String::as_str))?;
         } else if let Some(declaration) = after("@attribute", line) {

@@ -150,3 +150,8 @@ fn spss_times_can_be_missing_and_the_other_byte_order_is_named() {
     file[64..68].reverse();
     assert_refused(file, "big-endian");
 }
+
+#[test]
+fn arff_values_may_be_parted_by_tabs() {
+    assert_clean(ARFF.replace("61,1.5,Zürich,yes", "61\t1.5 'Zürich'\tyes % first"));
+}
