@@ -132,6 +132,7 @@ pub fn compare(
     monitor: &Monitor,
 ) -> Result<Comparison> {
     lineup.check(options)?;
+    let options = &options.with_weights_of(table, monitor);
     let table = &*cleaned(table, options)?;
     let data = TrainingData::new(table, options, monitor)?;
     let study = data.study();

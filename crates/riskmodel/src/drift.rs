@@ -84,12 +84,8 @@ impl RiskModel {
             )
         })?;
         let table = &*self.interpret(table, monitor)?;
-        let weighted = WeightedRows::new(
-            table,
-            None,
-            Self::role(table, &self.roles.weights).as_deref(),
-            monitor,
-        )?;
+        let weighted =
+            WeightedRows::new(table, None, self.weight_column(table, monitor).as_deref(), monitor)?;
         let (rows, weights) =
             (&weighted.rows, &crate::profile::normalised(weighted.weights.clone()));
         let sample = Sample {

@@ -34,6 +34,7 @@ pub struct Fitted {
 /// Tunes a model by cross-validation, and fits it on all of the table's labelled rows.
 pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted> {
     options.check()?;
+    let options = &options.with_weights_of(table, monitor);
     let table = &*cleaned(table, options)?;
     let data = TrainingData::new(table, options, monitor)?;
     let recipe = Recipe::of(options);

@@ -50,6 +50,16 @@ impl RiskModel {
         stored.clone().filter(|name| table.find(name).is_some())
     }
 
+    /// The model's column of weights, or else the file's own.
+    pub(crate) fn weight_column(&self, table: &Table, monitor: &Monitor) -> Option<String> {
+        let own = || Some(table.weight_column()?.name().to_string());
+        let found = Self::role(table, &self.roles.weights).or_else(own);
+        if let (None, Some(name)) = (&found, &self.roles.weights) {
+            monitor.warn_of(table, [format!("the model was fitted with the weights in {name:?}, which this table lacks, so its rows count equally; that is right only for a simple random sample")]);
+        }
+        found
+    }
+
     pub(crate) fn labelled<'t>(
         &self,
         table: &'t Table,
@@ -66,8 +76,11 @@ impl RiskModel {
         let sampling =
             Sampling { survey, prevalence: options.prevalence.or(self.sampling.prevalence) }
                 .check()?;
-        let weights = given.or(Self::role(table, &self.roles.weights));
+        let weights = given.or_else(|| self.weight_column(table, monitor));
         let subject = options.subject.clone().or(Self::role(table, &self.roles.subject));
+        if let (None, Some(name)) = (&subject, &self.roles.subject) {
+            monitor.warn_of(table, [format!("it lacks the model's subject column {name:?}, so each row is taken as a subject of its own; name another with --subject")]);
+        }
 
         let label = &self.labels.column;
         let table = tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;

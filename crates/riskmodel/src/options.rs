@@ -1,10 +1,10 @@
 use std::fmt;
 
 use lmcore::{Cuts, Lambdas, Loss};
-use tables::ReadOptions;
+use tables::{Column, ReadOptions, Table};
 
 use crate::sampling::Sampling;
-use crate::{CutChoice, Direction};
+use crate::{CutChoice, Direction, Monitor};
 
 /// The kinds of score.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -146,6 +146,30 @@ impl Options {
         let mut options = verbatim([&self.id, &self.subject]);
         options.missing = self.missing.clone();
         options.expected = vec![self.label.clone()];
+        options
+    }
+
+    /// The same with the file's own weights as counts, unless that column or others are named here.
+    pub(crate) fn with_weights_of(&self, table: &Table, monitor: &Monitor) -> Self {
+        let Some(own) = table.weight_column().map(Column::name) else { return self.clone() };
+        let is_own = |name: &str| table.find(name).is_some_and(|column| column.name() == own);
+        let mut options = self.clone();
+        let is_dropped =
+            self.drop.iter().any(|names| is_own(names) || names.split(',').any(is_own));
+        let note = match self.weight_column() {
+            _ if is_dropped || self.weight_column().is_some_and(is_own) => return options,
+            Some(other) => {
+                options.drop.push(own.into());
+                format!("its own weights in {own:?} are left out, in favour of {other:?}")
+            }
+            None => {
+                options.weights = Some(own.into());
+                format!(
+                    "it weights its rows by {own:?}, which are taken as counts; for a survey, name that column with --sampling-weights, or leave it out with --drop"
+                )
+            }
+        };
+        monitor.warn_of(table, [note]);
         options
     }
 

@@ -42,6 +42,7 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
         options.model != ModelKind::Blend,
         "a blend has no single λ, so it has no path; use --model linear or additive"
     );
+    let options = &options.with_weights_of(table, monitor);
     let table = &*cleaned(table, options)?;
     let data = TrainingData::new(table, options, monitor)?;
     let recipe = Recipe::of(options);

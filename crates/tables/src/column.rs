@@ -40,6 +40,8 @@ pub(crate) enum Role {
     Unstated,
     Categories,
     RowNames,
+    /// How many cases each row stands for.
+    Weights,
     /// It holds this, such as `lists`, and its cells were not read.
     Unreadable(&'static str),
 }

@@ -82,6 +82,11 @@ impl Table {
         self.sparse
     }
 
+    /// The column by which the file itself weights its rows, as SPSS and ARFF files can.
+    pub fn weight_column(&self) -> Option<&Column> {
+        self.columns.iter().find(|column| column.role == Role::Weights)
+    }
+
     /// What reading skipped or assumed, one sentence each.
     pub fn notes(&self) -> &[String] {
         &self.notes

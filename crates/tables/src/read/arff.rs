@@ -5,9 +5,12 @@ use std::io::BufRead;
 use super::assembler::Assembler;
 use super::batch::Batch;
 use super::unreadable;
+use crate::column::Role;
 use crate::error::quoted;
 use crate::limits::check_shape;
-use crate::{Error, Result};
+use crate::{Column, Error, Result};
+
+const WEIGHT_COLUMN: &str = "instance weight";
 
 fn is_passed_over(line: &str) -> bool {
     line.is_empty() || line.starts_with('%')
@@ -50,6 +53,15 @@ fn items<'a, T>(mut text: &'a str, item: impl Fn(&'a str) -> (T, &'a str)) -> Ve
     }
 }
 
+/// A row that ends with a weight in braces, without it, and the weight.
+fn weighted(line: &str) -> Option<(&str, f64)> {
+    let (row, rest) = line.rsplit_once('{')?;
+    let (weight, after) = rest.split_once('}')?;
+    let weight = weight.trim().parse().ok().filter(|_| is_passed_over(after.trim()))?;
+    let row = row.trim_end();
+    (!row.is_empty()).then(|| (row.strip_suffix(',').unwrap_or(row), weight))
+}
+
 /// A dense row's cells. Commas part them, or else tabs or spaces if that gives all `width`.
 fn dense(line: &str, width: usize) -> Vec<String> {
     let by_commas = items(line, |text| value(text, &[',', '%']));
@@ -84,6 +96,7 @@ pub(super) fn read(text: impl BufRead, assembler: &mut Assembler<'_>) -> Result<
     let file = assembler.name.clone();
     let mut batch = Batch::default();
     let mut defaults = Vec::new();
+    let mut weights = Vec::new();
     let mut is_data = false;
     for (number, line) in (1..).zip(text.lines()) {
         let line = line.map_err(|cause| unreadable(&file, cause))?;
@@ -92,11 +105,15 @@ pub(super) fn read(text: impl BufRead, assembler: &mut Assembler<'_>) -> Result<
         if is_passed_over(line) {
         } else if is_data {
             check_shape(batch.rows() + 1, defaults.len()).map_err(refuse)?;
+            let (line, weight) =
+                weighted(line).map_or((line, None), |(row, weight)| (row, Some(weight)));
+            weights.push(weight);
             let cells = match line.strip_prefix('{') {
                 Some(row) => expand(row, &defaults).map_err(refuse)?,
                 None => dense(line, defaults.len()),
             };
             batch.push_line((&file, number), cells.len(), cells.iter().map(String::as_str))?;
+            weights.truncate(batch.rows());
         } else if let Some(declaration) = after("@attribute", line) {
             let (name, kind) = value(declaration, &[' ', '\t', '{']);
             let column = assembler.options.column(&name);
@@ -113,6 +130,12 @@ pub(super) fn read(text: impl BufRead, assembler: &mut Assembler<'_>) -> Result<
     }
     if let Some(remark) = batch.remarks.drain(..).next() {
         return Err(remark.refusal);
+    }
+    if weights.iter().any(Option::is_some) {
+        let weights = weights.iter().map(|weight| weight.unwrap_or(1.0)).collect();
+        let mut column = Column::from_numbers(WEIGHT_COLUMN, weights);
+        column.role = Role::Weights;
+        batch.columns.push(column);
     }
     assembler.line_noun = "line";
     assembler.push(batch)

@@ -13,6 +13,7 @@ use super::batch::Batch;
 use super::guard::damaged;
 use super::labelled::with_labels;
 use super::source::Source;
+use crate::column::Role;
 use crate::dressed::SECONDS_PER_DAY;
 use crate::limits::check_shape;
 use crate::{Column, Result};
@@ -57,6 +58,10 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
             let evidence = column.evidence.clone();
             column = column.keeping(rows, keeps);
             column.evidence = evidence;
+        }
+        if metadata.weight_variable.as_ref() == Some(name) {
+            column.role = Role::Weights;
+            return column;
         }
         let labels = metadata.variable_value_labels.get(name);
         with_labels(column, |value| Some(labels?.get(&Value::Numeric(value))?.as_str()))

@@ -155,3 +155,11 @@ fn spss_times_can_be_missing_and_the_other_byte_order_is_named() {
 fn arff_values_may_be_parted_by_tabs() {
     assert_clean(ARFF.replace("61,1.5,Zürich,yes", "61\t1.5 'Zürich'\tyes % first"));
 }
+
+#[test]
+fn an_arff_files_weights_are_a_column_of_their_own() {
+    let table =
+        read(ARFF.replace("Zürich,yes", "Zürich,yes, {20}").replace("0.5}", "0.5},{2}")).unwrap();
+    assert_eq!(numbers(&table, table.weight_column().unwrap().name()), [20.0, 1.0, 1.0, 2.0]);
+    assert!(read(ARFF).unwrap().weight_column().is_none());
+}
