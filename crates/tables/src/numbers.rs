@@ -1,12 +1,14 @@
 //! A column's numbers, held in full or by those that are not 0.
 
 use std::ops::Index;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// NaN stands for a word or a missing cell.
 #[derive(Debug, Clone)]
 pub(crate) enum Numbers {
     Dense(Vec<f64>),
+    /// Dense, and part of a table, whose copies then cost little.
+    Shared(Arc<Vec<f64>>),
     Sparse(Box<Sparse>),
 }
 
@@ -31,10 +33,25 @@ impl Numbers {
         Self::Sparse(Box::new(Sparse { length, rows, values, dense: OnceLock::new() }))
     }
 
+    pub fn share(&mut self) {
+        if let Self::Dense(values) = self {
+            *self = Self::Shared(std::mem::take(values).into());
+        }
+    }
+
     pub fn len(&self) -> usize {
         match self {
-            Self::Dense(values) => values.len(),
             Self::Sparse(sparse) => sparse.length,
+            _ => self.held().len(),
+        }
+    }
+
+    #[inline]
+    fn held(&self) -> &[f64] {
+        match self {
+            Self::Dense(values) => values,
+            Self::Shared(values) => values,
+            Self::Sparse(sparse) => &sparse.values,
         }
     }
 
@@ -46,6 +63,7 @@ impl Numbers {
     fn dense(&mut self) -> &mut Vec<f64> {
         match self {
             Self::Dense(values) => values,
+            Self::Shared(values) => Arc::make_mut(values),
             Self::Sparse(_) => unreachable!("a sparse column is made whole"),
         }
     }
@@ -66,21 +84,18 @@ impl Numbers {
     /// The values that are held, to be changed in place.
     pub fn stored_mut(&mut self) -> &mut [f64] {
         match self {
-            Self::Dense(values) => values,
             Self::Sparse(sparse) => {
                 sparse.dense.take();
                 &mut sparse.values
             }
+            _ => self.dense(),
         }
     }
 
     /// The cells that are held, with their rows. All others are 0.
     pub fn stored(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
-        let (rows, values) = match self {
-            Self::Dense(values) => (&[][..], values),
-            Self::Sparse(sparse) => (&sparse.rows[..], &sparse.values),
-        };
-        values
+        let rows = if let Self::Sparse(sparse) = self { &sparse.rows[..] } else { &[] };
+        self.held()
             .iter()
             .enumerate()
             .map(|(k, &value)| (rows.get(k).map_or(k, |&row| row as usize), value))
@@ -88,11 +103,7 @@ impl Numbers {
 
     /// Looks at every held value, in a loop that vectorises.
     pub fn any_stored(&self, test: impl Fn(f64) -> bool) -> bool {
-        let values = match self {
-            Self::Dense(values) => values,
-            Self::Sparse(sparse) => &sparse.values,
-        };
-        values.iter().fold(false, |found, &value| found | test(value))
+        self.held().iter().fold(false, |found, &value| found | test(value))
     }
 
     pub fn to_vec(&self) -> Vec<f64> {
@@ -103,8 +114,8 @@ impl Numbers {
 
     pub fn as_slice(&self) -> &[f64] {
         match self {
-            Self::Dense(values) => values,
             Self::Sparse(sparse) => sparse.dense.get_or_init(|| self.to_vec()),
+            _ => self.held(),
         }
     }
 }
@@ -116,6 +127,7 @@ impl Index<usize> for Numbers {
     fn index(&self, row: usize) -> &f64 {
         match self {
             Self::Dense(values) => &values[row],
+            Self::Shared(values) => &values[row],
             Self::Sparse(sparse) => {
                 assert!(row < sparse.length, "there is no row {row}");
                 sparse.rows.binary_search(&(row as u32)).map_or(&0.0, |place| &sparse.values[place])

@@ -23,8 +23,9 @@ pub struct Table {
 
 impl Table {
     /// A table made in memory. `source` names it in messages.
-    pub fn new(source: impl Into<String>, columns: Vec<Column>) -> Result<Self> {
+    pub fn new(source: impl Into<String>, mut columns: Vec<Column>) -> Result<Self> {
         let source = source.into();
+        columns.iter_mut().for_each(|column| column.numbers.share());
         let rows = columns.first().map_or(0, |column| column.numbers.len());
         if rows == 0 {
             return Err(Error::at(
