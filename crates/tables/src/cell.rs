@@ -130,6 +130,32 @@ pub(crate) fn fold(word: &str) -> String {
     lower.nfc().map(straighten).collect()
 }
 
+/// The form in which categories are compared. Programs write one time in many ways, so a time loses
+/// its `T`, its idle zeros, a zone of UTC and a clock at midnight.
+pub(crate) fn category(word: &str) -> String {
+    let word = fold(word);
+    let fits = |(byte, shape): (u8, u8)| match shape {
+        b'0' => byte.is_ascii_digit(),
+        b' ' => b" t".contains(&byte),
+        _ => byte == shape,
+    };
+    let shape = "0000-00-00 00:00:00";
+    if word.len() < shape.len() || !word.bytes().zip(shape.bytes()).all(fits) {
+        return word;
+    }
+    let mut clock = ["z", "+00:00", "+0000", "+00", "utc"]
+        .into_iter()
+        .fold(&word[11..], |rest, zone| rest.trim_end_matches(zone))
+        .trim_end();
+    if clock
+        .split_once('.')
+        .is_some_and(|(_, fraction)| fraction.bytes().all(|byte| byte.is_ascii_digit()))
+    {
+        clock = clock.trim_end_matches('0').trim_end_matches('.');
+    }
+    format!("{} {clock}", &word[..10]).trim_end_matches(" 00:00:00").into()
+}
+
 /// The form in which headers are compared: R turns `Subject ID` into `Subject.ID`.
 pub(crate) fn fold_name(name: &str) -> String {
     fold(name).replace([' ', '.'], "_")
@@ -144,7 +170,7 @@ pub(crate) fn number_text(value: f64) -> String {
 pub(crate) fn key(text: &str) -> String {
     match parse(trim(text)) {
         Cell::Number(value, _) => number_text(value),
-        _ => fold(text),
+        _ => category(text),
     }
 }
 

@@ -298,7 +298,7 @@ impl Column {
 
     /// The cell in the form in which labels are compared; empty if missing.
     pub(crate) fn key(&self, row: usize) -> String {
-        self.text(row).map_or_else(String::new, |text| cell::fold(&text))
+        self.text(row).map_or_else(String::new, |text| cell::category(&text))
     }
 
     /// A number per row that equal cells share, rising with the cell's text whatever the row order.

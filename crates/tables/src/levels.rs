@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::flags::truth;
 use crate::floats::narrowed;
 use crate::plain::Spelling;
 use crate::{Column, cell};
@@ -85,7 +86,16 @@ pub(crate) fn positions<'a>(
     categories: impl Iterator<Item = &'a String>,
     rows: usize,
 ) -> Vec<Option<u32>> {
-    let lookup: HashMap<&str, u32> = categories.map(String::as_str).zip(0..).collect();
+    let categories = Vec::from_iter(categories.map(String::as_str).zip(0..));
+    // Models before format 4 hold a time as it was written.
+    let as_compared = categories.iter().map(|&(name, place)| (cell::category(name), place));
+    let as_stored = categories.iter().map(|&(name, place)| (name.to_string(), place));
+    let lookup: HashMap<String, u32> = as_compared.chain(as_stored).collect();
+    let is_flag = categories.iter().all(|(name, _)| name.is_empty() || truth(name).is_some());
+    let of_truth = |text: &String| {
+        let own = truth(text).filter(|_| is_flag)?;
+        categories.iter().find(|(name, _)| truth(name) == Some(own)).map(|category| category.1)
+    };
     let Some(column) = column else { return vec![lookup.get("0").copied(); rows] };
     let Distinct { indices, examples } = Distinct::of(column);
     let place = |&row: &usize| {
@@ -97,8 +107,10 @@ pub(crate) fn positions<'a>(
             number.map(|own| f64::from(own as f32)).filter(|&wide| narrowed(wide) == number),
         ];
         let [value, short, wide] = numbers.map(|number| number.map(cell::number_text));
-        let forms = [spelt(column, row), Some(column.key(row)), value, short, wide];
-        forms.iter().flatten().find_map(|form| lookup.get(form.as_str()).copied())
+        let folded = column.word(row).map(|word| cell::fold(&word.text));
+        let forms = [spelt(column, row), folded, Some(column.key(row)), value, short, wide];
+        let forms = || forms.iter().flatten();
+        forms().find_map(|form| lookup.get(form).copied()).or_else(|| forms().find_map(of_truth))
     };
     let places = Vec::from_iter(examples.iter().map(place));
     indices.iter().map(|&index| places[index as usize]).collect()

@@ -18,6 +18,7 @@ mod effects;
 mod encoder;
 mod error;
 mod features;
+mod flags;
 mod floats;
 mod labels;
 mod levels;
@@ -51,5 +52,6 @@ pub use tally::Tally;
 /// What `riskmodel` and its bindings need. It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::flags::{FLAG_SPELLINGS, truth};
     pub use crate::floats::shortest_decimal;
 }

@@ -114,3 +114,16 @@ fn several_labels_may_be_positive() {
     }
     assert!(Classes::find_among(&table, "x", &["0,1,2,3"], &rows).is_err());
 }
+
+#[test]
+fn a_category_is_found_under_any_spelling_of_its_flag_or_its_time() {
+    let training = read("flag,wave,sick\nYes,2020-01-01,1\nNo,2021-01-01 12:30:00,0\n").unwrap();
+    let preparation = prepare(&training, false).unwrap();
+    let expected = preparation.encoder(&training).unwrap().encode(&[0, 1]);
+    for later in [
+        "flag,wave\n1,2020-01-01 00:00:00.000000\n0,2021-01-01T12:30:00Z\n",
+        "flag,wave\nt,2020-01-01T00:00:00\nFALSE,2021-01-01 12:30:00.000+00:00\n",
+    ] {
+        assert_eq!(preparation.encoder(&read(later).unwrap()).unwrap().encode(&[0, 1]), expected);
+    }
+}

@@ -1,0 +1,13 @@
+//! The spellings of a flag, which is a column of yes or no.
+
+use crate::cell;
+
+/// Each for no and then for yes, in the form in which words are compared.
+pub const FLAG_SPELLINGS: [[&str; 2]; 5] =
+    [["0", "1"], ["false", "true"], ["f", "t"], ["no", "yes"], ["n", "y"]];
+
+/// What a text says, if it is a spelling of a flag.
+pub fn truth(text: &str) -> Option<bool> {
+    let key = cell::key(text);
+    FLAG_SPELLINGS.iter().find_map(|pair| Some(pair.iter().position(|&one| one == key)? == 1))
+}
