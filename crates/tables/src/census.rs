@@ -13,7 +13,8 @@ pub(crate) fn numbers_and_words(column: &Column) -> (usize, usize) {
     if column.words.is_empty() {
         return (length - column.numbers.stored().filter(|cell| cell.1.is_nan()).count(), 0);
     }
-    let is_word = |word: &&Word| !cell::is_missing_among_numbers(&word.text);
+    let is_word =
+        |word: &&Word| !word.has_numeric_code() && !cell::is_missing_among_numbers(&word.text);
     let is_amount = |word: &Word| match word.dress() {
         Some(dress) => dress == Dress::Amount,
         None => dressed::is_meant_as_number(&word.text),

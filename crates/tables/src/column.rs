@@ -3,9 +3,11 @@ use std::collections::HashMap;
 
 use crate::cell::{self, Cell};
 use crate::dressed::{Dress, Dressed};
+use crate::levels::Distinct;
 use crate::notation::{self, Evidence};
 use crate::numbers::Numbers;
 use crate::plain::{self, EXACT_DIGITS, Spelling};
+use crate::value_labels::ValueLabel;
 
 /// One named column, whose cells are numbers, words or missing.
 #[derive(Debug, Clone, Default)]
@@ -22,6 +24,8 @@ pub struct Column {
     spellings: Vec<Spelling>,
     verbatim: bool,
     pub(crate) role: Role,
+    /// All that the file has for it, whether or not a cell uses them.
+    pub(crate) labels: Vec<ValueLabel>,
     pub(crate) evidence: Evidence,
     /// A row whose number cannot be trusted, and why. It matters only if the numbers are used.
     pub(crate) fault: Option<(usize, String)>,
@@ -31,6 +35,16 @@ pub struct Column {
 pub(crate) struct Word {
     pub text: String,
     pub dressed: Option<Dressed>,
+    /// Of which the text is the label. If it is a number, the column's `numbers` hold it.
+    pub code: Option<String>,
+}
+
+/// What becomes of a cell in [`Column::rewritten`].
+pub(crate) enum Rewrite {
+    Keep,
+    Missing,
+    /// With its value, or NaN.
+    Word(Word, f64),
 }
 
 /// What the file itself says of a column.
@@ -47,6 +61,14 @@ pub(crate) enum Role {
 }
 
 impl Word {
+    pub fn coded(label: String, code: String) -> Self {
+        Self { text: label, dressed: None, code: Some(code) }
+    }
+
+    pub fn has_numeric_code(&self) -> bool {
+        self.code.as_ref().is_some_and(|code| code.parse::<f64>().is_ok())
+    }
+
     pub fn dress(&self) -> Option<Dress> {
         self.dressed.map(|dressed| dressed.dress)
     }
@@ -95,7 +117,12 @@ impl Column {
     /// One of the same name and role, with room for this many rows.
     pub(crate) fn emptied(&self, capacity: usize) -> Self {
         let numbers = Numbers::Dense(Vec::with_capacity(capacity));
-        Self { numbers, role: self.role.clone(), ..Self::empty(self.name.clone(), self.verbatim) }
+        Self {
+            numbers,
+            role: self.role.clone(),
+            labels: self.labels.clone(),
+            ..Self::empty(self.name.clone(), self.verbatim)
+        }
     }
 
     #[inline]
@@ -149,7 +176,7 @@ impl Column {
         let code = self.code_of_word.get(text).copied().unwrap_or_else(|| {
             let dressed = if self.verbatim { None } else { Dressed::parse(text) };
             dressed.iter().for_each(|dressed| self.evidence.note_dressed(dressed, row, text));
-            self.add_word(Word { text: text.into(), dressed })
+            self.add_word(Word { text: text.into(), dressed, code: None })
         });
         self.push_code(code, f64::NAN);
     }
@@ -206,6 +233,35 @@ impl Column {
         Self { fault, ..column }
     }
 
+    /// A copy with each distinct cell changed as `rewrite` says of the first row that has it.
+    pub(crate) fn rewritten(&self, rewrite: impl Fn(usize) -> Rewrite) -> Self {
+        let Distinct { indices, examples } = Distinct::of(self);
+        let mut column = self.emptied(indices.len());
+        let cells = examples.iter().map(|&row| {
+            let (word, value) = match rewrite(row) {
+                Rewrite::Keep => (self.word(row).cloned(), self.numbers[row]),
+                Rewrite::Missing => (None, f64::NAN),
+                Rewrite::Word(word, value) => (Some(word), value),
+            };
+            let code = word.map(|word| {
+                column
+                    .code_of_word
+                    .get(&word.text)
+                    .copied()
+                    .unwrap_or_else(|| column.add_word(word))
+            });
+            (code, value, if value.is_nan() { Spelling::default() } else { self.spelling(row) })
+        });
+        let cells = Vec::from_iter(cells);
+        for index in indices {
+            match cells[index as usize] {
+                (Some(code), value, _) => column.push_code(code, value),
+                (None, value, spelling) => column.push_spelt(value, spelling),
+            }
+        }
+        Self { evidence: self.evidence.clone(), fault: self.fault.clone(), ..column }
+    }
+
     /// Reads its numbers with a point or a comma as the decimal mark. `regroups` says that some
     /// plain ones have the other mark, which then sets off thousands.
     pub(crate) fn read_with(&mut self, comma: bool, regroups: bool) {
@@ -214,8 +270,9 @@ impl Column {
         }
         for row in 0..self.numbers.len() {
             if let Some(word) = self.word(row) {
-                let value = word.dressed.and_then(|dressed| dressed.values[usize::from(comma)]);
-                self.numbers.set(row, value.unwrap_or(f64::NAN));
+                if let Some(dressed) = word.dressed {
+                    self.numbers.set(row, dressed.values[usize::from(comma)].unwrap_or(f64::NAN));
+                }
             } else if regroups && self.has_mark(row) && self.spelling(row).has_comma() != comma {
                 self.numbers.set(row, (1_000.0 * self.numbers[row]).round());
                 self.spellings.get_mut(row).into_iter().for_each(|old| *old = Spelling::default());
@@ -260,7 +317,7 @@ impl Column {
         self.spellings.get(row).copied().unwrap_or_default()
     }
 
-    /// The cell, if it is a number. `$1,200` is one, and `<8` is not.
+    /// The cell, if it is a number. `$1,200` is one, as is a labelled code, and `<8` is not.
     pub fn number(&self, row: usize) -> Option<f64> {
         let is_limit = self.word(row).is_some_and(|word| word.dress() == Some(Dress::Limit));
         Some(self.numbers[row]).filter(|value| !value.is_nan() && !is_limit)
@@ -280,7 +337,8 @@ impl Column {
         self.numbers.stored().filter(|cell| is_outside(cell.1)).count()
     }
 
-    /// The cell as text, unless it is missing. A plain number comes in its shortest spelling.
+    /// The cell as text, unless it is missing. A plain number comes in its shortest spelling,
+    /// and a code as its label.
     pub fn text(&self, row: usize) -> Option<Cow<'_, str>> {
         match self.word(row) {
             Some(word) => Some(Cow::Borrowed(&word.text)),
@@ -298,7 +356,10 @@ impl Column {
 
     /// The cell in the form in which labels are compared; empty if missing.
     pub(crate) fn key(&self, row: usize) -> String {
-        self.text(row).map_or_else(String::new, |text| cell::category(&text))
+        match self.word(row) {
+            Some(Word { text, code: Some(_), .. }) => cell::key(text),
+            _ => self.text(row).map_or_else(String::new, |text| cell::category(&text)),
+        }
     }
 
     /// A number per row that equal cells share, rising with the cell's text whatever the row order.

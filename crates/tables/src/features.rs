@@ -52,7 +52,11 @@ impl<'t> Features<'t> {
                 if is_index { Err(Unfit::RowIndex) } else { classify(table, column, forced)? };
             match verdict {
                 Ok(kind) => {
-                    notes.extend(suspicion(column, &kind));
+                    let doubts = column.label_doubts(matches!(kind, Kind::Categorical(_)));
+                    let doubts = suspicion(column, &kind).into_iter().chain(doubts);
+                    notes.extend(
+                        doubts.map(|doubt| format!("column {} {doubt}", quoted(column.name()))),
+                    );
                     columns.push((column, kind));
                 }
                 Err(unfit) => dropped.entry(unfit).or_default().push(column.name()),
@@ -196,13 +200,18 @@ impl Unfit {
     }
 }
 
+/// Whether the file says that it holds categories.
+pub(crate) fn is_declared(column: &Column) -> bool {
+    column.role == Role::Categories || column.has_labelled_categories()
+}
+
 fn classify(table: &Table, column: &Column, forced: bool) -> Result<Result<Kind, Unfit>> {
     let (numbers, words) = census::numbers_and_words(column);
     if let Role::Unreadable(what) = column.role {
         return Ok(Err(Unfit::Holds(what)));
     } else if numbers == 0 && column.words.is_empty() {
         return Ok(Err(Unfit::Empty));
-    } else if numbers > 0 && numbers >= words && !forced && column.role != Role::Categories {
+    } else if numbers > 0 && numbers >= words && !forced && !is_declared(column) {
         table.feature_numbers(column)?;
         return Ok(Ok(Kind::Numeric));
     }
@@ -221,7 +230,7 @@ fn classify(table: &Table, column: &Column, forced: bool) -> Result<Result<Kind,
 }
 
 fn suspicion(column: &Column, kind: &Kind) -> Option<String> {
-    let problem = match kind {
+    Some(match kind {
         Kind::Numeric if is_numbered_id(column) => {
             "looks like an id but is used as a number; name it as the id, or drop it".into()
         }
@@ -231,6 +240,5 @@ fn suspicion(column: &Column, kind: &Kind) -> Option<String> {
             counted(levels.count(), "date")
         ),
         _ => return None,
-    };
-    Some(format!("column {} {problem}", quoted(column.name())))
+    })
 }

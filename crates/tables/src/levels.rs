@@ -40,7 +40,8 @@ impl Distinct {
 /// A plain number with its zeros, if it was written with any.
 fn spelt(column: &Column, row: usize) -> Option<String> {
     let spelling = column.spelling(row);
-    (spelling != Spelling::default()).then(|| spelling.write(column.numbers[row]))
+    (spelling != Spelling::default() && column.word(row).is_none())
+        .then(|| spelling.write(column.numbers[row]))
 }
 
 #[derive(Debug, Clone)]
@@ -108,8 +109,9 @@ pub(crate) fn positions<'a>(
         ];
         let [value, short, wide] = numbers.map(|number| number.map(cell::number_text));
         let folded = column.word(row).map(|word| cell::fold(&word.text));
-        let forms = [spelt(column, row), folded, Some(column.key(row)), value, short, wide];
-        let forms = || forms.iter().flatten();
+        let (written, names, numbers) =
+            ([spelt(column, row), folded], column.names(row), [value, short, wide]);
+        let forms = || written.iter().flatten().chain(&names).chain(numbers.iter().flatten());
         forms().find_map(|form| lookup.get(form).copied()).or_else(|| forms().find_map(of_truth))
     };
     let places = Vec::from_iter(examples.iter().map(place));

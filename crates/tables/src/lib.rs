@@ -34,6 +34,7 @@ mod schema;
 mod statistics;
 mod table;
 mod tally;
+mod value_labels;
 
 pub use cell::same_value;
 pub use column::Column;

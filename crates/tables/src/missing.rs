@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::cell::{self, Cell};
+use crate::column::Word;
 use crate::floats::narrowed;
 use crate::{Column, Table};
 
@@ -47,11 +48,24 @@ impl MissingCodes {
         !self.words.is_empty() && self.words.contains(&cell::fold(word))
     }
 
+    /// Whether a text is one of them, as a number or as a word.
+    pub(crate) fn has_text(&self, text: &str) -> bool {
+        match cell::parse(text) {
+            Cell::Number(number, _) => self.numbers.contains(&number),
+            _ => self.has_word(text),
+        }
+    }
+
+    /// Whether they name a word of this column, or its code.
+    fn name(&self, column: &Column, word: &Word) -> bool {
+        self.has_word(&word.text) || column.label_of(word).is_some_and(|one| one.is_among(self))
+    }
+
     fn occur_in(&self, column: &Column) -> bool {
         let has_number = |&code: &f64| column.numbers.stored().any(|cell| cell.1 == code);
         !column.is_verbatim()
             && (self.numbers.iter().any(has_number)
-                || column.words.iter().any(|word| self.has_word(&word.text)))
+                || column.words.iter().any(|word| self.name(column, word)))
     }
 
     fn blank(&self, column: &mut Column) {
@@ -61,7 +75,7 @@ impl MissingCodes {
                 .filter(|value| self.numbers.contains(value))
                 .for_each(|value| *value = f64::NAN);
         }
-        let is_code = Vec::from_iter(column.words.iter().map(|word| self.has_word(&word.text)));
+        let is_code = Vec::from_iter(column.words.iter().map(|word| self.name(column, word)));
         *column = column.keeping(column.numbers.len(), |row| {
             !self.numbers.contains(&column.numbers[row])
                 && !column.word_index(row).is_some_and(|word| is_code[word])

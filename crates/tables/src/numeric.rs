@@ -34,7 +34,9 @@ impl Table {
             self.error_at(row.unwrap_or(0), column, problem)
         };
         let is_stray = |word: &Word| {
-            !word.dress().is_some_and(allows) && !cell::is_missing_among_numbers(&word.text)
+            !word.dress().is_some_and(allows)
+                && !word.has_numeric_code()
+                && !cell::is_missing_among_numbers(&word.text)
         };
         if let Some(word) = column.words.iter().position(is_stray) {
             let problem = format!(

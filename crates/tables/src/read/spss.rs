@@ -11,11 +11,11 @@ use arrow::error::ArrowError;
 use super::assembler::Assembler;
 use super::batch::Batch;
 use super::guard::damaged;
-use super::labelled::with_labels;
 use super::source::Source;
 use crate::column::Role;
 use crate::dressed::SECONDS_PER_DAY;
 use crate::limits::check_shape;
+use crate::value_labels::ValueLabel;
 use crate::{Column, Result};
 
 const BATCH_ROWS: usize = 1_024;
@@ -63,10 +63,40 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
             column.role = Role::Weights;
             return column;
         }
-        let labels = metadata.variable_value_labels.get(name);
-        with_labels(column, |value| Some(labels?.get(&Value::Numeric(value))?.as_str()))
+        let codes = metadata.variable_missing_values.get(name).filter(|_| !is_time);
+        let labels = metadata.variable_value_labels.get(name).into_iter().flatten();
+        column.with_labels(value_labels(labels, codes.map_or(&[], Vec::as_slice)))
     });
     assembler.push(Batch::of(columns.collect()))
+}
+
+/// They include the missing codes, by which a model reads an export of the same data.
+fn value_labels<'a>(
+    labels: impl Iterator<Item = (&'a Value, &'a String)>,
+    codes: &[MissingSpec],
+) -> Vec<ValueLabel> {
+    let mut labels = Vec::from_iter(labels.map(|(value, label)| match value {
+        Value::Numeric(number) => {
+            let label = ValueLabel::new(&number.to_string(), label);
+            ValueLabel {
+                missing: label.missing || codes.iter().any(|code| covers(code, *number)),
+                ..label
+            }
+        }
+        Value::String(text) => ValueLabel::new(text, label),
+    }));
+    for code in codes {
+        let unlabelled = match code {
+            MissingSpec::Value(number) => ValueLabel::new(&number.to_string(), ""),
+            MissingSpec::StringValue(text) => ValueLabel::new(text, ""),
+            MissingSpec::Range { .. } => continue,
+        };
+        match labels.iter_mut().find(|one| one.code == unlabelled.code) {
+            Some(known) => known.missing = true,
+            None => labels.push(ValueLabel { missing: true, ..unlabelled }),
+        }
+    }
+    labels
 }
 
 /// A time's missing codes are in SPSS's seconds, from which ambers has already converted it.

@@ -13,12 +13,13 @@ use dta::stata::temporal::TemporalKind;
 use super::assembler::Assembler;
 use super::batch::Batch;
 use super::guard::damaged;
-use super::labelled::{time_text, with_labels};
+use super::labelled::time_text;
 use super::source::Source;
 use crate::Result;
 use crate::dressed::SECONDS_PER_DAY;
 use crate::floats::shortest_decimal;
 use crate::limits::check_shape;
+use crate::value_labels::ValueLabel;
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
     let failed = |cause: DtaError| damaged(&source.name, "a Stata file", cause);
@@ -70,9 +71,15 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
         .and_then(|mut rest| rest.read_remaining_into(&mut labels))
         .map_err(failed)?;
     let columns = columns.into_iter().zip(&variables).map(|(column, variable)| {
-        with_labels(column, |value| {
-            labels.label_for(variable, value as i32).filter(|_| value.fract() == 0.0)
-        })
+        let entries =
+            labels.get(variable.value_label_name()).into_iter().flat_map(|set| set.entries());
+        // Codes from here up are those of the missing values .a to .z.
+        let entries = entries.filter(|entry| entry.value() < 0x7fff_ffe5);
+        column.with_labels(
+            entries
+                .map(|entry| ValueLabel::new(&entry.value().to_string(), entry.label()))
+                .collect(),
+        )
     });
     assembler.push(Batch::of(columns.collect()))
 }
