@@ -3,11 +3,14 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{listed, quoted};
+use crate::flags::truth;
 use crate::levels::Distinct;
 use crate::{Column, Result, Table, cell};
 
-/// Pairs of labels in which it is evident which is positive: (negative, positive).
-const CONVENTIONS: [(&str, &str); 4] = [("0", "1"), ("-1", "1"), ("false", "true"), ("no", "yes")];
+/// What a label says where that is evident: a flag's spelling, or −1 for no.
+fn evident(label: &str) -> Option<bool> {
+    truth(label).or((label == "-1").then_some(false))
+}
 
 /// The column that holds the outcome, and its values.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,41 +56,60 @@ impl Classes {
             table.error(format!("the label column {} {problem}", quoted(column.name())))
         };
         // `1,2` means two labels, unless one is written so.
-        let pieces = |label: &&str| match found.contains_key(&cell::key(label)) {
+        let is_flag = found.keys().all(|key| truth(key).is_some());
+        // A label goes before a code, in case one row's label is another's code.
+        let named = |label: &str| {
+            let key = cell::key(label);
+            let keys = |test: &dyn Fn(&Seen) -> bool| {
+                Vec::from_iter(found.iter().filter(|one| test(one.1)).map(|one| one.0.clone()))
+            };
+            let may_be_code = |seen: &Seen| seen.names.len() > 1 && key.parse::<f64>().is_ok();
+            let closest_first = [
+                keys(&|seen| is_flag && !may_be_code(seen) && truth(&seen.names[0]) == truth(&key)),
+                keys(&|seen| seen.names[0] == key),
+                keys(&|seen| seen.names.contains(&key)),
+                keys(&|seen| is_flag && truth(&seen.names[0]) == truth(&key)),
+            ];
+            closest_first.into_iter().find(|keys| !keys.is_empty()).unwrap_or_default()
+        };
+        let pieces = |label: &&str| match !named(label).is_empty() {
             true => vec![label.to_string()],
             false => label.split(',').map(String::from).collect(),
         };
-        let mut positives = Vec::from_iter(positives.iter().flat_map(pieces));
+        let positives = Vec::from_iter(positives.iter().flat_map(pieces));
         let Some(rarest) = found.values().min_by_key(|seen| seen.count) else {
             return Err(refuse("is empty; it needs two classes".into()));
         };
         if found.len() == 1 {
             return Err(refuse(format!("has only one class, {names}; it needs two")));
-        } else if found.len() > 2 && positives.len() < 2 {
+        } else if found.len() > 2 && positives.len() < 2 && !is_flag {
             let problem = format!(
                 "the labels have {} classes, {names}, and the rarest is here; give --positive \
                  several values, or merge or remove rows to leave two",
                 found.len()
             );
             return Err(table.error_at(rarest.row, column, problem));
-        } else if positives.is_empty() {
-            // Each convention's negative label sorts first.
-            let keys = Vec::from_iter(found.keys());
-            if !CONVENTIONS.contains(&(keys[0], keys[1])) {
-                let problem =
-                    format!("has the labels {names}; say which is positive with --positive");
-                return Err(refuse(problem));
-            }
-            positives.push(keys[1].clone());
         }
-        if let Some(absent) = positives.iter().find(|label| !found.contains_key(&cell::key(label)))
-        {
+        let mut positive_keys = Vec::from_iter(positives.iter().flat_map(|label| named(label)));
+        if positives.is_empty() {
+            let by = |name: fn(&Seen) -> &String| {
+                let truths =
+                    Option::<Vec<_>>::from_iter(found.values().map(|seen| evident(name(seen))));
+                truths.filter(|all| all.contains(&true) && all.contains(&false))
+            };
+            let by_label_or_code =
+                by(|seen| &seen.names[0]).or_else(|| by(|seen| &seen.names[seen.names.len() - 1]));
+            let truths = by_label_or_code.ok_or_else(|| {
+                refuse(format!("has the labels {names}; say which is positive with --positive"))
+            })?;
+            positive_keys
+                .extend(found.keys().zip(truths).filter(|one| one.1).map(|one| one.0.clone()));
+        }
+        if let Some(absent) = positives.iter().find(|label| named(label).is_empty()) {
             return Err(refuse(format!("has no label {}; it has {names}", quoted(absent))));
         }
         let spellings = |positive: bool| {
-            let own = found.iter().filter(|(key, _)| {
-                positives.iter().any(|label| cell::key(label) == **key) == positive
-            });
+            let own = found.iter().filter(|(key, _)| positive_keys.contains(key) == positive);
             Vec::from_iter(own.map(|(_, seen)| seen.spelling.clone()))
         };
         let (mut more_positive, mut more_negative) = (spellings(true), spellings(false));
@@ -118,10 +140,26 @@ impl Classes {
     pub fn labels(&self, table: &Table, rows: &[usize]) -> Result<Vec<Option<bool>>> {
         let column = table.column(&self.column)?;
         let Distinct { indices, examples } = Distinct::of(column);
+        let known = [true, false]
+            .into_iter()
+            .flat_map(|class| self.of_class(class).map(move |label| (cell::key(label), class)));
+        let known = Vec::from_iter(known);
+        let is_flag = known.iter().all(|(label, _)| truth(label).is_some());
         let class = |&row: &usize| {
-            let key = column.key(row);
-            let has = |class: &bool| self.of_class(*class).any(|label| cell::key(label) == key);
-            if key.is_empty() { Some(None) } else { [true, false].into_iter().find(has).map(Some) }
+            let names = column.names(row);
+            let find = |same: &dyn Fn(&str, &str) -> bool| {
+                names
+                    .iter()
+                    .find_map(|name| known.iter().find(|(label, _)| same(label, name)))
+                    .map(|found| found.1)
+            };
+            let by_truth = || find(&|label, name| is_flag && truth(label) == truth(name));
+            match is_flag && truth(&names[0]).is_some() {
+                _ if column.is_missing(row) => Some(None),
+                // A label "Yes" counts before its code, which may be any number.
+                true => by_truth().map(Some),
+                false => find(&|label, name| label == name).or_else(by_truth).map(Some),
+            }
         };
         let classes = Vec::from_iter(examples.iter().map(class));
         let unknown = |row: usize| {
@@ -141,6 +179,8 @@ impl Classes {
 struct Seen {
     /// The least of the spellings, so that row order does not choose it.
     spelling: String,
+    /// The label as it is compared, and last any code.
+    names: Vec<String>,
     count: usize,
     row: usize,
 }
@@ -156,7 +196,7 @@ fn distinct(column: &Column, rows: &[usize]) -> BTreeMap<String, Seen> {
     let mut found = BTreeMap::new();
     for (count, row) in tallies.into_iter().filter(|tally| tally.0 > 0) {
         let Some(text) = column.text(row) else { continue };
-        let first = || Seen { spelling: text.to_string(), count: 0, row };
+        let first = || Seen { spelling: text.to_string(), names: column.names(row), count: 0, row };
         let seen = found.entry(column.key(row)).or_insert_with(first);
         seen.count += count;
         if *text < *seen.spelling {

@@ -76,3 +76,21 @@ pyreadstat.write_sav(
     variable_format={"seen": "DATE11", "wait": "TIME8"},
     missing_ranges={"seen": [86400], "wait": [359940]},
 )
+
+pyreadstat.write_sav(
+    pd.DataFrame(
+        {
+            "status": [0.0, 1, 1, 0, 9, 1],
+            "falls": [0.0, 0, 3, 1, 2, -1],
+            "job": [1.0, 5, 2, 2, 1, 5],
+            "sex": ["m", "f", "m", "f", "m", "f"],
+        }
+    ),
+    "labels.sav",
+    variable_value_labels={
+        "status": {0: "Alive", 1: "Dead", 9: "Refused"},
+        "falls": {0: "None", -1: "Don't know"},
+        "job": {1: "Other", 2: "Nurse", 5: "Other"},
+        "sex": {"m": "Male", "f": "Female"},
+    },
+)

@@ -4,6 +4,8 @@ mod basics;
 mod cells;
 mod clean;
 mod formats;
+#[cfg(feature = "statistical")]
+mod labels;
 mod layout;
 mod properties;
 #[cfg(feature = "xlsx")]
