@@ -92,6 +92,12 @@ impl Lineup {
                 || self.kernels.iter().all(|&kernel| kernel == KernelKind::Linear),
             "--kernel needs --model linear"
         );
+        require!(
+            self.losses.iter().all(|&loss| loss == Loss::Logistic)
+                || has(ModelKind::Linear)
+                || has(ModelKind::Additive),
+            "a blend's loss is logistic; leave out --loss, or compare it with another kind"
+        );
         kinds::check(options, &self.recipes(options))
     }
 

@@ -91,6 +91,7 @@ impl RiskModel {
     /// What was odd in these rows.
     pub(crate) fn tally(&self, bound: &dyn Bound, table: &Table, rows: &[usize]) -> Tally {
         let mut tally = bound.tally(rows);
+        table.tally_codes(&self.reading.missing, &mut tally);
         self.profile.iter().for_each(|profile| profile.tally_outliers(table, &mut tally));
         tally
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use tables::{Classes, Features, Table};
+use tables::{Classes, Features, Table, Tally};
 
 use crate::cases::{Case, WeightedRows, tidied};
 use crate::directions::Directions;
@@ -43,6 +43,9 @@ impl<'t> TrainingData<'t> {
     /// From a [`cleaned`] table.
     pub fn new(table: &'t Table, options: &Options, monitor: &Monitor) -> Result<Self> {
         monitor.warn_of(table, table.notes());
+        let mut codes = Tally::default();
+        table.tally_codes(&[], &mut codes);
+        monitor.warn_of(table, codes.sentences());
         let weighted =
             WeightedRows::new(table, Some(&options.label), options.weight_column(), monitor)?;
         let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
@@ -58,6 +61,18 @@ impl<'t> TrainingData<'t> {
         let features = Features::select(table, &excluded, &categorical)?
             .with_missing_indicators(options.missing_indicators);
         monitor.warn_of(table, features.notes());
+        let is_feature = |name: &&str| {
+            features
+                .columns()
+                .any(|own| Some(own.0) == table.find(name).map(|column| column.name()))
+        };
+        let idle = categorical.iter().filter(|name| !is_feature(name));
+        monitor.warn_of(
+            table,
+            idle.map(|name| {
+                format!("--categorical {name:?} has no effect, since that column is no feature")
+            }),
+        );
         // A sparse file's columns are too many to read in full, and hold no codes.
         if !(table.is_sparse() && features.are_sparse()) {
             let imputes = options.model == ModelKind::Linear && !options.missing_indicators;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::cell::{self, Cell};
 use crate::column::Word;
 use crate::floats::narrowed;
-use crate::{Column, Table};
+use crate::{Column, Table, Tally};
 
 /// The values that stand for a missing cell in one column.
 #[derive(Debug, Clone, Default)]
@@ -88,14 +88,27 @@ fn scope(code: &str) -> Option<(&str, &str)> {
 }
 
 impl Table {
-    /// The table with these [codes](MissingCodes::of) made missing. It is copied only if it has any.
+    /// The table with these [codes](MissingCodes::of) made missing. It is copied only if one is new to it.
     pub fn without_codes(&self, codes: &[String]) -> Cow<'_, Self> {
-        let has_any = |column: &Column| MissingCodes::of(codes, column.name()).occur_in(column);
         let mut table = Cow::Borrowed(self);
-        if !codes.is_empty() && self.columns().iter().any(has_any) {
+        if !codes.iter().all(|code| self.missing_codes.contains_key(code)) {
             table.to_mut().blank_codes(codes);
         }
         table
+    }
+
+    /// Notes which of the codes that it was given matched a cell, apart from the `excused` ones.
+    #[doc(hidden)]
+    pub fn tally_codes(&self, excused: &[String], tally: &mut Tally) {
+        // Such a cell was missing before any code was looked for.
+        let is_usual = |code: &str| {
+            cell::parse(cell::trim(scope(code).map_or(code, |own| own.1))) == Cell::Missing
+        };
+        for (code, &is_found) in &self.missing_codes {
+            if !excused.contains(code) && !is_usual(code) {
+                tally.add_code(code, is_found);
+            }
+        }
     }
 
     /// A sentence on each code of the form `COLUMN=VALUE` whose column is not there.
@@ -108,6 +121,12 @@ impl Table {
     }
 
     pub(crate) fn blank_codes(&mut self, codes: &[String]) {
+        for code in codes {
+            let has = |column: &Column| {
+                MissingCodes::of(std::slice::from_ref(code), column.name()).occur_in(column)
+            };
+            *self.missing_codes.entry(code.clone()).or_default() |= self.columns.iter().any(has);
+        }
         for column in self.columns.iter_mut().filter(|_| !codes.is_empty()) {
             let own = MissingCodes::of(codes, column.name());
             if own.occur_in(column) {

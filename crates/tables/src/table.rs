@@ -1,5 +1,5 @@
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::column::Role;
 use crate::error::{counted, listed, quoted};
@@ -19,6 +19,8 @@ pub struct Table {
     pub(crate) notes: Vec<String>,
     /// A LIBSVM file, where a column that never appears is all zeros.
     pub(crate) sparse: bool,
+    /// Those that have been made missing, and whether each matched a cell.
+    pub(crate) missing_codes: BTreeMap<String, bool>,
 }
 
 impl Table {
@@ -60,6 +62,7 @@ impl Table {
             line_noun: "row",
             notes: Vec::new(),
             sparse: false,
+            missing_codes: BTreeMap::new(),
         })
     }
 
@@ -169,7 +172,8 @@ impl Table {
         }
         let Self { columns, by_folded_name, .. } = Self::new(&self.source, columns)?;
         let (source, lines, notes) = (self.source.clone(), self.lines.clone(), self.notes.clone());
-        Ok(Self { source, columns, by_folded_name, lines, notes, ..*self })
+        let missing_codes = self.missing_codes.clone();
+        Ok(Self { source, columns, by_folded_name, lines, notes, missing_codes, ..*self })
     }
 
     /// An error about the table as a whole.

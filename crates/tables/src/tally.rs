@@ -7,6 +7,8 @@ pub struct Tally {
     entries: Vec<([String; 2], usize)>,
     /// By column.
     imputed: Vec<(String, usize)>,
+    /// Each missing code, with the number of parts in which it matched a cell.
+    codes: Vec<(String, usize)>,
 }
 
 fn add_to<K: PartialEq>(entries: &mut Vec<(K, usize)>, key: K, count: usize) {
@@ -31,6 +33,10 @@ impl Tally {
         }
     }
 
+    pub(crate) fn add_code(&mut self, code: &str, is_found: bool) {
+        add_to(&mut self.codes, code.into(), is_found.into());
+    }
+
     pub(crate) fn add_unseen(&mut self, column: &str, rows: usize) {
         self.add(column, "has an unseen category", rows, ", scored as none of the known ones");
     }
@@ -42,6 +48,7 @@ impl Tally {
     /// Adds the counts of other rows.
     pub fn merge(&mut self, other: Self) {
         other.entries.into_iter().for_each(|(key, rows)| add_to(&mut self.entries, key, rows));
+        other.codes.into_iter().for_each(|(key, parts)| add_to(&mut self.codes, key, parts));
         other.imputed.into_iter().for_each(|(key, cells)| add_to(&mut self.imputed, key, cells));
     }
 
@@ -51,6 +58,9 @@ impl Tally {
             format!("{before}{}{after}", counted(*rows, "row"))
         };
         let mut sentences = Vec::from_iter(self.entries.iter().map(sentence));
+        let unmatched = self.codes.iter().filter(|code| code.1 == 0);
+        sentences
+            .extend(unmatched.map(|code| format!("--missing {} matches no cell", quoted(&code.0))));
         if !self.imputed.is_empty() {
             let cells = counted(self.imputed.iter().map(|entry| entry.1).sum(), "missing cell");
             let columns = counted(self.imputed.len(), "column");
