@@ -5,7 +5,7 @@ use std::fmt;
 
 use readout::{TextTable, interval_label};
 use serde::Serialize;
-use tables::{Column, Field, Table};
+use tables::{Column, Field, Table, Tally};
 
 use crate::cases::WeightedRows;
 use crate::model::scores;
@@ -96,6 +96,10 @@ impl RiskModel {
 
         let surrogate = self.surrogate();
         let scores = scores(&*self.kind.scorer().bind(table)?, table, rows, monitor)?;
+        let mut tally = Tally::default();
+        profile.tally_outliers(table, &mut tally);
+        table.tally_codes(&self.reading.missing, &mut tally);
+        monitor.warn_of(table, tally.sentences());
         let shares = group_shares(
             scores.iter().map(|&score| surrogate.group(score)),
             weights,

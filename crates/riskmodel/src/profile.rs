@@ -153,16 +153,8 @@ impl Profile {
             };
             let margin = FAR * (high - low);
             let rows = column.count_outside(low - margin, high + margin);
-            if rows > 0 {
-                let [low, high] = [low, high].map(short_number);
-                let has = format!("lies far outside its training range, {low} to {high},");
-                tally.add(
-                    &field.name,
-                    &has,
-                    rows,
-                    "; check its unit, or name a missing code with --missing",
-                );
-            }
+            let [low, high] = [low, high].map(short_number);
+            tally.add_outliers(&field.name, format!("{low} to {high}"), rows);
         }
     }
 }

@@ -5,6 +5,8 @@ use crate::error::{counted, quoted};
 pub struct Tally {
     /// The words before and after each count.
     entries: Vec<([String; 2], usize)>,
+    /// By column and its training range.
+    outliers: Vec<([String; 2], usize)>,
     /// By column.
     imputed: Vec<(String, usize)>,
     /// Each missing code, with the number of parts in which it matched a cell.
@@ -33,6 +35,34 @@ impl Tally {
         }
     }
 
+    /// Counts rows in which a column lies far outside its training `range`.
+    #[doc(hidden)]
+    pub fn add_outliers(&mut self, column: &str, range: String, rows: usize) {
+        if rows > 0 {
+            add_to(&mut self.outliers, [quoted(column), range], rows);
+        }
+    }
+
+    /// One for the whole table, on the column with the most.
+    fn outlier_sentence(&self) -> Option<String> {
+        const NAMED: usize = 5;
+        let mut columns = Vec::from_iter(&self.outliers);
+        columns.sort_by_key(|column| std::cmp::Reverse(column.1));
+        let (([column, range], rows), others) = columns.split_first()?;
+        let names =
+            Vec::from_iter(others.iter().take(NAMED).map(|other| other.0[0].as_str())).join(", ");
+        let more = match others.len() {
+            0 => String::new(),
+            1 => format!(" (so does {names})"),
+            2..=NAMED => format!(" (so do {names})"),
+            count => format!(" (so do {names} and {} more)", count - NAMED),
+        };
+        Some(format!(
+            "column {column} lies far outside its training range, {range}, in {}{more}; check its unit, or name a missing code with --missing",
+            counted(*rows, "row")
+        ))
+    }
+
     pub(crate) fn add_code(&mut self, code: &str, is_found: bool) {
         add_to(&mut self.codes, code.into(), is_found.into());
     }
@@ -48,6 +78,7 @@ impl Tally {
     /// Adds the counts of other rows.
     pub fn merge(&mut self, other: Self) {
         other.entries.into_iter().for_each(|(key, rows)| add_to(&mut self.entries, key, rows));
+        other.outliers.into_iter().for_each(|(key, rows)| add_to(&mut self.outliers, key, rows));
         other.codes.into_iter().for_each(|(key, parts)| add_to(&mut self.codes, key, parts));
         other.imputed.into_iter().for_each(|(key, cells)| add_to(&mut self.imputed, key, cells));
     }
@@ -58,6 +89,7 @@ impl Tally {
             format!("{before}{}{after}", counted(*rows, "row"))
         };
         let mut sentences = Vec::from_iter(self.entries.iter().map(sentence));
+        sentences.extend(self.outlier_sentence());
         let unmatched = self.codes.iter().filter(|code| code.1 == 0);
         sentences
             .extend(unmatched.map(|code| format!("--missing {} matches no cell", quoted(&code.0))));
