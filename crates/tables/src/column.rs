@@ -26,6 +26,8 @@ pub struct Column {
     pub(crate) role: Role,
     /// All that the file has for it, whether or not a cell uses them.
     pub(crate) labels: Vec<ValueLabel>,
+    /// Its categories from the least up, if its source declares an order.
+    pub(crate) order: Vec<String>,
     pub(crate) evidence: Evidence,
     /// A row whose number cannot be trusted, and why. It matters only if the numbers are used.
     pub(crate) fault: Option<(usize, String)>,
@@ -37,6 +39,8 @@ pub(crate) struct Word {
     pub dressed: Option<Dressed>,
     /// Of which the text is the label. If it is a number, the column's `numbers` hold it.
     pub code: Option<String>,
+    /// It is no value of a flag or of ordered categories, and is scored as missing.
+    pub is_unrecognised: bool,
 }
 
 /// What becomes of a cell in [`Column::rewritten`].
@@ -47,12 +51,23 @@ pub(crate) enum Rewrite {
     Word(Word, f64),
 }
 
+impl Rewrite {
+    pub fn unrecognised(text: &str) -> Self {
+        Self::Word(
+            Word { text: text.into(), dressed: None, code: None, is_unrecognised: true },
+            f64::NAN,
+        )
+    }
+}
+
 /// What the file itself says of a column.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) enum Role {
     #[default]
     Unstated,
     Categories,
+    /// A [codebook](crate::codebook) has turned its categories into numbers.
+    Numbers,
     RowNames,
     /// How many cases each row stands for.
     Weights,
@@ -62,7 +77,7 @@ pub(crate) enum Role {
 
 impl Word {
     pub fn coded(label: String, code: String) -> Self {
-        Self { text: label, dressed: None, code: Some(code) }
+        Self { text: label, dressed: None, code: Some(code), is_unrecognised: false }
     }
 
     pub fn has_numeric_code(&self) -> bool {
@@ -121,6 +136,7 @@ impl Column {
             numbers,
             role: self.role.clone(),
             labels: self.labels.clone(),
+            order: self.order.clone(),
             ..Self::empty(self.name.clone(), self.verbatim)
         }
     }
@@ -176,7 +192,7 @@ impl Column {
         let code = self.code_of_word.get(text).copied().unwrap_or_else(|| {
             let dressed = if self.verbatim { None } else { Dressed::parse(text) };
             dressed.iter().for_each(|dressed| self.evidence.note_dressed(dressed, row, text));
-            self.add_word(Word { text: text.into(), dressed, code: None })
+            self.add_word(Word { text: text.into(), dressed, code: None, is_unrecognised: false })
         });
         self.push_code(code, f64::NAN);
     }
@@ -326,6 +342,23 @@ impl Column {
     /// Whether the cell holds neither a number nor a word.
     pub fn is_missing(&self, row: usize) -> bool {
         self.numbers[row].is_nan() && self.word_index(row).is_none()
+    }
+
+    /// Whether a model took the cell for none of the values that its column can have.
+    #[doc(hidden)]
+    pub fn is_unrecognised(&self, row: usize) -> bool {
+        self.word(row).is_some_and(|word| word.is_unrecognised)
+    }
+
+    /// Whether its source declares it to be categories, or most of its cells are words.
+    #[doc(hidden)]
+    pub fn holds_categories(&self) -> bool {
+        let (numbers, words) = crate::census::numbers_and_words(self);
+        self.role != Role::Numbers
+            && (self.role == Role::Categories
+                || words > numbers
+                || (numbers == 0 && !self.words.is_empty())
+                || self.has_labelled_categories())
     }
 
     /// How many of its numbers lie outside these bounds, not counting the zeros of a sparse file.

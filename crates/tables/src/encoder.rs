@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use crate::levels::positions;
 use crate::numbers::ByRow;
-use crate::numeric::limits;
+
 use crate::preparation::{Encoding, Scaling};
 use crate::{Column, Preparation, Result, Table, Tally};
 
@@ -200,7 +200,7 @@ impl Encoder<'_> {
         for source in &self.sources {
             match source {
                 Source::Numbers { column: Some(column), indicator, .. } => {
-                    tally.add_limits(column.name(), limits(column, rows.iter().copied()));
+                    tally.add_odd_numbers(column, rows);
                     if indicator.is_none() && column.numbers.any_stored(f64::is_nan) {
                         let missing = rows.iter().filter(|&&row| column.numbers[row].is_nan());
                         tally.add_imputed(column.name(), missing.count());

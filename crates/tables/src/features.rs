@@ -200,18 +200,13 @@ impl Unfit {
     }
 }
 
-/// Whether the file says that it holds categories.
-pub(crate) fn is_declared(column: &Column) -> bool {
-    column.role == Role::Categories || column.has_labelled_categories()
-}
-
 fn classify(table: &Table, column: &Column, forced: bool) -> Result<Result<Kind, Unfit>> {
     let (numbers, words) = census::numbers_and_words(column);
     if let Role::Unreadable(what) = column.role {
         return Ok(Err(Unfit::Holds(what)));
     } else if numbers == 0 && column.words.is_empty() {
         return Ok(Err(Unfit::Empty));
-    } else if numbers > 0 && numbers >= words && !forced && !is_declared(column) {
+    } else if !forced && !column.holds_categories() {
         table.feature_numbers(column)?;
         return Ok(Ok(Kind::Numeric));
     }

@@ -12,6 +12,7 @@
 
 mod cell;
 mod census;
+mod codebook;
 mod column;
 mod dressed;
 mod effects;
@@ -27,6 +28,7 @@ mod missing;
 mod notation;
 mod numbers;
 mod numeric;
+mod order;
 mod plain;
 mod preparation;
 mod read;
@@ -53,6 +55,8 @@ pub use tally::Tally;
 /// What `riskmodel` and its bindings need. It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::codebook::{Codebook, Coding, Request, Scale};
     pub use crate::flags::{FLAG_SPELLINGS, truth};
     pub use crate::floats::shortest_decimal;
+    pub use crate::order::grade;
 }

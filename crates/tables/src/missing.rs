@@ -61,14 +61,14 @@ impl MissingCodes {
         self.has_word(&word.text) || column.label_of(word).is_some_and(|one| one.is_among(self))
     }
 
-    fn occur_in(&self, column: &Column) -> bool {
+    pub(crate) fn occur_in(&self, column: &Column) -> bool {
         let has_number = |&code: &f64| column.numbers.stored().any(|cell| cell.1 == code);
         !column.is_verbatim()
             && (self.numbers.iter().any(has_number)
                 || column.words.iter().any(|word| self.name(column, word)))
     }
 
-    fn blank(&self, column: &mut Column) {
+    pub(crate) fn blank(&self, column: &mut Column) {
         if column.numbers.is_sparse() {
             let coded = column.numbers.stored_mut().iter_mut();
             return coded

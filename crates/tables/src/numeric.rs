@@ -4,7 +4,7 @@ use crate::column::Word;
 use crate::dressed::Dress;
 use crate::error::quoted;
 use crate::numbers::Numbers;
-use crate::{Column, Result, Table, cell};
+use crate::{Column, Result, Table, Tally, cell};
 
 /// Squares and sums of numbers up to this size cannot overflow.
 const LARGEST: f64 = 1e100;
@@ -17,7 +17,10 @@ impl Table {
 
     /// The same, but a value such as `<8` or `>1700` is taken at its limit. Also gives their count.
     pub fn censored_numbers(&self, column: &Column) -> Result<(Vec<f64>, usize)> {
-        Ok((self.feature_numbers(column)?.to_vec(), limits(column, 0..self.row_count())))
+        Ok((
+            self.feature_numbers(column)?.to_vec(),
+            count_words(column, 0..self.row_count(), is_limit),
+        ))
     }
 
     pub(crate) fn feature_numbers<'t>(&self, column: &'t Column) -> Result<&'t Numbers> {
@@ -36,6 +39,7 @@ impl Table {
         let is_stray = |word: &Word| {
             !word.dress().is_some_and(allows)
                 && !word.has_numeric_code()
+                && !word.is_unrecognised
                 && !cell::is_missing_among_numbers(&word.text)
         };
         if let Some(word) = column.words.iter().position(is_stray) {
@@ -69,13 +73,33 @@ impl Table {
     }
 }
 
-/// How many of these rows hold a value such as `<8`.
-pub(crate) fn limits(column: &Column, rows: impl Iterator<Item = usize>) -> usize {
-    let is_limit = |word: &Word| word.dress() == Some(Dress::Limit);
-    if !column.words.iter().any(is_limit) {
+impl Tally {
+    /// Counts the cells of a column of numbers that are a limit such as `<8`, or are not recognised.
+    pub(crate) fn add_odd_numbers(&mut self, column: &Column, rows: &[usize]) {
+        let count = |test| count_words(column, rows.iter().copied(), test);
+        self.add_limits(column.name(), count(is_limit));
+        self.add(
+            column.name(),
+            "has an unseen category",
+            count(|word| word.is_unrecognised),
+            ", scored as missing",
+        );
+    }
+}
+
+fn is_limit(word: &Word) -> bool {
+    word.dress() == Some(Dress::Limit)
+}
+
+fn count_words(
+    column: &Column,
+    rows: impl Iterator<Item = usize>,
+    test: fn(&Word) -> bool,
+) -> usize {
+    if !column.words.iter().any(test) {
         return 0;
     }
-    rows.filter(|&row| column.word(row).is_some_and(is_limit)).count()
+    rows.filter(|&row| column.word(row).is_some_and(test)).count()
 }
 
 /// A word and another cell that are not in one unit: `€5` beside `$5`, or `20%` beside 0.2.

@@ -8,7 +8,7 @@ use crate::error::{counted, listed};
 use crate::features::Kind;
 use crate::levels::{Levels, positions};
 use crate::limits::check_shape;
-use crate::numeric::limits;
+
 use crate::statistics::is_constant;
 use crate::{Column, Features, Result, Table, Tally};
 
@@ -138,9 +138,7 @@ impl Cells<'_> {
         let mut tally = Tally::default();
         for (Field { name, .. }, source) in self.schema.fields.iter().zip(&self.sources) {
             match source {
-                Source::Numbers(column) => {
-                    tally.add_limits(name, limits(column, rows.iter().copied()))
-                }
+                Source::Numbers(column) => tally.add_odd_numbers(column, rows),
                 Source::Zeros => {}
                 Source::Categories(places) => tally
                     .add_unseen(name, rows.iter().filter(|&&row| places[row].is_none()).count()),

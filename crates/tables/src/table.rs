@@ -99,9 +99,13 @@ impl Table {
     /// The column of this name. Letter case, and space against `_` or `.`, count only between
     /// columns that differ in nothing else.
     pub fn find(&self, name: &str) -> Option<&Column> {
+        self.position(name).map(|place| &self.columns[place])
+    }
+
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
         match &self.by_folded_name.get(&cell::fold_name(name))?[..] {
-            [only] => Some(&self.columns[*only]),
-            several => several.iter().map(|&k| &self.columns[k]).find(|column| column.name == name),
+            [only] => Some(*only),
+            several => several.iter().copied().find(|&k| self.columns[k].name == name),
         }
     }
 

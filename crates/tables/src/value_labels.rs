@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::cell::{self, Cell};
 use crate::column::{Rewrite, Word};
 use crate::error::{listed, quoted};
+use crate::flags::truth;
 use crate::levels::Distinct;
 use crate::{Column, MissingCodes};
 
@@ -49,6 +50,11 @@ impl ValueLabel {
         let label = cell::trim(label);
         let missing = !label.is_empty() && cell::parse(label) == Cell::Missing;
         Self { code: cell::key(code), label: label.into(), missing }
+    }
+
+    /// The code as a number, or NaN.
+    pub(crate) fn value(&self) -> f64 {
+        self.code.parse().unwrap_or(f64::NAN)
     }
 
     pub(crate) fn is_among(&self, codes: &MissingCodes) -> bool {
@@ -135,7 +141,7 @@ impl Column {
     /// The file's label of a word, without the code that tells it from a namesake.
     pub(crate) fn label_of(&self, word: &Word) -> Option<&ValueLabel> {
         let code = word.code.as_ref()?;
-        self.labels.iter().find(|one| one.code == *code)
+        self.labels.iter().find(|one| one.code == *code && word.text.starts_with(&one.label))
     }
 
     /// The texts by which a user or a model may name a cell, the closest first.
@@ -166,7 +172,7 @@ impl Column {
     /// What is suspect in the labels of a column that is used as categories, or else as numbers.
     pub(crate) fn label_doubts(&self, as_categories: bool) -> Vec<String> {
         let present = Vec::from_iter(self.words.iter().filter_map(|word| self.label_of(word)));
-        if present.is_empty() {
+        if present.is_empty() || self.words.iter().all(|word| truth(&word.text).is_some()) {
             return Vec::new();
         }
         let mut doubts = Vec::new();

@@ -2,27 +2,14 @@
 
 use lmcore::{Cuts, Surrogate};
 use serde::Serialize;
-use tables::{Column, Table, same_value};
+use tables::internal::grade;
+use tables::{Column, Table};
 
 use super::discrimination::Auc;
 use super::levels::{self, Levels};
 use super::utility::benefit;
 use super::{Design, Estimate};
 use crate::Result;
-
-/// Names of groups whose order is plain, from the least risk up.
-const GRADES: [&str; 10] = [
-    "none",
-    "very low",
-    "low",
-    "mild",
-    "medium",
-    "moderate",
-    "intermediate",
-    "high",
-    "severe",
-    "very high",
-];
 
 /// The comparison with a column, in the rows where it is filled.
 #[derive(Debug, Clone, Serialize)]
@@ -224,8 +211,7 @@ impl Verdicts {
                 .map_or(0.0, |rate| rate.value)
         };
         let rates = Vec::from_iter((0..names.len()).map(rate));
-        let grade = |name: &String| GRADES.iter().position(|grade| same_value(grade, name));
-        let grades: Option<Vec<_>> = names.iter().map(grade).collect();
+        let grades: Option<Vec<_>> = names.iter().map(|name| grade(name)).collect();
         let mut order = Vec::from_iter(0..names.len());
         let ordered = match (falls, grades) {
             (Some(false), _) => "by its numbers",

@@ -1,0 +1,311 @@
+//! What a cell means to a model. It is learnt from the training table, so that a later file has no
+//! say in whether a column is a flag, a list of codes or their labels.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::column::{Rewrite, Role, Word};
+use crate::error::listed;
+use crate::flags::truth;
+use crate::levels::Distinct;
+use crate::value_labels::{LabelIndex, ValueLabel};
+use crate::{Column, Features, MissingCodes, Table, cell, order};
+
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Codebook(BTreeMap<String, Coding>);
+
+/// How one column is read. A column of plain numbers needs none.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Coding {
+    /// What its cells stand for.
+    pub scale: Scale,
+    /// The training file's, or the ranks of ordered categories.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub labels: Vec<ValueLabel>,
+    /// Each way in which training wrote a category or a flag, the commonest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spellings: Vec<String>,
+}
+
+/// What a column's cells stand for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    /// Numbers, some of which may have a label.
+    #[default]
+    Numbers,
+    /// Numbers that were all 0 or 1 in training, so that yes and no stand for those.
+    ZeroOrOne,
+    /// Yes and no, as 1 and 0. Anything else is not recognised.
+    Flag,
+    /// Categories in an order, as their codes. Other words are not recognised.
+    Ordinal,
+    /// Categories, or outcomes.
+    Nominal,
+}
+
+/// What the user has said of a column.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Request {
+    /// Nothing.
+    None,
+    /// It is to stay categories, or it is the outcome.
+    Nominal,
+    /// It is to have an order.
+    Ordered,
+}
+
+impl Coding {
+    fn learn(column: &Column, request: Request, missing: &MissingCodes) -> Self {
+        let mut labels = column.labels.clone();
+        labels.iter_mut().for_each(|one| one.missing |= one.is_among(missing));
+        let scale = match (request, flag_scale(column)) {
+            (Request::Nominal, _) => Scale::Nominal,
+            (_, Some(flag)) => flag,
+            (Request::Ordered, _)
+                if column.has_labelled_categories()
+                    && column.words.iter().all(Word::has_numeric_code) =>
+            {
+                Scale::Ordinal
+            }
+            (Request::Ordered, _) if let Some(ranks) = order::ranks(column) => {
+                labels = ranks;
+                Scale::Ordinal
+            }
+            _ if column.holds_categories() => Scale::Nominal,
+            _ => Scale::Numbers,
+        };
+        Self { scale, labels, spellings: Vec::new() }
+    }
+
+    /// Whether a cell that is none of its values counts as an unseen category, and not as an error.
+    pub fn is_closed(&self) -> bool {
+        matches!(self.scale, Scale::Flag | Scale::Ordinal)
+    }
+
+    /// The column with the training file's codes and labels.
+    fn relabelled(&self, column: &Column) -> Column {
+        let (known, own) = (LabelIndex::new(&self.labels), LabelIndex::new(&column.labels));
+        let mut relabelled = column.rewritten(|row| {
+            let Some(text) = column.text(row) else { return Rewrite::Keep };
+            let found = match column.word(row).and_then(|word| column.label_of(word)) {
+                // Another file may give the same labels other codes, so its label decides.
+                Some(label) => {
+                    let namesakes = known.with_label(&label.label);
+                    namesakes
+                        .iter()
+                        .copied()
+                        .find(|one| one.code == label.code || namesakes.len() == 1)
+                }
+                None => {
+                    let is_free = |one: &&ValueLabel| own.with_label(&one.label).is_empty();
+                    known.named(&text).or(known.with_code(&column.key(row)).filter(is_free))
+                }
+            };
+            match (found, column.word(row)) {
+                (Some(label), _) => known.cell(label),
+                (None, Some(word)) if self.is_closed() && !self.reads_as_flag(word) => {
+                    Rewrite::unrecognised(&text)
+                }
+                _ => Rewrite::Keep,
+            }
+        });
+        relabelled.labels.splice(0..0, self.labels.iter().cloned());
+        relabelled
+    }
+
+    fn reads_as_flag(&self, word: &Word) -> bool {
+        self.scale == Scale::Flag && truth(&word.text).is_some()
+    }
+
+    fn as_flag(&self, column: &Column) -> Column {
+        column.rewritten(|row| {
+            let Some(text) = column.text(row) else { return Rewrite::Keep };
+            let is_zero_or_one = [0.0, 1.0].contains(&column.numbers[row]);
+            match truth(&text).filter(|_| column.word(row).is_some()) {
+                Some(yes) => {
+                    Rewrite::Word(Word::coded(text.into(), u8::from(yes).to_string()), yes.into())
+                }
+                None if self.scale == Scale::Flag && !is_zero_or_one => {
+                    Rewrite::unrecognised(&text)
+                }
+                None => Rewrite::Keep,
+            }
+        })
+    }
+
+    /// None if the column needs no change.
+    fn apply(&self, column: &Column, missing: &MissingCodes) -> Option<(Column, bool)> {
+        let mut column = Cow::Borrowed(column);
+        if column.is_verbatim() && self.scale == Scale::Nominal || column.numbers.is_sparse() {
+            return None;
+        }
+        if !self.labels.is_empty() {
+            column = Cow::Owned(self.relabelled(&column));
+        }
+        let has_code = matches!(column, Cow::Owned(_)) && missing.occur_in(&column);
+        if has_code {
+            missing.blank(column.to_mut());
+        }
+        if self.scale == Scale::Flag || (self.scale == Scale::ZeroOrOne && !column.words.is_empty())
+        {
+            column = Cow::Owned(self.as_flag(&column));
+        }
+        if matches!(self.scale, Scale::ZeroOrOne | Scale::Flag | Scale::Ordinal)
+            && column.holds_categories()
+        {
+            column.to_mut().role = Role::Numbers;
+        }
+        let Cow::Owned(column) = column else { return None };
+        Some((column, has_code))
+    }
+}
+
+/// If its cells are all spellings of yes and no, and it has both.
+fn flag_scale(column: &Column) -> Option<Scale> {
+    let is_other = |value: f64| (value != 0.0) & (value != 1.0) & !value.is_nan();
+    if column.numbers.is_sparse()
+        || (column.labels.is_empty() && column.numbers.any_stored(is_other))
+    {
+        return None;
+    }
+    let has = |wanted: f64| column.numbers.any_stored(|value| value == wanted);
+    if column
+        .words
+        .iter()
+        .all(|word| word.code.is_none() && cell::is_missing_among_numbers(&word.text))
+    {
+        let is_flag = has(0.0) && has(1.0) && !column.numbers.any_stored(is_other);
+        return is_flag.then_some(Scale::ZeroOrOne);
+    }
+    let texts = Distinct::of(column).examples.into_iter().filter_map(|row| column.text(row));
+    let truths = Option::<Vec<_>>::from_iter(texts.map(|text| truth(&text)))?;
+    (truths.contains(&true) && truths.contains(&false)).then_some(Scale::Flag)
+}
+
+/// The commonest first, and then by their text, so that the order of the rows does not count.
+fn spellings(column: &Column) -> Vec<String> {
+    let Distinct { indices, examples } = Distinct::of(column);
+    let mut counts = vec![0_usize; examples.len()];
+    indices.iter().for_each(|&index| counts[index as usize] += 1);
+    let written = examples
+        .iter()
+        .zip(counts)
+        .filter_map(|(&row, count)| Some((std::cmp::Reverse(count), column.written(row)?)));
+    let mut written = Vec::from_iter(written);
+    written.sort_unstable();
+    let mut spellings = Vec::from_iter(written.into_iter().map(|one| one.1));
+    spellings.dedup();
+    spellings
+}
+
+impl Codebook {
+    /// Of the columns for which `request` has an answer. `missing` are the user's missing codes.
+    pub fn learn(
+        table: &Table,
+        missing: &[String],
+        request: impl Fn(&Column) -> Option<Request>,
+    ) -> Self {
+        let codings = table.columns().iter().filter_map(|column| {
+            let coding =
+                Coding::learn(column, request(column)?, &MissingCodes::of(missing, column.name()));
+            (coding != Coding::default()).then(|| (column.name().to_string(), coding))
+        });
+        Self(codings.collect())
+    }
+
+    /// For a model that has none, in which these columns held only 0 and 1.
+    pub fn of_zeros_and_ones<'a>(columns: impl Iterator<Item = &'a str>) -> Self {
+        Self(
+            columns
+                .map(|name| (name.into(), Coding { scale: Scale::ZeroOrOne, ..Coding::default() }))
+                .collect(),
+        )
+    }
+
+    /// Forgets the columns that are neither a feature nor the `outcome`, and notes how the `used` ones were written.
+    pub fn finish(mut self, features: &Features<'_>, outcome: &str, used: &[&str]) -> Self {
+        let offered: HashSet<&str> = features.columns().map(|column| column.0).collect();
+        self.0.retain(|name, coding| {
+            offered.contains(name.as_str()) || (name == outcome && !coding.labels.is_empty())
+        });
+        for &name in used {
+            if let (Some(coding), Some(column)) = (self.0.get_mut(name), features.table.find(name))
+                && matches!(coding.scale, Scale::Flag | Scale::Ordinal | Scale::Nominal)
+            {
+                coding.spellings = spellings(column);
+            }
+        }
+        self
+    }
+
+    /// Whether it has no column.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// That of the column with this header in training.
+    pub fn coding(&self, column: &str) -> Option<&Coding> {
+        self.0.get(column)
+    }
+
+    /// The table with its cells as the model means them.
+    pub fn apply<'t>(&self, mut table: Cow<'t, Table>) -> Cow<'t, Table> {
+        let codes = Vec::from_iter(table.missing_codes.keys().cloned());
+        for (name, coding) in &self.0 {
+            let Some(place) = table.position(name) else { continue };
+            let before = &table.columns[place];
+            let Some((column, has_code)) = coding.apply(before, &MissingCodes::of(&codes, name))
+            else {
+                continue;
+            };
+            let table = table.to_mut();
+            table.columns[place] = column;
+            for (code, is_found) in table.missing_codes.iter_mut().filter(|_| has_code) {
+                let own = MissingCodes::of(std::slice::from_ref(code), name);
+                *is_found |= coding.labels.iter().any(|one| one.is_among(&own));
+            }
+        }
+        table
+    }
+
+    /// A sentence on each column whose categories are used in an order.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        self.0.iter().filter(|entry| entry.1.scale == Scale::Ordinal).map(|(name, coding)| {
+            let mut labels = Vec::from_iter(coding.labels.iter().filter(|one| !one.missing));
+            labels.sort_by(|a, b| a.value().total_cmp(&b.value()));
+            format!(
+                "column {name:?} is used as a number, which rises through {}",
+                listed(labels.iter().map(|one| &one.label))
+            )
+        })
+    }
+
+    /// A column's categories as the user wrote them, with "" for missing.
+    pub fn written(&self, column: &str, categories: &[String]) -> Vec<String> {
+        let spellings = self.coding(column).map_or(&[][..], |coding| &coding.spellings);
+        let by_key =
+            BTreeMap::from_iter(spellings.iter().rev().map(|one| (cell::category(one), one)));
+        categories.iter().map(|key| by_key.get(key).map_or(key, |one| one).clone()).collect()
+    }
+
+    /// The word for a value of a flag, or of ordered categories.
+    pub fn name_of(&self, column: &str, value: f64) -> Option<&str> {
+        let coding = self.coding(column)?;
+        match coding.scale {
+            Scale::Flag => coding
+                .spellings
+                .iter()
+                .find(|one| truth(one).map(f64::from) == Some(value))
+                .map(String::as_str),
+            Scale::Ordinal => {
+                coding.labels.iter().find(|one| one.value() == value).map(|one| one.label.as_str())
+            }
+            _ => None,
+        }
+    }
+}
