@@ -46,7 +46,11 @@ pub(crate) fn of_columns(features: &Features<'_>, cases: &[Case], imputes: bool)
             labels: &labels,
             surprise,
         };
-        [seen.missing_code(), seen.telling_absence().filter(|_| imputes), seen.separation()]
+        [
+            seen.missing_code(),
+            seen.telling_absence().filter(|_| imputes && !seen.is_flag()),
+            seen.separation(),
+        ]
     };
     let findings: Vec<_> = columns.par_iter().map(check).collect();
     let of_kind = |kind: usize| {
@@ -100,6 +104,10 @@ impl Seen<'_> {
              is used as a number; if it means missing, add --missing={code}",
             self.name
         ))
+    }
+
+    fn is_flag(&self) -> bool {
+        self.values.iter().all(|value| [0.0, 1.0].contains(value) || value.is_nan())
     }
 
     fn telling_absence(&self) -> Option<String> {

@@ -139,7 +139,7 @@ pub fn compare(
 ) -> Result<Comparison> {
     lineup.check(options)?;
     let options = &options.with_weights_of(table, monitor);
-    let table = &*cleaned(table, options)?;
+    let table = &*cleaned(table, options, monitor)?.0;
     let data = TrainingData::new(table, options, monitor)?;
     let study = data.study();
     let cuts = options.cuts.resolve(base_rate(study.cases()))?;

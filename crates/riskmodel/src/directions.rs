@@ -38,7 +38,7 @@ impl Directions {
             );
             require!(
                 has_categories == Some(false),
-                "--monotone: column {name:?} holds categories, which have no order; code them as numbers"
+                "--monotone: column {name:?} holds categories, which have no order; code them as numbers, or declare their order"
             );
             let sign = match direction {
                 Direction::Up => Sign::NonNegative,

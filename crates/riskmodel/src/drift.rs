@@ -141,7 +141,10 @@ impl ColumnDrift {
         for ((&row, weight), value) in sample.rows.iter().zip(sample.weights).zip(values) {
             match column {
                 Some(column)
-                    if column.is_missing(row) || (value.is_nan() && field.categories.is_none()) =>
+                    if column.is_missing(row)
+                        || (value.is_nan()
+                            && field.categories.is_none()
+                            && !column.is_unrecognised(row)) =>
                 {
                     missing += weight
                 }

@@ -35,7 +35,8 @@ pub struct Fitted {
 pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted> {
     options.check()?;
     let options = &options.with_weights_of(table, monitor);
-    let table = &*cleaned(table, options)?;
+    let (table, codebook) = cleaned(table, options, monitor)?;
+    let table = &*table;
     let data = TrainingData::new(table, options, monitor)?;
     let recipe = Recipe::of(options);
     let study = recipe.study(&data.study(), options, monitor);
@@ -62,6 +63,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
     let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
 
+    let codebook = codebook.finish(&data.features, &data.classes.column, &scorer.columns());
     let card = Card::new(&kind, table, cases, &own_scores)?;
 
     let mut out_of_fold = None;
@@ -120,7 +122,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         weights: header(&options.weights).or(header(&options.sampling_weights)),
         subject: header(&options.subject),
     };
-    let reading = Reading::of(table, &options.missing);
+    let reading = Reading::of(table, &options.missing, codebook);
     let model = RiskModel {
         labels: data.classes.clone(),
         roles,

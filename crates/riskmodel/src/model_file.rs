@@ -5,6 +5,7 @@ use std::path::Path;
 
 use lmcore::{Model, Status};
 use serde::{Deserialize, Serialize};
+use tables::internal::Codebook;
 use tables::{Classes, Preparation};
 
 use crate::error::Placed;
@@ -20,7 +21,7 @@ use crate::sampling::Sampling;
 use crate::sketch::Sketch;
 use crate::{Error, Guarantee, Result, RiskModel};
 
-const FORMAT: u64 = 3;
+const FORMAT: u64 = 4;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -160,6 +161,7 @@ impl RiskModel {
             }
         }
         let ModelFile {
+            format,
             labels,
             roles,
             training,
@@ -167,12 +169,11 @@ impl RiskModel {
             model,
             additive,
             blend,
-            reading,
+            mut reading,
             profile,
             sampling,
             guarantee,
             card,
-            ..
         } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
             (Some(preparation), Some(model), None, None) => {
@@ -199,6 +200,9 @@ impl RiskModel {
         }
         if profile.as_ref().is_some_and(|profile| !profile.is_intact(groups)) {
             return Err(damaged("its `profile` does not match its columns or its groups"));
+        }
+        if let (..4, Some(profile)) = (format, &profile) {
+            reading.codebook = Codebook::of_zeros_and_ones(profile.zeros_and_ones());
         }
         Ok(Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card })
     }

@@ -43,7 +43,7 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
         "a blend has no single λ, so it has no path; use --model linear or additive"
     );
     let options = &options.with_weights_of(table, monitor);
-    let table = &*cleaned(table, options)?;
+    let table = &*cleaned(table, options, monitor)?.0;
     let data = TrainingData::new(table, options, monitor)?;
     let recipe = Recipe::of(options);
     let study = recipe.study(&data.study(), options, monitor);

@@ -144,6 +144,15 @@ impl Profile {
             && are_shares(&self.groups)
     }
 
+    /// The columns that ran from 0 to 1, with no decile in between.
+    pub fn zeros_and_ones(&self) -> impl Iterator<Item = &str> {
+        let columns = self.schema.fields().iter().zip(&self.columns);
+        let is_binary = |own: &Histogram| {
+            own.range == Some([0.0, 1.0]) && own.edges.iter().all(|&edge| edge == 0.0)
+        };
+        columns.filter(move |column| is_binary(column.1)).map(|column| column.0.name.as_str())
+    }
+
     /// Counts the numbers that lie far outside the training range.
     pub fn tally_outliers(&self, table: &Table, tally: &mut Tally) {
         for (field, histogram) in self.schema.fields().iter().zip(&self.columns) {

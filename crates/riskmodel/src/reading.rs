@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 use tables::Table;
+use tables::internal::Codebook;
 
 use crate::{Monitor, Result};
 
@@ -17,6 +18,9 @@ pub(crate) struct Reading {
     /// A LIBSVM file's indices, as the first and last of each run.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     indices: Vec<[usize; 2]>,
+    /// Since format 4.
+    #[serde(default, skip_serializing_if = "Codebook::is_empty")]
+    pub codebook: Codebook,
 }
 
 fn runs(rising: &[usize]) -> Vec<[usize; 2]> {
@@ -24,11 +28,11 @@ fn runs(rising: &[usize]) -> Vec<[usize; 2]> {
 }
 
 impl Reading {
-    pub fn of(table: &Table, missing: &[String]) -> Self {
-        Self { missing: missing.into(), indices: runs(&table.sparse_indices()) }
+    pub fn of(table: &Table, missing: &[String], codebook: Codebook) -> Self {
+        Self { missing: missing.into(), indices: runs(&table.sparse_indices()), codebook }
     }
 
-    /// The table with its missing codes blank, and its indices counted as in training.
+    /// The table with its missing codes blank, and its cells and indices as training meant them.
     ///
     /// `columns` are those that the model reads, which stand in for the indices of an older model.
     pub fn apply<'t>(
@@ -37,9 +41,23 @@ impl Reading {
         columns: &[&str],
         monitor: &Monitor,
     ) -> Result<Cow<'t, Table>> {
+        let table = match self.renumbered(table, columns, monitor)? {
+            Some(own) => Cow::Owned(own.without_codes(&self.missing).into_owned()),
+            None => table.without_codes(&self.missing),
+        };
+        Ok(self.codebook.apply(table))
+    }
+
+    /// None unless it is a LIBSVM file whose indices have another base than the model's.
+    fn renumbered(
+        &self,
+        table: &Table,
+        columns: &[&str],
+        monitor: &Monitor,
+    ) -> Result<Option<Table>> {
         let found = table.sparse_indices();
         let Some((&first, &last)) = found.first().zip(found.last()) else {
-            return Ok(table.without_codes(&self.missing));
+            return Ok(None);
         };
         let mut known = self.indices.clone();
         if known.is_empty() {
@@ -49,7 +67,7 @@ impl Reading {
             known = runs(&read);
         }
         let (Some(&[lowest, _]), Some(&[_, highest])) = (known.first(), known.last()) else {
-            return Ok(table.without_codes(&self.missing));
+            return Ok(None);
         };
         let shift = match (lowest == 0, first == 0) {
             (false, true) if last.checked_add(1) == Some(highest) => 1,
@@ -78,7 +96,7 @@ impl Reading {
             let doubt =
                 "it has no index 0 as the model's file had; if its base is 1, renumber it from 0";
             monitor.warn_of(table, (lowest == 0 && first > 0).then_some(doubt));
-            return Ok(table.without_codes(&self.missing));
+            return Ok(None);
         }
         let (own, usual) = if shift > 0 { (0, 1) } else { (1, 0) };
         monitor.warn_of(
@@ -87,6 +105,6 @@ impl Reading {
                 "its indices have the base {own} and the model's {usual}, so they were renumbered"
             )],
         );
-        Ok(Cow::Owned(table.renumbered(shift)?.without_codes(&self.missing).into_owned()))
+        Ok(Some(table.renumbered(shift)?))
     }
 }

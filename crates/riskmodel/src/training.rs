@@ -1,8 +1,10 @@
 //! The part of a table that `fit`, `compare` and `path` learn from.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt;
 
+use tables::internal::{Codebook, Request};
 use tables::{Classes, Features, Table, Tally};
 
 use crate::cases::{Case, WeightedRows, tidied};
@@ -31,12 +33,40 @@ pub(crate) struct Usage {
     classes: Classes,
 }
 
-/// The table as [`TrainingData`] must have it.
-pub(crate) fn cleaned<'t>(table: &'t Table, options: &Options) -> Result<Cow<'t, Table>> {
+/// The table as [`TrainingData`] must have it, and how later ones are to be read alike.
+pub(crate) fn cleaned<'t>(
+    table: &'t Table,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<(Cow<'t, Table>, Codebook)> {
     if let Some(problem) = table.misplaced_codes(&options.missing).into_iter().next() {
         return Err(table.error(problem).into());
     }
-    tidied(table.without_codes(&options.missing), &options.label, options.weight_column())
+    let table =
+        tidied(table.without_codes(&options.missing), &options.label, options.weight_column())?;
+    let headers = |names: Vec<&str>| {
+        HashSet::<&str>::from_iter(names.iter().filter_map(|name| Some(table.find(name)?.name())))
+    };
+    let excluded = headers(excluded(&table, options));
+    let nominal =
+        headers([column_list(&table, &options.categorical), vec![&options.label]].concat());
+    let ordered = headers(options.monotone.iter().map(|column| column.0.as_str()).collect());
+    let codebook = Codebook::learn(&table, &options.missing, |column| match column.name() {
+        name if nominal.contains(name) => Some(Request::Nominal),
+        name if excluded.contains(name) => None,
+        name if ordered.contains(name) => Some(Request::Ordered),
+        _ => Some(Request::None),
+    });
+    monitor.warn_of(&table, codebook.notes());
+    Ok((codebook.apply(table), codebook))
+}
+
+/// The columns that the options keep from being features.
+fn excluded<'a>(table: &Table, options: &'a Options) -> Vec<&'a str> {
+    let roles = [&options.id, &options.weights, &options.sampling_weights, &options.subject];
+    let mut names = column_list(table, &options.drop);
+    names.extend(roles.into_iter().flatten().chain([&options.label]).map(String::as_str));
+    names
 }
 
 impl<'t> TrainingData<'t> {
@@ -52,13 +82,8 @@ impl<'t> TrainingData<'t> {
         let classes = Classes::find_among(table, &options.label, &positives, &weighted.rows)?;
         let mut cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
 
-        let roles = [&options.id, &options.weights, &options.sampling_weights, &options.subject]
-            .into_iter()
-            .flatten();
-        let mut excluded = column_list(table, &options.drop);
-        excluded.extend(roles.chain([&options.label]).map(String::as_str));
         let categorical = column_list(table, &options.categorical);
-        let features = Features::select(table, &excluded, &categorical)?
+        let features = Features::select(table, &excluded(table, options), &categorical)?
             .with_missing_indicators(options.missing_indicators);
         monitor.warn_of(table, features.notes());
         let is_feature = |name: &&str| {

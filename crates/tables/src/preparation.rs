@@ -219,7 +219,14 @@ fn numeric(
     let weight = |cells: &[(f64, f64)], missing: bool| -> f64 {
         cells.iter().filter(|cell| cell.0.is_nan() == missing).map(|cell| cell.1).sum()
     };
-    let indicator = (with_indicator && cells.iter().any(|cell| cell.0.is_nan()))
+    // A flag's being missing is a third answer, as it is among any other categories.
+    let has = |wanted: f64| cells.iter().any(|cell| cell.0 == wanted);
+    let is_flag = || {
+        cells.iter().all(|cell| cell.0 == 0.0 || cell.0 == 1.0 || cell.0.is_nan())
+            && has(0.0)
+            && has(1.0)
+    };
+    let indicator = ((with_indicator || is_flag()) && cells.iter().any(|cell| cell.0.is_nan()))
         .then(|| statistics::spread(&[(1.0, weight(&cells, true)), (0.0, weight(&cells, false))]))
         .flatten()
         .map(|spread| Scaling::new(spread, standardize));
