@@ -74,3 +74,11 @@ fn decimals(unit: &TimeUnit) -> i32 {
         TimeUnit::Nanosecond => 9,
     }
 }
+
+/// The categories of a dictionary array, in the order in which they are stored.
+#[cfg(feature = "parquet")]
+pub(super) fn categories(array: &dyn Array) -> Result<Vec<String>, ArrowError> {
+    let Some(dictionary) = array.as_any_dictionary_opt() else { return Ok(Vec::new()) };
+    let texts = cast(dictionary.values(), &DataType::Utf8)?;
+    Ok(texts.as_string::<i32>().iter().flatten().map(String::from).collect())
+}

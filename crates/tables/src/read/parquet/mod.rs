@@ -10,7 +10,7 @@ use parquet::arrow::arrow_reader::{
     ParquetRecordBatchReaderBuilder,
 };
 use parquet::basic::Type;
-use parquet::file::metadata::FileMetaData;
+use parquet::file::metadata::{FileMetaData, RowGroupMetaData};
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -46,11 +46,14 @@ pub(super) fn read(
     let about = metadata.metadata().file_metadata();
     assembler.expect(about.num_rows().max(0) as usize, fields.len())?;
     let pandas = pandas_metadata(about);
-    let blanks = Vec::from_iter(fields.iter().map(|field| {
+    let mut blanks = Vec::from_iter(fields.iter().map(|field| {
         let mut column = assembler.options.column(field.name());
         column.role = role(field, &pandas);
         column
     }));
+    for (place, _) in fields.iter().enumerate().filter(|field| is_ordered(field.1, &pandas)) {
+        blanks[place].order = order(&file, &metadata, place).map_err(failed)?;
+    }
     let is_read = |place: &usize| !matches!(blanks[*place].role, Role::Unreadable(_));
     let places = Vec::from_iter((0..fields.len()).filter(is_read));
     if places.is_empty() && !fields.is_empty() {
@@ -128,6 +131,35 @@ fn next_columns(
         super::arrow::fill(&mut column, array).map(|()| column).map_err(failed)
     });
     columns.collect()
+}
+
+fn is_ordered(field: &Field, pandas: &Value) -> bool {
+    let mut columns = pandas["columns"].as_array().into_iter().flatten();
+    field.dict_is_ordered() == Some(true)
+        || columns.any(|one| one["name"] == **field.name() && one["metadata"]["ordered"] == true)
+}
+
+/// A column's categories as its first row group lists them. Rows of several groups would be listed anew.
+fn order(
+    file: &SharedFile,
+    metadata: &ArrowReaderMetadata,
+    place: usize,
+) -> parquet::errors::Result<Vec<String>> {
+    let builder =
+        ParquetRecordBatchReaderBuilder::new_with_metadata(file.clone(), metadata.clone());
+    let mask = ProjectionMask::roots(builder.parquet_schema(), [place]);
+    let has_dictionary = |group: &RowGroupMetaData| {
+        let mut chunks = group.columns().iter().enumerate();
+        chunks.any(|(leaf, chunk)| {
+            mask.leaf_included(leaf) && chunk.dictionary_page_offset().is_some()
+        })
+    };
+    if !metadata.metadata().row_groups().first().is_some_and(has_dictionary) {
+        return Ok(Vec::new());
+    }
+    let first =
+        builder.with_projection(mask).with_row_groups(vec![0]).build()?.next().transpose()?;
+    Ok(first.map_or(Ok(Vec::new()), |rows| super::arrow::categories(rows.column(0)))?)
 }
 
 fn pandas_metadata(metadata: &FileMetaData) -> Value {
