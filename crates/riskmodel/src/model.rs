@@ -73,6 +73,7 @@ impl RiskModel {
     pub fn read_options(&self) -> ReadOptions {
         let mut options = verbatim([&self.roles.id, &self.roles.subject]);
         options.missing = self.reading.missing.clone();
+        options.notation = self.reading.notation.unwrap_or_default();
         let columns = self.columns().into_iter().take(EXPECTED_COLUMNS);
         options.expected = columns.map(String::from).collect();
         options

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 use tables::Table;
-use tables::internal::Codebook;
+use tables::internal::{Codebook, Notation};
 
 use crate::{Monitor, Result};
 
@@ -21,6 +21,9 @@ pub(crate) struct Reading {
     /// Since format 4.
     #[serde(default, skip_serializing_if = "Codebook::is_empty")]
     pub codebook: Codebook,
+    /// Since format 4. None if no number had a decimal mark.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notation: Option<Notation>,
 }
 
 fn runs(rising: &[usize]) -> Vec<[usize; 2]> {
@@ -29,7 +32,8 @@ fn runs(rising: &[usize]) -> Vec<[usize; 2]> {
 
 impl Reading {
     pub fn of(table: &Table, missing: &[String], codebook: Codebook) -> Self {
-        Self { missing: missing.into(), indices: runs(&table.sparse_indices()), codebook }
+        let notation = Some(table.notation()).filter(|own| own.decimal_comma.is_some());
+        Self { missing: missing.into(), indices: runs(&table.sparse_indices()), codebook, notation }
     }
 
     /// The table with its missing codes blank, and its cells and indices as training meant them.

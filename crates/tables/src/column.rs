@@ -1,6 +1,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use crate::ReadOptions;
 use crate::cell::{self, Cell};
 use crate::dressed::{Dress, Dressed};
 use crate::levels::Distinct;
@@ -114,9 +115,19 @@ impl Column {
         name: impl Into<String>,
         cells: impl IntoIterator<Item = T>,
     ) -> Self {
+        Self::from_cells_as(name, cells, &ReadOptions::default())
+    }
+
+    /// The same, with a doubtful decimal mark settled as these options say.
+    #[doc(hidden)]
+    pub fn from_cells_as<T: AsRef<str>>(
+        name: impl Into<String>,
+        cells: impl IntoIterator<Item = T>,
+        options: &ReadOptions,
+    ) -> Self {
         let mut column = Self::empty(name.into(), false);
         cells.into_iter().for_each(|cell| column.push(cell.as_ref()));
-        notation::settle(std::slice::from_mut(&mut column), false);
+        notation::settle(std::slice::from_mut(&mut column), None, options.notation);
         column
     }
 
@@ -246,7 +257,7 @@ impl Column {
             }
         }
         let fault = self.fault.clone().map(|(row, why)| (row.min(length.saturating_sub(1)), why));
-        Self { fault, ..column }
+        Self { fault, evidence: self.evidence.clone(), ..column }
     }
 
     /// A copy with each distinct cell changed as `rewrite` says of the first row that has it.

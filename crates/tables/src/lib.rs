@@ -58,5 +58,6 @@ pub mod internal {
     pub use crate::codebook::{Codebook, Coding, Request, Scale};
     pub use crate::flags::{FLAG_SPELLINGS, truth};
     pub use crate::floats::shortest_decimal;
+    pub use crate::notation::Notation;
     pub use crate::order::grade;
 }

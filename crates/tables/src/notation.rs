@@ -1,5 +1,7 @@
 //! Whether 1,234 is a thousand and more, or one and a bit: settled by its column, or else by the
-//! rest of the file, or refused.
+//! rest of the file, or else as in a model's training file, or refused.
+
+use serde::{Deserialize, Serialize};
 
 use crate::Column;
 use crate::cell::Mark;
@@ -22,6 +24,8 @@ pub(crate) struct Evidence {
     doubtful_count: usize,
     /// A doubtful cell had a currency, and whether its users write a decimal point.
     money: Option<bool>,
+    /// The mark that it was read with, if any of its numbers has one.
+    settled: Option<usize>,
 }
 
 #[derive(Debug, Clone)]
@@ -75,22 +79,50 @@ impl Evidence {
     }
 }
 
+/// How a file writes its numbers. Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Notation {
+    /// Whether its decimal mark is a comma. None if no number has a mark, or the columns disagree.
+    pub decimal_comma: Option<bool>,
+    /// That parts its cells, if it is text with several columns.
+    pub delimiter: Option<char>,
+}
+
+impl Notation {
+    pub(crate) fn of(columns: &[Column], delimiter: Option<char>) -> Self {
+        let mut marks = columns.iter().filter_map(|column| column.evidence.settled);
+        let first = marks.next().filter(|&first| marks.all(|other| other == first));
+        Self { decimal_comma: first.map(|mark| mark == COMMA), delimiter }
+    }
+}
+
 /// What a whole file shows.
 #[derive(Clone, Copy)]
 struct Context {
     certain: [bool; 2],
     any_point: bool,
     semicolons: bool,
+    /// The training file's mark, unless this file's delimiter shows it to be written otherwise.
+    stored: Option<usize>,
 }
 
 /// Gives each column's numbers their final values, or marks those that might be misread.
-pub(crate) fn settle(columns: &mut [Column], semicolons: bool) {
+pub(crate) fn settle(columns: &mut [Column], delimiter: Option<char>, training: Notation) {
+    let semicolons = delimiter == Some(';');
+    let is_alike = |&comma: &bool| {
+        delimiter == training.delimiter || delimiter != Some(if comma { ',' } else { ';' })
+    };
+    let stored = training.decimal_comma.filter(is_alike).map(usize::from);
     let any = |test: &dyn Fn(&Evidence) -> bool| columns.iter().any(|one| test(&one.evidence));
     let certain = [POINT, COMMA].map(|mark| any(&|evidence| evidence.has(mark)));
     let any_point = certain[POINT] || any(&|evidence| evidence.doubtful[POINT].is_some());
     for column in columns {
-        match decimal_mark(column, Context { certain, any_point, semicolons }) {
+        match decimal_mark(column, Context { certain, any_point, semicolons, stored }) {
             Ok(mark) => {
+                let Evidence { certain, doubtful, .. } = &column.evidence;
+                column.evidence.settled =
+                    certain.iter().chain(doubtful).any(Option::is_some).then_some(mark);
                 let regroups = column.evidence.doubtful[1 - mark].is_some();
                 column.read_with(mark == COMMA, regroups);
             }
@@ -100,7 +132,7 @@ pub(crate) fn settle(columns: &mut [Column], semicolons: bool) {
 }
 
 fn decimal_mark(column: &Column, file: Context) -> Result<usize, (usize, String)> {
-    let Evidence { certain, doubtful, money, doubtful_count } = &column.evidence;
+    let Evidence { certain, doubtful, money, doubtful_count, .. } = &column.evidence;
     let seen = match (certain, doubtful) {
         ([Some(point), Some(comma)], _) => {
             let (first, second) = (quoted(&point.text), quoted(&comma.text));
@@ -117,6 +149,7 @@ fn decimal_mark(column: &Column, file: Context) -> Result<usize, (usize, String)
     match (file.certain, only, money) {
         (_, _, Some(true)) | ([true, false], ..) => Ok(POINT),
         ([false, true], ..) => Ok(COMMA),
+        _ if let Some(stored) = file.stored => Ok(stored),
         // Money is not counted in thousandths.
         (_, Some(mark), Some(false)) => Ok(1 - mark),
         ([false, false], Some(POINT), _) if file.semicolons && looks_grouped() => Ok(COMMA),

@@ -3,6 +3,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::column::Role;
 use crate::error::{counted, listed, quoted};
+use crate::notation::Notation;
 use crate::{Column, Error, Result, cell};
 
 /// Named columns of equal length, which remember where in the file each row stood.
@@ -19,6 +20,7 @@ pub struct Table {
     pub(crate) notes: Vec<String>,
     /// A LIBSVM file, where a column that never appears is all zeros.
     pub(crate) sparse: bool,
+    pub(crate) delimiter: Option<char>,
     /// Those that have been made missing, and whether each matched a cell.
     pub(crate) missing_codes: BTreeMap<String, bool>,
 }
@@ -62,6 +64,7 @@ impl Table {
             line_noun: "row",
             notes: Vec::new(),
             sparse: false,
+            delimiter: None,
             missing_codes: BTreeMap::new(),
         })
     }
@@ -89,6 +92,12 @@ impl Table {
     /// The column by which the file itself weights its rows, as SPSS and ARFF files can.
     pub fn weight_column(&self) -> Option<&Column> {
         self.columns.iter().find(|column| column.role == Role::Weights)
+    }
+
+    /// How it wrote its numbers.
+    #[doc(hidden)]
+    pub fn notation(&self) -> Notation {
+        Notation::of(&self.columns, self.delimiter)
     }
 
     /// What reading skipped or assumed, one sentence each.

@@ -17,8 +17,8 @@ pub(super) struct Assembler<'a> {
     pub options: &'a ReadOptions,
     pub notes: Vec<String>,
     pub line_noun: &'static str,
-    /// Whether the cells were parted by semicolons, which hints at decimal commas.
-    pub semicolons: bool,
+    /// That parted the cells, which hints at the decimal mark.
+    pub delimiter: Option<char>,
     /// Whether a person laid the rows out, so that the last may be totals or notes.
     pub may_have_footer: bool,
     pub is_libsvm: bool,
@@ -36,7 +36,7 @@ impl<'a> Assembler<'a> {
             options,
             notes: Vec::new(),
             line_noun: "row",
-            semicolons: false,
+            delimiter: None,
             may_have_footer: false,
             is_libsvm: false,
             outlet,
@@ -84,7 +84,7 @@ impl<'a> Assembler<'a> {
                 later.evidence.extend(own, 0);
             }
             let mut part = std::mem::replace(&mut self.held, batch);
-            notation::settle(&mut part.columns, self.semicolons);
+            notation::settle(&mut part.columns, self.delimiter, self.options.notation);
             let wanted = outlet(self.table(part)?);
             return if wanted { Ok(()) } else { Err(self.error("reading was stopped")) };
         }
@@ -97,7 +97,7 @@ impl<'a> Assembler<'a> {
     /// The table, or its last part.
     pub fn finish(mut self) -> Result<Table> {
         let mut last = std::mem::take(&mut self.held);
-        notation::settle(&mut last.columns, self.semicolons);
+        notation::settle(&mut last.columns, self.delimiter, self.options.notation);
         if self.blank_rows > 0 {
             self.notes.push(format!("skipped {}", counted(self.blank_rows, "blank row")));
         }
@@ -127,6 +127,7 @@ impl<'a> Assembler<'a> {
         columns.retain(|column| !column.name.is_empty());
         let mut table = Table::new(&self.name, columns)?;
         table.lines = lines;
+        table.delimiter = self.delimiter;
         table.line_noun = self.line_noun;
         table.rows_before = self.rows_before;
         table.sparse = self.is_libsvm;

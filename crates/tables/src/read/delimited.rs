@@ -42,7 +42,7 @@ pub(super) fn read(head: &str, mut text: impl Read, assembler: &mut Assembler<'_
         Layout::of(&rows, below, options).map_err(|problem| assembler.error(problem))?;
     assembler.notes.extend(notes);
     assembler.line_noun = "line";
-    assembler.semicolons = delimiter == b';';
+    assembler.delimiter = (columns.len() > 1).then_some(delimiter.into());
     assembler.may_have_footer = true;
 
     let (length, blank_rows) = length_of_rows(&head[start..], delimiter, rows_above);

@@ -38,6 +38,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::JoinHandle;
 
 use self::assembler::Assembler;
+use crate::notation::Notation;
 use crate::{Column, Error, Result, Table, cell};
 
 /// Choices for [`Table::read`].
@@ -57,6 +58,9 @@ pub struct ReadOptions {
     pub skip: Option<usize>,
     /// Columns that the table should have. Of several header rows, they pick the right one.
     pub expected: Vec<String>,
+    /// That of a model's training file, which settles a number such as 1,234 if nothing else does.
+    #[doc(hidden)]
+    pub notation: Notation,
 }
 
 impl ReadOptions {

@@ -55,9 +55,7 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
             metadata.arrow_data_types.get(name).is_some_and(|kind| kind.starts_with("Duration"));
         if let Some(codes) = metadata.variable_missing_values.get(name).filter(|_| !is_time) {
             let keeps = |row| !codes.iter().any(|code| is_coded(&column, row, code));
-            let evidence = column.evidence.clone();
             column = column.keeping(rows, keeps);
-            column.evidence = evidence;
         }
         if metadata.weight_variable.as_ref() == Some(name) {
             column.role = Role::Weights;
