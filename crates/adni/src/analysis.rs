@@ -55,6 +55,7 @@ pub(crate) fn run(
         weight: 1.0,
         count: 1.0,
         subject: None,
+        fold: 0,
     });
     let study = Study::new(&cohort.table, &features, cases.collect(), true);
     let preparation = study.preparation()?;

@@ -37,6 +37,13 @@ impl Folds {
         Self::deal(labels, subjects, "subjects", count, seed)
     }
 
+    /// Folds that the caller has dealt: each row's is from 0 to below `count`.
+    #[doc(hidden)]
+    pub fn assigned(fold_of_row: Vec<usize>, count: usize) -> Self {
+        assert!(fold_of_row.iter().all(|&fold| fold < count), "there are only {count} folds");
+        Self { count, fold_of_row }
+    }
+
     fn deal(
         labels: &[bool],
         owners: &[usize],

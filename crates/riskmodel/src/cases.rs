@@ -19,6 +19,36 @@ pub struct Case {
     pub count: f64,
     /// Cases that share one stay in one fold.
     pub subject: Option<usize>,
+    /// Once cases are dealt into folds. The scores of different folds are from different fits.
+    pub fold: usize,
+}
+
+/// How many rows each case would be, were the table written out in full. Whatever counts cases, or
+/// draws them at random, asks here.
+///
+/// Weights that are not all whole numbers cannot be counts, so then each case is one row.
+pub(crate) fn repeats(cases: &[Case]) -> Vec<f64> {
+    let are_counts = cases.iter().all(|case| case.count.fract() == 0.0);
+    cases.iter().map(|case| if are_counts { case.count } else { 1.0 }).collect()
+}
+
+/// The table's rows that these cases come from. A count may have been split among several.
+pub(crate) fn row_count(cases: &[Case]) -> usize {
+    let mut rows = Vec::from_iter(cases.iter().map(|case| case.row));
+    rows.sort_unstable();
+    rows.dedup();
+    rows.len()
+}
+
+/// Places among the cases, each as often as it repeats, thinned evenly to at most `most` in all.
+pub(crate) fn written_out(repeats: &[f64], most: usize) -> Vec<usize> {
+    let share = (most as f64 / repeats.iter().sum::<f64>()).min(1.0);
+    let (mut places, mut reached) = (Vec::new(), 0.0);
+    for (place, repeats) in repeats.iter().enumerate() {
+        reached += share * repeats;
+        places.resize((reached.round() as usize).max(places.len()), place);
+    }
+    places
 }
 
 /// The positive cases' share of the weight.
@@ -105,7 +135,7 @@ impl<'t> WeightedRows<'t> {
                 return Err(table.error_at(row, column, problem).into());
             }
             let subject = ranks.as_ref().map(|ranks| ranks[row]);
-            cases.push(Case { row, positive, weight, count: weight, subject });
+            cases.push(Case { row, positive, weight, count: weight, subject, fold: 0 });
         }
         if cases.is_empty() {
             return Err(table.error(format!("no row has a label in {:?}", classes.column)).into());

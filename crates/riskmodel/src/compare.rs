@@ -161,9 +161,10 @@ pub fn compare(
     });
     let learners = learners.collect::<Result<Vec<_>>>()?;
 
+    let (study, outer) = study.dealt(options.folds, options.seed)?;
     let cases = study.cases();
     let design = options.sampling().design(cases);
-    let outer = study.folds(options.folds, options.seed)?;
+
     let steps: usize = learners.iter().map(|learner| learner.steps()).sum();
     let task = monitor.begin("nested cross-validation", steps * outer.count());
     let mut contenders = Vec::new();

@@ -4,7 +4,7 @@ use lmcore::{Cuts, Surrogate};
 use readout::short_number;
 
 use crate::Result;
-use crate::cases::{Case, base_rate};
+use crate::cases::{Case, base_rate, repeats};
 
 /// Multiples of the base rate's odds: clearly less risk than average, average, and clearly more.
 const ODDS_RATIOS: [f64; 3] = [1.0 / 3.0, 1.0, 3.0];
@@ -59,12 +59,13 @@ pub(crate) fn mismatch(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) ->
     let suggested = around(rate).ok()?;
     let (low, high) = cuts.interval(group);
     let is_far = suggested.values().iter().all(|&cut| low < cut && cut < high);
-    let members = scores.iter().filter(|&&score| surrogate.group(score) == group).count();
-    (is_far && members as f64 >= NEARLY_ALL * scores.len() as f64).then(|| {
+    let repeats = repeats(cases);
+    let members = scores.iter().zip(&repeats).filter(|case| surrogate.group(*case.0) == group);
+    let (members, all) = (members.map(|case| case.1).sum::<f64>(), repeats.iter().sum::<f64>());
+    (is_far && members >= NEARLY_ALL * all).then(|| {
         format!(
-            "{members} of {} rows are in group {group}, because the cuts {} are far from the base \
+            "{members} of {all} cases are in group {group}, because the cuts {} are far from the base \
              rate of {}%; try --cuts auto, which gives {}",
-            scores.len(),
             listed(cuts),
             short_number(100.0 * rate),
             listed(&suggested)

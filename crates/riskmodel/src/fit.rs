@@ -68,8 +68,8 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
 
     let mut out_of_fold = None;
     let mut tuning = None;
-    let scores = match validation {
-        Some(Validation { scores, curve, uncertified }) => {
+    let (cases, scores) = match validation {
+        Some(Validation { cases, scores, curve, uncertified }) => {
             if uncertified > 0 {
                 monitor.warn(format!(
                     "{uncertified} of the cross-validation's fits are not certified"
@@ -78,7 +78,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
             let assessment = Assessment::new(
                 scorer.surrogate(),
                 &scores,
-                options.sampling().design(cases),
+                options.sampling().design(&cases),
                 options.seed,
             );
             let out_of_fold_loss = assessment.theoretical_loss.value;
@@ -89,12 +89,12 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
                 curve,
             });
             out_of_fold = Some(assessment);
-            scores
+            (cases, scores)
         }
-        None => own_scores,
+        None => (cases.into(), own_scores),
     };
     // Cuts that sort nobody make every λ tie, and then a wider grid would not help.
-    match cuts::mismatch(scorer.surrogate(), &scores, cases) {
+    match cuts::mismatch(scorer.surrogate(), &scores, &cases) {
         Some(warning) => monitor.warn(warning),
         None => hints.into_iter().for_each(|hint| monitor.warn(hint)),
     }
@@ -140,7 +140,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         .then(|| text::columns_in_use(&model, study.column_count()));
     let remarks = [auto_cuts, kept, data.directions.promise()].into_iter().flatten().collect();
     let source = table.source().into();
-    Ok(Fitted { model, out_of_fold, usage, remarks, source, cases: cases.into(), scores })
+    Ok(Fitted { model, out_of_fold, usage, remarks, source, cases, scores })
 }
 
 impl Fitted {

@@ -50,6 +50,7 @@ mod evaluate;
 mod explain;
 mod export;
 mod fit;
+mod folds;
 mod guarantee;
 mod kinds;
 mod labelled;

@@ -7,13 +7,13 @@ use lmcore::{Folds, Sample, Sign};
 use rayon::prelude::*;
 use tables::{Features, Preparation, Schema, Table};
 
-use crate::Result;
 use crate::cases::Case;
 use crate::directions::Directions;
 use crate::error::Placed;
 use crate::kinds::linear::sparse_rows;
 use crate::kinds::{Learner, Tick};
 use crate::selection::Limit;
+use crate::{Result, folds};
 
 /// Cases to learn from, and the columns that describe them.
 #[derive(Debug, Clone)]
@@ -131,14 +131,19 @@ impl<'t> Study<'t> {
         self.each(|case| case.row)
     }
 
-    /// Stratified folds of the cases.
+    /// Stratified folds of the cases, each of which stays whole.
     pub fn folds(&self, count: usize, seed: u64) -> Result<Folds> {
-        let labels = self.each(|case| case.positive);
-        let folds = match self.cases.iter().map(|case| case.subject).collect::<Option<Vec<_>>>() {
-            Some(subjects) => Folds::by_subject(&labels, &subjects, count, seed),
-            None => Folds::stratified(&labels, count, seed),
-        };
-        folds.at(format_args!("{}: too few cases for the folds", self.table.source()))
+        folds::of_whole_cases(&self.cases, count, seed).at(self.too_few())
+    }
+
+    /// The same cases with their counts split among stratified folds, and those folds.
+    pub(crate) fn dealt(&self, count: usize, seed: u64) -> Result<(Self, Folds)> {
+        let (cases, folds) = folds::deal(&self.cases, count, seed).at(self.too_few())?;
+        Ok((self.afresh(cases), folds))
+    }
+
+    fn too_few(&self) -> String {
+        format!("{}: too few cases for the folds", self.table.source())
     }
 
     /// The cases outside a fold, and those in it.

@@ -117,6 +117,7 @@ mod tests {
                 weight,
                 count: weight,
                 subject: per_subject.map(|size| row / size),
+                fold: 0,
             };
             let cases = &Vec::from_iter((0..1_600).map(case));
             let estimate = Estimate::of_mean(&values, Design { cases, fixed_prevalence: false }, 0);

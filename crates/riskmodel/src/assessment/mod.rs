@@ -19,7 +19,7 @@ use self::discrimination::Auc;
 pub use self::rival::{CrossCell, Paired, Rival};
 pub use self::subgroups::{Subgroup, Subgroups};
 pub use self::utility::{CutRow, Decision};
-use crate::cases::Case;
+use crate::cases::{Case, row_count};
 
 /// How well a model's groups sort labelled cases. Counts are sums of weights, and sampling
 /// weights are scaled to a mean of 1. Intervals are at 95%, and by subject where there are subjects.
@@ -129,7 +129,7 @@ impl Assessment {
         let probabilities: Option<Vec<_>> =
             scores.iter().map(|&score| surrogate.probability(score)).collect();
         Self {
-            rows: design.cases.len(),
+            rows: row_count(design.cases),
             cuts: cuts.clone(),
             base_rate,
             theoretical_loss: Estimate::of_mean(

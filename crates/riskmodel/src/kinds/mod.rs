@@ -21,6 +21,7 @@ use self::formula::Formula;
 use self::frame::Columns;
 use self::linear::Linear;
 pub(crate) use self::recipe::{Recipe, check};
+use crate::cases::Case;
 use crate::model_file::{CurvePoint, TrainingRecord};
 use crate::report::Exhibit;
 use crate::study::Study;
@@ -70,6 +71,8 @@ pub(crate) struct Solution {
 
 /// The cross-validation that a learner ran.
 pub(crate) struct Validation {
+    /// As they were dealt into folds.
+    pub cases: Vec<Case>,
     /// Each case's score from a model fitted without its fold.
     pub scores: Vec<f64>,
     /// Empty unless the scores chose among several λ.

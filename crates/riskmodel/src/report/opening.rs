@@ -5,6 +5,7 @@ use std::path::Path;
 use super::tables::{class_name, percent};
 use super::{Checked, Page};
 use crate::GroupRow;
+use crate::cases::repeats;
 
 pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<String> {
     // A report is passed on, so it names the file and not the folders above it.
@@ -12,9 +13,15 @@ pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<
     let Some(Checked { assessment, cases, evaluation, .. }) = checked else {
         return Vec::from_iter((!name.is_empty()).then(|| format!("Fitted on {name}.")));
     };
-    let events = cases.iter().filter(|case| case.positive).count();
+    let repeats = repeats(cases);
+    let events: f64 =
+        cases.iter().zip(&repeats).map(|(case, repeats)| f64::from(case.positive) * repeats).sum();
+    let counted = match repeats.iter().sum::<f64>() {
+        all if all == assessment.rows as f64 => format!("{all} rows"),
+        all => format!("{all} cases in the {} rows", assessment.rows),
+    };
     let outcome = format!("{} = {}", model.labels.column, class_name(&model.labels, true));
-    let rows = format!("the {} rows of {name}, of which {events} have {outcome}", assessment.rows);
+    let rows = format!("the {counted} of {name}, of which {events} have {outcome}");
     let groups = &assessment.groups;
     let mut sentences = vec![match evaluation {
         Some(_) => format!(

@@ -61,7 +61,7 @@ impl Page<'_> {
             ),
             Exhibit::new(
                 "Scores by outcome",
-                "The thresholds divide the scores into the groups. Each row counts once.",
+                "The thresholds divide the scores into the groups. Counts are repeats, and other weights are not used.",
                 plots::densities(self.model, scores, cases),
             ),
             Exhibit::new(

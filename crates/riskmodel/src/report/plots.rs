@@ -1,9 +1,11 @@
 use charts::theme::{BLUE, GREY, INK, PALE, RED, RGBColor};
 use charts::{Axis, Figure, Marker, Pen, Plot, score_densities};
 
-use crate::cases::Case;
+use crate::cases::{Case, repeats, written_out};
 use crate::{Assessment, Calibration, RiskModel};
 
+/// Counts are written out to about this many scores, from which the densities are drawn.
+const DRAWN_CASES: usize = 100_000;
 const WIDTH: f64 = 420.0;
 pub(crate) const HEIGHT: f64 = 250.0;
 
@@ -50,17 +52,11 @@ pub(super) fn rates(assessment: &Assessment) -> Figure {
 }
 
 pub(super) fn densities(model: &RiskModel, scores: &[f64], cases: &[Case]) -> Figure {
+    let places = written_out(&repeats(cases), cases.len().max(DRAWN_CASES));
     let sets = [(&model.labels.negative, false), (&model.labels.positive, true)].map(
         |(name, positive)| {
-            (
-                name.clone(),
-                scores
-                    .iter()
-                    .zip(cases)
-                    .filter(|(_, case)| case.positive == positive)
-                    .map(|(&score, _)| score)
-                    .collect(),
-            )
+            let members = places.iter().filter(|&&k| cases[k].positive == positive);
+            (name.clone(), members.map(|&k| scores[k]).collect())
         },
     );
     let surrogate = model.surrogate();

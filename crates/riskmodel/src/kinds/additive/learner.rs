@@ -159,9 +159,9 @@ impl<'m> AdditiveLearner<'m> {
         seed: u64,
         tick: Tick<'_>,
     ) -> Result<(Validation, usize)> {
-        let folds = study.folds(count, seed)?;
+        let (study, folds) = &study.dealt(count, seed)?;
         let by_fold = in_parallel(count, |fold| {
-            let [training, held_out] = study.split(&folds, fold);
+            let [training, held_out] = study.split(folds, fold);
             let schema = training.schema()?;
             let models = self.models(&Frame::new(&training, &schema)?, lambdas)?;
             let held_out = Frame::new(&held_out, &schema)?;
@@ -185,7 +185,15 @@ impl<'m> AdditiveLearner<'m> {
         let loss_at = |index: usize| curve[index].loss.unwrap_or(f64::INFINITY);
         let best = (0..curve.len()).min_by(|&a, &b| loss_at(a).total_cmp(&loss_at(b))).unwrap_or(0);
         let uncertified = by_fold.iter().filter(|fits| !fits[best].1.is_certified()).count();
-        Ok((Validation { scores: scores_at(best)?, curve, uncertified }, best))
+        Ok((
+            Validation {
+                cases: study.cases().into(),
+                scores: scores_at(best)?,
+                curve,
+                uncertified,
+            },
+            best,
+        ))
     }
 
     /// As for a linear model: the theoretical loss if piecewise, and otherwise the loss itself.

@@ -17,7 +17,7 @@ use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::evidence::log_loss;
 use crate::kinds::frame::{ColumnScorer, Frame};
 use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
-use crate::study::{Study, in_parallel};
+use crate::study::{NestedScores, Study, in_parallel};
 use crate::{Cuts, Monitor, Options, Result};
 
 /// The blend averages this many forests at most, however many folds judge it.
@@ -205,9 +205,12 @@ impl<'m> BlendLearner<'m> {
         Ok(folds.in_row_order(&by_fold)?)
     }
 
-    fn nested(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Vec<f64>> {
+    fn nested(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Validation> {
         let inner = Self::new(self.cuts.clone(), &self.options, Purpose::Score, self.monitor)?;
-        Ok(study.nested_scores(&inner, &study.folds(self.options.folds, seed)?, seed, tick)?.scores)
+        let (study, folds) = study.dealt(self.options.folds, seed)?;
+        let NestedScores { scores, uncertified } =
+            study.nested_scores(&inner, &folds, seed, tick)?;
+        Ok(Validation { cases: study.cases().into(), scores, curve: Vec::new(), uncertified })
     }
 }
 
@@ -228,8 +231,8 @@ impl Learner for BlendLearner<'_> {
 
     fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         let schema = study.schema()?;
-        let whole = Frame::new(study, &schema)?;
-        let folds = study.folds(self.own_folds(), seed)?;
+        let (dealt, folds) = study.dealt(self.own_folds(), seed)?;
+        let whole = Frame::new(&dealt, &schema)?;
         let parts =
             Vec::from_iter((0..folds.count()).map(|fold| whole.select(&folds.split(fold).1)));
         let plan = self.plan();
@@ -247,16 +250,22 @@ impl Learner for BlendLearner<'_> {
         let mut trials = trials?;
         let (additive, solution, rbf) = members?;
         let Choice { forest, weights } = self.choose(&mut trials, &parts, None)?;
-        let scores = match self.purpose {
+        let validation = match self.purpose {
             Purpose::Score => None,
             Purpose::Show if self.shares_folds() => {
-                Some(self.out_of_fold(&mut trials, &parts, &folds)?)
+                let scores = self.out_of_fold(&mut trials, &parts, &folds)?;
+                // These folds' members are drafts, so the exact solver had no fit to certify.
+                Some(Validation {
+                    cases: dealt.cases().into(),
+                    scores,
+                    curve: Vec::new(),
+                    uncertified: 0,
+                })
             }
             Purpose::Show => Some(self.nested(study, seed, tick)?),
         };
         tick();
-        let validation =
-            scores.map(|scores| Validation { scores, curve: Vec::new(), uncertified: 0 });
+
         let kind = Kind::Blend(Box::new(Blend { weights, additive, forest, rbf }));
         Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new() })
     }

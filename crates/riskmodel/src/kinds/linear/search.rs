@@ -4,6 +4,7 @@ use lmcore::{Folds, Kernel, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_va
 use readout::lambda_label;
 
 use super::Linear;
+use crate::cases::Case;
 use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::{Kind, Learner, Learnt, Scorer, Solution, Tick, Validation};
 use crate::model::scores;
@@ -51,9 +52,10 @@ impl Search {
         seed: u64,
         tick: Tick<'_>,
     ) -> Result<(Trial, Validation)> {
-        let folds = study.folds(self.folds, seed)?;
-        let tuning = self.tune(study, &folds, tick)?;
+        let (study, folds) = study.dealt(self.folds, seed)?;
+        let tuning = self.tune(&study, &folds, tick)?;
         let validation = Validation {
+            cases: study.cases().into(),
             scores: folds.in_row_order(&tuning.held_out_scores)?,
             curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
             uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
@@ -83,7 +85,7 @@ impl Search {
         seed: u64,
         tick: Tick<'_>,
     ) -> Result<(Trial, Validation)> {
-        let shares = study.folds(shares, seed)?;
+        let (study, shares) = study.dealt(shares, seed)?;
         let [rest, share] = study.split(&shares, 0);
         let (best, mut validation) = self.validate(&share, seed, tick)?;
         let preparation = share.preparation()?;
@@ -91,11 +93,8 @@ impl Search {
         let linear = Linear::new(preparation.clone(), fit.model);
         let others =
             scores(&*linear.bind(study.table)?, study.table, &rest.rows(), &Monitor::default())?;
-        let (outside, inside) = shares.split(0);
-        let placed =
-            outside.into_iter().zip(others).chain(inside.into_iter().zip(validation.scores));
-        validation.scores = vec![0.0; study.cases().len()];
-        placed.for_each(|(place, score)| validation.scores[place] = score);
+        validation.cases.extend(rest.each(|case| Case { fold: self.folds, ..*case }));
+        validation.scores.extend(others);
         Ok((best, validation))
     }
 
