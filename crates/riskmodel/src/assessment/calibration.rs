@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Design;
 use crate::Estimate;
-use crate::cases::Case;
+use crate::cases::{Case, repeats};
 use crate::kinds::distribution::Distribution;
 use crate::kinds::evidence::{logit, sigmoid};
 
@@ -102,7 +102,8 @@ fn regress(log_odds: &[f64], design: Design<'_>, has_slope: bool) -> Option<Esti
 }
 
 fn curve(probabilities: &[f64], design: Design<'_>) -> Vec<CalibrationBin> {
-    let count = (probabilities.len() / CASES_PER_BIN).clamp(BINS.0, BINS.1);
+    let count =
+        (repeats(design.cases).iter().sum::<f64>() as usize / CASES_PER_BIN).clamp(BINS.0, BINS.1);
     let weights = Vec::from_iter(design.cases.iter().map(|case| case.weight));
     let distribution = Distribution::new(probabilities, &weights);
     let edges = Vec::from_iter((1..count).map(|k| distribution.quantile(k as f64 / count as f64)));

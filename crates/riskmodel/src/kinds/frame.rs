@@ -5,6 +5,7 @@ use tables::{Cells, Schema, Table, Tally};
 
 use super::{Bound, row_hash};
 use crate::Result;
+use crate::cases::repeats;
 use crate::study::Study;
 
 /// A vector per field of a schema: numbers or places among categories, NaN if missing or unseen.
@@ -18,6 +19,8 @@ pub(crate) struct Frame<'s> {
     pub signs: Vec<Sign>,
     pub labels: Vec<bool>,
     pub weights: Vec<f64>,
+    /// How many rows each case would be, were its count written out.
+    pub repeats: Vec<f64>,
     /// Cases that share one may not be independent: they are one subject's, or have equal features.
     pub clusters: Vec<usize>,
 }
@@ -30,12 +33,18 @@ impl<'s> Frame<'s> {
             signs: schema.fields().iter().map(|field| study.directions.sign(&field.name)).collect(),
             labels: study.each(|case| case.positive),
             weights: study.each(|case| case.weight),
+            repeats: repeats(study.cases()),
             clusters: study.clusters(),
         })
     }
 
     pub fn rows(&self) -> usize {
         self.labels.len()
+    }
+
+    /// Its rows, with each count written out.
+    pub fn cases(&self) -> f64 {
+        self.repeats.iter().sum()
     }
 
     /// The number of a column's categories, if it has them.
@@ -50,6 +59,7 @@ impl<'s> Frame<'s> {
             signs: self.signs.clone(),
             labels: pick(&self.labels, members),
             weights: pick(&self.weights, members),
+            repeats: pick(&self.repeats, members),
             clusters: pick(&self.clusters, members),
         }
     }
@@ -93,7 +103,7 @@ impl<'s> Frame<'s> {
         }
         let clustered: f64 = totals.iter().map(|total| total * total).sum();
         // A fit can cancel a cluster's residuals, but no row is worth more than its weight says.
-        let mean_weight = self.weights.iter().sum::<f64>() / self.rows() as f64;
+        let mean_weight = self.weights.iter().sum::<f64>() / self.cases();
         (clustered / independent).max(mean_weight.min(1.0))
     }
 }

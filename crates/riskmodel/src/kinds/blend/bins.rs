@@ -87,7 +87,7 @@ impl Binned {
             return Self { bins, count, limits: None, median_bin: None };
         }
         let distribution = Distribution::new(values, &frame.weights);
-        let most = (frame.rows() / ROWS_PER_BIN).clamp(2, MOST_BINS);
+        let most = (frame.cases() as usize / ROWS_PER_BIN).clamp(2, MOST_BINS);
         let levels = Vec::from_iter((1..=most).map(|k| k as f64 / most as f64));
         let between = |&knot: &f64| Some(knot.midpoint(distribution.next_above(knot)?));
         let limits = Vec::from_iter(distribution.knots(&levels).iter().filter_map(between));

@@ -7,6 +7,7 @@ use std::ops::Range;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rand_distr::Binomial;
 
 use super::bins::{Binned, Division, Sums};
 use super::forest::{Forest, Node, Split, Tree, leaf};
@@ -27,7 +28,7 @@ const MAX_RATE: f64 = 0.3;
 pub(super) struct Booster<'s> {
     frame: Frame<'s>,
     binned: Vec<Binned>,
-    /// With a mean of 1.
+    /// Of one repeat of each row, with a mean of 1.
     weights: Vec<f64>,
     scores: Vec<f64>,
     rate: f64,
@@ -48,15 +49,30 @@ struct Bud {
     best: Option<(usize, Division)>,
 }
 
+/// How many of a row's repeats a tree gets.
+#[inline]
+fn draw(repeats: f64, rng: &mut ChaCha8Rng) -> f64 {
+    if repeats == 1.0 {
+        return f64::from(rng.random::<f32>() < ROWS_PER_TREE);
+    }
+    let binomial = Binomial::new(repeats.min(1e15) as u64, ROWS_PER_TREE.into());
+    rng.sample(binomial.expect("the share is from 0 to 1")) as f64
+}
+
 impl<'s> Booster<'s> {
     pub fn new(frame: Frame<'s>, seed: u64) -> Self {
-        let mean_weight = frame.weights.iter().sum::<f64>() / frame.rows() as f64;
+        let mean_weight = frame.weights.iter().sum::<f64>() / frame.cases();
         let baseline = logit(frame.base_rate());
         Self {
             binned: (0..frame.columns.len()).map(|column| Binned::new(&frame, column)).collect(),
-            weights: frame.weights.iter().map(|weight| weight / mean_weight).collect(),
+            weights: frame
+                .weights
+                .iter()
+                .zip(&frame.repeats)
+                .map(|(weight, repeats)| weight / repeats / mean_weight)
+                .collect(),
             scores: vec![baseline; frame.rows()],
-            rate: (RATE * (frame.rows() as f64 / SMALL_TABLE).cbrt().max(1.0)).min(MAX_RATE),
+            rate: (RATE * (frame.cases() / SMALL_TABLE).cbrt().max(1.0)).min(MAX_RATE),
             rng: ChaCha8Rng::seed_from_u64(seed),
             columns: (0..frame.columns.len()).collect(),
             histogram: Vec::new(),
@@ -89,16 +105,18 @@ impl<'s> Booster<'s> {
         let mut undrawn = Vec::new();
         let mut total = Sums::default();
         for (row, (&label, &weight)) in self.frame.labels.iter().zip(&self.weights).enumerate() {
-            if self.rng.random::<f32>() >= ROWS_PER_TREE {
+            let drawn = draw(self.frame.repeats[row], &mut self.rng);
+            if drawn == 0.0 {
                 undrawn.push(row);
                 continue;
             }
+            let weight = drawn * weight;
             let probability = sigmoid(self.scores[row]);
             let residual = weight * (f64::from(label) - probability);
             let sums = Sums {
                 residual,
                 curvature: weight * probability * (1.0 - probability),
-                rows: 1.0,
+                rows: drawn,
                 weight,
             };
             total += sums;

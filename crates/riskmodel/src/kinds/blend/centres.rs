@@ -6,6 +6,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::rbf::squared_distances;
+use crate::cases::written_out;
 use crate::kinds::frame::Frame;
 
 /// The fit costs their number squared, and gains little from more.
@@ -14,6 +15,8 @@ const MOST_CENTRES: usize = 128;
 const LEAST_MEMBERS: usize = 3;
 /// A class starts with a centre for this many of its rows, so that most clusters are large enough.
 const ROWS_PER_CENTRE: usize = 4;
+/// Counts are written out to about this many rows.
+const MOST_REPEATS: usize = 20_000;
 /// The centres need only spread over the data, which Lloyd's first steps achieve.
 const STEPS: usize = 3;
 
@@ -22,7 +25,9 @@ pub(super) fn find(points: MatRef<'_, f64>, frame: &Frame<'_>, seed: u64) -> Mat
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
 
     let (positives, negatives): (Vec<_>, Vec<_>) =
-        (0..frame.rows()).partition(|&row| frame.labels[row]);
+        written_out(&frame.repeats, frame.rows().max(MOST_REPEATS))
+            .into_iter()
+            .partition(|&row| frame.labels[row]);
     let quota = MOST_CENTRES
         - (positives.len().min(negatives.len()) / ROWS_PER_CENTRE).min(MOST_CENTRES / 2);
     let mut found = Vec::new();

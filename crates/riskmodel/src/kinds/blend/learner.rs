@@ -141,6 +141,7 @@ impl<'m> BlendLearner<'m> {
         let (rounds, tree_scores) = self.best_rounds(
             judged.iter_mut().map(|(booster, part, _)| (&mut **booster, *part)).collect(),
         )?;
+        let cases = judged.iter().map(|(_, part, _)| part.cases()).sum();
         let mut forests = Vec::new();
         let mut votes = Vec::new();
         for ((booster, part, [additive, rbf]), trees) in judged.into_iter().zip(tree_scores) {
@@ -151,7 +152,7 @@ impl<'m> BlendLearner<'m> {
             }));
             forests.push(booster.forest(rounds));
         }
-        Ok(Choice { forest: Forest::mean(forests), weights: Weights::learn(&votes) })
+        Ok(Choice { forest: Forest::mean(forests), weights: Weights::learn(&votes, cases) })
     }
 
     /// Grows the forests together, and finds where their summed held-out loss is least,

@@ -32,9 +32,10 @@ pub(super) struct Vote {
 
 impl Weights {
     /// The non-negative weights with the least logistic loss, shrunk toward equal ones.
-    pub fn learn(votes: &[Vote]) -> Self {
+    /// The votes stand for this many `cases`.
+    pub fn learn(votes: &[Vote], cases: f64) -> Self {
         let total: f64 = votes.iter().map(|vote| vote.weight).sum();
-        let per_case = votes.len() as f64 / total;
+        let per_case = cases / total;
         let mean =
             |k: usize| votes.iter().map(|vote| vote.weight * vote.scores[k]).sum::<f64>() / total;
         let means = [0, 1, 2].map(mean);
@@ -114,7 +115,8 @@ mod tests {
                 weight: sigmoid(if positive { truth } else { -truth }),
             })
         });
-        let Weights { additive, trees, rbf, intercept } = Weights::learn(&Vec::from_iter(votes));
+        let Weights { additive, trees, rbf, intercept } =
+            Weights::learn(&Vec::from_iter(votes), 40_000.0);
         assert!((additive - 1.0).abs() < 0.01 && (intercept + 1.0).abs() < 0.02);
         assert!(trees < 0.01 && (0.0..0.01).contains(&rbf));
     }
