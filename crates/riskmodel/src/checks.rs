@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use statrs::function::factorial::ln_binomial;
 use tables::Features;
 
-use crate::cases::Case;
+use crate::cases::{Case, repeats};
 
 /// What people write for "not known", apart from runs of nines.
 const SMALL_CODES: [f64; 4] = [-1.0, -7.0, -8.0, -9.0];
@@ -28,6 +28,7 @@ struct Seen<'a> {
     is_categorical: bool,
     values: Vec<f64>,
     labels: &'a [bool],
+    repeats: &'a [f64],
     /// The log of the odds against chance that a finding must have, given how many are sought.
     surprise: f64,
 }
@@ -36,6 +37,7 @@ struct Seen<'a> {
 pub(crate) fn of_columns(features: &Features<'_>, cases: &[Case], imputes: bool) -> Vec<String> {
     let (rows, labels): (Vec<_>, Vec<_>) =
         cases.iter().map(|case| (case.row, case.positive)).unzip();
+    let repeats = repeats(cases);
     let columns = Vec::from_iter(features.columns().enumerate());
     let surprise = (FALSE_ALARM_ODDS * columns.len() as f64).ln();
     let check = |&(place, (name, is_categorical)): &(usize, (&str, bool))| {
@@ -44,6 +46,7 @@ pub(crate) fn of_columns(features: &Features<'_>, cases: &[Case], imputes: bool)
             is_categorical,
             values: features.values(place, &rows),
             labels: &labels,
+            repeats: &repeats,
             surprise,
         };
         [
@@ -112,8 +115,8 @@ impl Seen<'_> {
 
     fn telling_absence(&self) -> Option<String> {
         let mut counts = [[0.0; 2]; 2];
-        for (value, &label) in self.values.iter().zip(self.labels) {
-            counts[usize::from(value.is_nan())][usize::from(label)] += 1.0;
+        for ((value, &label), repeats) in self.values.iter().zip(self.labels).zip(self.repeats) {
+            counts[usize::from(value.is_nan())][usize::from(label)] += repeats;
         }
         let [[a, b], [c, d]]: [[f64; 2]; 2] = counts;
         let total = a + b + c + d;
@@ -142,7 +145,11 @@ impl Seen<'_> {
         let cells = || self.values.iter().zip(self.labels).filter(|cell| !cell.0.is_nan());
         let of_class =
             |label: bool| cells().filter(move |cell| *cell.1 == label).map(|cell| *cell.0);
-        let [negatives, positives] = [false, true].map(|label| of_class(label).count());
+        let [negatives, positives] = [false, true].map(|label| {
+            let members = (0..self.values.len())
+                .filter(|&k| self.labels[k] == label && !self.values[k].is_nan());
+            members.map(|k| self.repeats[k]).sum::<f64>().min(1e15) as u64
+        });
         let rows = negatives + positives;
         // The log of the number of ways in which chance could have separated them.
         let freedom = if self.is_categorical {
@@ -154,7 +161,7 @@ impl Seen<'_> {
             let [first, second] = [false, true].map(|label| ends(of_class(label)));
             (first.1 < second.0 || second.1 < first.0).then_some(2f64.ln())?
         };
-        (ln_binomial(rows as u64, positives as u64) - freedom > self.surprise).then(|| {
+        (ln_binomial(rows, positives) - freedom > self.surprise).then(|| {
             format!(
                 "column {:?} alone separates the classes in all {rows} of its rows, as one does \
                  that was recorded after the outcome; if so, leave it out with --drop",

@@ -7,7 +7,7 @@ use std::fmt;
 use tables::internal::{Codebook, Request};
 use tables::{Classes, Features, Table, Tally};
 
-use crate::cases::{Case, WeightedRows, tidied};
+use crate::cases::{Case, WeightedRows, repeats, tidied};
 use crate::directions::Directions;
 use crate::report::tables::class_name;
 use crate::study::Study;
@@ -28,6 +28,8 @@ pub(crate) struct Usage {
     table_rows: usize,
     rows: usize,
     positives: usize,
+    /// All and the positive ones, with counts written out.
+    cases: [f64; 2],
     columns: usize,
     features: Option<usize>,
     classes: Classes,
@@ -83,8 +85,16 @@ impl<'t> TrainingData<'t> {
         let mut cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
 
         let categorical = column_list(table, &options.categorical);
-        let features = Features::select(table, &excluded(table, options), &categorical)?
-            .with_missing_indicators(options.missing_indicators);
+
+        options.sampling().apply(&mut cases)?;
+        let cases_per_row = repeats(&cases).iter().sum::<f64>() / cases.len() as f64;
+        let features = Features::select_counted(
+            table,
+            &excluded(table, options),
+            &categorical,
+            cases_per_row,
+        )?
+        .with_missing_indicators(options.missing_indicators);
         monitor.warn_of(table, features.notes());
         let is_feature = |name: &&str| {
             features
@@ -107,7 +117,6 @@ impl<'t> TrainingData<'t> {
             table,
             options.weights.as_ref().and_then(|name| checks::of_weights(name, &cases)),
         );
-        options.sampling().apply(&mut cases)?;
         monitor.warn_of(table, options.sampling().remark());
         let directions = Directions::new(&options.monotone, table, &features)?;
         Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
@@ -121,7 +130,14 @@ impl<'t> TrainingData<'t> {
     }
 
     pub fn usage(&self, (columns, features): (usize, Option<usize>)) -> Usage {
+        let repeats = repeats(&self.cases);
+        let events = self
+            .cases
+            .iter()
+            .zip(&repeats)
+            .map(|(case, repeats)| f64::from(case.positive) * repeats);
         Usage {
+            cases: [repeats.iter().sum(), events.sum()],
             table_rows: self.table.row_count(),
             rows: self.cases.len(),
             positives: self.cases.iter().filter(|case| case.positive).count(),
@@ -142,7 +158,15 @@ fn column_list<'a>(table: &Table, words: &'a [String]) -> Vec<&'a str> {
 
 impl fmt::Display for Usage {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { table_rows, rows, positives, columns, features, classes } = self;
+        let Self {
+            table_rows,
+            rows,
+            positives,
+            cases: [cases, events],
+            columns,
+            features,
+            classes,
+        } = self;
         let features = features.map_or(String::new(), |count| format!(" as {count} features"));
         writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns} columns{features}.")?;
         writeln!(
@@ -152,6 +176,13 @@ impl fmt::Display for Usage {
             class_name(classes, true),
             class_name(classes, false),
             rows - positives,
-        )
+        )?;
+        if *cases > *rows as f64 {
+            writeln!(
+                formatter,
+                "By their counts, the rows are {cases} cases, of which {events} are positive."
+            )?;
+        }
+        Ok(())
     }
 }

@@ -34,6 +34,17 @@ impl<'t> Features<'t> {
     /// A column is numeric if at least half of its filled cells are numbers, and then any word in
     /// it is an error. Those named in `categorical` are categories whatever they hold.
     pub fn select(table: &'t Table, excluded: &[&str], categorical: &[&str]) -> Result<Self> {
+        Self::select_counted(table, excluded, categorical, 1.0)
+    }
+
+    /// The same for a table whose rows stand for this many cases each, on average.
+    #[doc(hidden)]
+    pub fn select_counted(
+        table: &'t Table,
+        excluded: &[&str],
+        categorical: &[&str],
+        cases_per_row: f64,
+    ) -> Result<Self> {
         let resolve = |names: &[&str]| -> Result<HashSet<&str>> {
             names.iter().map(|name| Ok(table.column(name)?.name())).collect()
         };
@@ -48,8 +59,11 @@ impl<'t> Features<'t> {
             let forced = categorical.contains(column.name());
             let is_index = !forced && offered.len() > 1 && is_row_index(column, is_leading);
             is_leading &= is_index;
-            let verdict =
-                if is_index { Err(Unfit::RowIndex) } else { classify(table, column, forced)? };
+            let verdict = if is_index {
+                Err(Unfit::RowIndex)
+            } else {
+                classify(table, column, forced, cases_per_row)?
+            };
             match verdict {
                 Ok(kind) => {
                     let doubts = column.label_doubts(matches!(kind, Kind::Categorical(_)));
@@ -200,7 +214,12 @@ impl Unfit {
     }
 }
 
-fn classify(table: &Table, column: &Column, forced: bool) -> Result<Result<Kind, Unfit>> {
+fn classify(
+    table: &Table,
+    column: &Column,
+    forced: bool,
+    cases_per_row: f64,
+) -> Result<Result<Kind, Unfit>> {
     let (numbers, words) = census::numbers_and_words(column);
     if let Role::Unreadable(what) = column.role {
         return Ok(Err(Unfit::Holds(what)));
@@ -212,7 +231,7 @@ fn classify(table: &Table, column: &Column, forced: bool) -> Result<Result<Kind,
     }
     let levels = Levels::of(column);
     let distinct = levels.count();
-    if !forced && looks_like_id(distinct, numbers + words) {
+    if !forced && looks_like_id(distinct, (cases_per_row * (numbers + words) as f64) as usize) {
         return Ok(Err(if holds_dates(column) { Unfit::Dates } else { Unfit::Id }));
     } else if distinct > MAX_CATEGORIES {
         return Err(table.error(format!(
