@@ -5,6 +5,7 @@ use lmcore::{Sample, Sign, SparseRows};
 use super::basis::Basis;
 use super::builder::{Block, Builder, combine};
 use super::term::{Term, cell_count, read, visit_cells};
+use crate::kinds::evidence::sigmoid;
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::is_used;
 use crate::{Monitor, Result};
@@ -51,7 +52,32 @@ impl Structure {
             estimate.push(evidence.coefficients[*feature] / deviation);
         }
         let cases = frame.weights.iter().sum::<f64>() / evidence.design_effect;
-        Ok(Self { blocks, cases, estimate: (estimate, evidence.intercept_for(frame)) })
+        let mut structure =
+            Self { blocks, cases, estimate: (estimate, evidence.intercept_for(frame)) };
+        // Thinning breaks up subjects and repeats, so it hides part of the design effect.
+        if thinned.is_some() {
+            structure.cases = frame.weights.iter().sum::<f64>() / structure.design_effect(frame);
+        }
+        Ok(structure)
+    }
+
+    fn design_effect(&self, frame: &Frame<'_>) -> f64 {
+        let mut coefficients = self.estimate.0.iter();
+        let mut scores = vec![self.estimate.1; frame.rows()];
+        for Block { axes, shapes } in &self.blocks {
+            let effects = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut coefficients));
+            scores
+                .iter_mut()
+                .zip(read(axes, &effects, &frame.columns))
+                .for_each(|(score, effect)| *score += effect);
+        }
+        frame.design_effect(
+            frame
+                .labels
+                .iter()
+                .zip(scores)
+                .map(|(&label, score)| f64::from(label) - sigmoid(score)),
+        )
     }
 
     pub fn feature_count(&self) -> usize {
