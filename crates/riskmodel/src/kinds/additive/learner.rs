@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lmcore::{Cuts, Lambdas, Loss, Sample, Surrogate, Trainer};
+use lmcore::{Cuts, Lambdas, Loss, Sample, Sign, Surrogate, Trainer};
 
 use super::Additive;
 use super::structure::Structure;
@@ -24,6 +24,8 @@ const PATH_LENGTH: i32 = 15;
 const MAX_SIDE: usize = 6_000;
 /// It also holds the features of those rows densely: this is 2 GB.
 const MAX_CELLS: usize = 250_000_000;
+/// With signs or an L1 penalty the solver holds a matrix of features by features, however few the rows.
+const MAX_CONSTRAINED_FEATURES: usize = 12_000;
 
 pub(crate) struct AdditiveLearner<'m> {
     trainer: Trainer,
@@ -60,7 +62,7 @@ impl<'m> AdditiveLearner<'m> {
     }
 
     fn structure(&self, frame: &Frame<'_>) -> Result<Structure> {
-        check_size(frame)?;
+        check_size(frame, self.l1_ratio > 0.0)?;
         let usual = DEFAULT_MOST_PAIRS.min(DEFAULT_PAIRS_PER_COLUMN * frame.columns.len());
         Structure::learn(frame, self.pairs.unwrap_or(usual), self.monitor)
     }
@@ -265,7 +267,7 @@ impl Learner for AdditiveLearner<'_> {
     }
 }
 
-fn check_size(frame: &Frame<'_>) -> Result<()> {
+fn check_size(frame: &Frame<'_>, has_l1: bool) -> Result<()> {
     // A column of numbers has two trends and a missing value; bends and pairs are bounded apart.
     let features: usize =
         (0..frame.columns.len()).map(|column| frame.categories(column).unwrap_or(3)).sum();
@@ -275,6 +277,11 @@ fn check_size(frame: &Frame<'_>) -> Result<()> {
         "{} rows of {features} features are too many for an additive model; \
          drop columns, merge categories, or use --model linear",
         frame.rows()
+    );
+    require!(
+        features <= MAX_CONSTRAINED_FEATURES
+            || !(has_l1 || frame.signs.iter().any(|&sign| sign != Sign::Free)),
+        "{features} features are past the limit of {MAX_CONSTRAINED_FEATURES} for an additive model with --monotone or --l1-ratio; add --max-columns, or use --model linear"
     );
     Ok(())
 }
