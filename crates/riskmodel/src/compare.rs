@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use lmcore::{Folds, Loss, auc};
+use lmcore::Loss;
 use tables::Table;
 
 use crate::assessment::losses;
-use crate::cases::{Case, base_rate};
+use crate::cases::base_rate;
 use crate::error::require;
 use crate::kinds::{self, Purpose, Recipe};
 use crate::training::{TrainingData, Usage, cleaned};
@@ -185,10 +185,11 @@ pub fn compare(
             monitor.warn(format!("{recipe}: the fits of {count} outer folds are not certified"));
         }
         case_losses.push(losses(learner.surrogate(), &nested.scores, cases));
+        let assessment = Assessment::new(learner.surrogate(), &nested.scores, design, options.seed);
         contenders.push(Contender {
             name: recipe.to_string(),
-            assessment: Assessment::new(learner.surrogate(), &nested.scores, design, options.seed),
-            auc: mean_auc(&nested.scores, cases, &outer)?,
+            auc: assessment.auc,
+            assessment,
             seconds,
         });
     }
@@ -220,16 +221,4 @@ fn neighbours(recipes: &[Recipe]) -> impl Iterator<Item = (usize, usize)> {
             || (first.model, first.kernel) == (second.model, second.kernel)
             || [first.model, second.model].contains(&ModelKind::Blend)
     })
-}
-
-fn mean_auc(scores: &[f64], cases: &[Case], folds: &Folds) -> Result<Option<f64>> {
-    let mut total = 0.0;
-    for members in (0..folds.count()).map(|fold| folds.split(fold).1) {
-        let scores = Vec::from_iter(members.iter().map(|&k| scores[k]));
-        let labels = Vec::from_iter(members.iter().map(|&k| cases[k].positive));
-        let weights = Vec::from_iter(members.iter().map(|&k| cases[k].weight));
-        let Some(auc) = auc(&scores, &labels, Some(&weights))? else { return Ok(None) };
-        total += auc;
-    }
-    Ok(Some(total / folds.count() as f64))
 }

@@ -13,33 +13,45 @@ pub(super) struct Auc {
 }
 
 impl Auc {
+    /// The mean over the cases' folds, since scores from different fits are not on one scale.
+    ///
     /// None if a class is absent.
     pub fn new(scores: &[f64], design: Design<'_>) -> Option<Self> {
         let cases = design.cases;
-        let totals =
-            [false, true].map(|class| design.sum(|k| f64::from(cases[k].positive == class)));
-        if totals.contains(&0.0) {
-            return None;
-        }
         let mut order = Vec::from_iter(scores.iter().copied().zip(0..cases.len()));
-        order.par_sort_by(|a, b| a.0.total_cmp(&b.0));
-        // The share of the other class that each case is ranked rightly against.
-        let mut placements = vec![0.0; cases.len()];
-        let mut below = [0.0; 2];
-        let mut wins = 0.0;
-        for tied in order.chunk_by(|a, b| a.0 == b.0) {
-            let mut here = [0.0; 2];
-            tied.iter().for_each(|&(_, k)| here[usize::from(cases[k].positive)] += cases[k].weight);
-            let passed = [0, 1].map(|class| below[class] + here[class] / 2.0);
-            let own = [1.0 - passed[1] / totals[1], passed[0] / totals[0]];
-            tied.iter().for_each(|&(_, k)| placements[k] = own[usize::from(cases[k].positive)]);
-            wins += here[1] * passed[0];
-            below = [below[0] + here[0], below[1] + here[1]];
+        order.par_sort_by(|a, b| cases[a.1].fold.cmp(&cases[b.1].fold).then(a.0.total_cmp(&b.0)));
+        // The share of the other class that each case is ranked rightly against, and its own share of its class.
+        let mut placements = vec![(0.0, 0.0); cases.len()];
+        let mut areas = Vec::new();
+        let weigh = |members: &[(f64, usize)]| {
+            let mut weights = [0.0; 2];
+            members
+                .iter()
+                .for_each(|&(_, k)| weights[usize::from(cases[k].positive)] += cases[k].weight);
+            weights
+        };
+        for fold in order.chunk_by(|a, b| cases[a.1].fold == cases[b.1].fold) {
+            let totals = weigh(fold);
+            if totals.contains(&0.0) {
+                continue;
+            }
+            let (mut below, mut wins) = ([0.0; 2], 0.0);
+            for tied in fold.chunk_by(|a, b| a.0 == b.0) {
+                let here = weigh(tied);
+                let passed = [0, 1].map(|class| below[class] + here[class] / 2.0);
+                let own = [
+                    (1.0 - passed[1] / totals[1], totals[0].recip()),
+                    (passed[0] / totals[0], totals[1].recip()),
+                ];
+                tied.iter().for_each(|&(_, k)| placements[k] = own[usize::from(cases[k].positive)]);
+                wins += here[1] * passed[0];
+                below = [below[0] + here[0], below[1] + here[1]];
+            }
+            areas.push(wins / (below[0] * below[1]));
         }
-        let value = wins / (below[0] * below[1]);
-        let influences = placements.iter().zip(cases);
+        let value = (!areas.is_empty()).then(|| readout::mean(&areas))?;
         let influences =
-            influences.map(|(own, case)| (own - value) / totals[usize::from(case.positive)]);
+            placements.iter().map(|(own, share)| (own - value) * share / areas.len() as f64);
         Some(Self { value, influences: influences.collect() })
     }
 
