@@ -4,8 +4,9 @@ use serde::Serialize;
 use tables::Table;
 
 use crate::cases::Case;
-use crate::labelled::{Labelled, Overlap};
+use crate::labelled::Labelled;
 use crate::report::{Checked, Page, sections, tables as text};
+use crate::sketch::Overlap;
 use crate::{Assessment, Monitor, Result, RiskModel, Rival, RuleCheck, Subgroups, checks};
 
 /// Choices for [`RiskModel::evaluate`].
@@ -87,7 +88,7 @@ impl RiskModel {
         monitor.warn_of(&table, &caveats);
         Ok(Evaluation {
             positive: &self.labels.positive,
-            on_training_rows: overlap == Some(Overlap::Same),
+            on_training_rows: overlap == Overlap::Same,
             prevalence: sampling.prevalence,
             assessment: Assessment::new(surrogate, &scores, design, seed),
             guarantee: self
@@ -114,9 +115,11 @@ impl RiskModel {
         let out_of_fold = self.training.tuning.as_ref().map_or(String::new(), |tuning| {
             format!("; its out-of-fold loss was {:.4}", tuning.out_of_fold_loss)
         });
-        caveats.extend(overlap.map(|overlap| {
-            format!("{}, so the results flatter it{out_of_fold}", overlap.sentence())
-        }));
+        caveats.extend(
+            overlap
+                .finding()
+                .map(|finding| format!("{finding}, so the results flatter it{out_of_fold}")),
+        );
         if self.guarantee.rules().any(|rule| rule.was_set_on(fingerprint)) {
             caveats.push("these rows set the guarantee, so they are no test of it".into());
         }

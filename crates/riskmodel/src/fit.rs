@@ -5,14 +5,14 @@ use tables::Table;
 use crate::cases::{Case, base_rate};
 use crate::export::points::Card;
 use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
-use crate::model::{fingerprint, row_hashes, scores};
+use crate::model::scores;
 use crate::model_file::{Roles, TrainingRecord, TuningRecord};
 use crate::profile::{Profile, group_shares};
 use crate::reading::Reading;
 use crate::report::{Checked, Page, tables as text};
-use crate::sketch::Sketch;
+
 use crate::training::{TrainingData, Usage, cleaned};
-use crate::{Assessment, CutChoice, Guarantee, Monitor, Options, Result, RiskModel, cuts};
+use crate::{Assessment, CutChoice, Guarantee, Monitor, Options, Result, RiskModel, cuts, overlap};
 
 /// A new model, and how it fared. It displays as `lmc fit` prints it.
 #[derive(Debug, Clone)]
@@ -49,15 +49,14 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         learner.learn(&study, options.seed, &|| task.tick())?;
     drop(task);
 
-    let mut rows = study.rows();
+    let rows = study.rows();
     let scorer = kind.scorer();
     let bound = scorer.bind(table)?;
     monitor.warn_of(table, scorer.note().into_iter().chain(bound.tally(&rows).sentences()));
     solution.warn_if_uncertified(monitor);
 
     let own_scores = scores(&*bound, table, &rows, monitor)?;
-    // What follows does not depend on their order, and is quicker in the table's.
-    rows.sort_unstable();
+
     let surrogate = scorer.surrogate();
     let groups = own_scores.iter().map(|&score| surrogate.group(score));
     let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
@@ -101,11 +100,14 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
 
     let usage = data.usage(scorer.usage());
     let Solution { lambda, status, objective, gap, iterations } = solution;
-    let hashes = row_hashes(&*bound, &rows);
+    let offered = Vec::from_iter(data.features.columns().map(|column| column.0));
+    let (fingerprint, sketches) =
+        overlap::record(&codebook, table, [&scorer.columns(), &offered], study.cases());
     let training = TrainingRecord {
         rows: rows.len(),
-        fingerprint: fingerprint(&hashes),
-        sketch: Some(Sketch::new(&hashes)),
+        fingerprint,
+        sketch: None,
+        sketches,
         standardized: options.standardize,
         lambda,
         status,

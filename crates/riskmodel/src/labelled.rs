@@ -6,8 +6,9 @@ use tables::{Classes, Table};
 
 use crate::cases::{Case, WeightedRows, tidied};
 use crate::error::require;
-use crate::model::{fingerprint, row_hashes, scores};
+use crate::model::scores;
 use crate::sampling::Sampling;
+use crate::sketch::Overlap;
 use crate::{EvaluationOptions, Monitor, Result, RiskModel};
 
 pub(crate) struct Labelled<'t> {
@@ -19,29 +20,9 @@ pub(crate) struct Labelled<'t> {
     pub weights: Option<String>,
     pub subject: Option<String>,
     pub fingerprint: String,
-    pub overlap: Option<Overlap>,
+    pub overlap: Overlap,
     /// On what was imputed or unknown.
     pub notes: Vec<String>,
-}
-
-/// With the training rows.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Overlap {
-    Same,
-    /// About this share of the rows.
-    Partial(f64),
-}
-
-impl Overlap {
-    pub fn sentence(self) -> String {
-        match self {
-            Self::Same => "these are the rows that the model was trained on".into(),
-            Self::Partial(share) => format!(
-                "about {:.0}% of these are rows that the model was trained on",
-                100.0 * share
-            ),
-        }
-    }
 }
 
 impl RiskModel {
@@ -96,19 +77,9 @@ impl RiskModel {
         let bound = self.kind.scorer().bind(&table)?;
         let rows = Vec::from_iter(cases.iter().map(|case| case.row));
         let scores = scores(&*bound, &table, &rows, monitor)?;
-        let hashes = row_hashes(&*bound, &rows);
-        let fingerprint = fingerprint(&hashes);
-        let overlap =
-            if rows.len() == self.training.rows && fingerprint == self.training.fingerprint {
-                Some(Overlap::Same)
-            } else {
-                self.training
-                    .sketch
-                    .as_ref()
-                    .and_then(|sketch| sketch.overlap(&hashes))
-                    .map(Overlap::Partial)
-            };
-        let notes = self.tally(&*bound, &table, &rows).sentences();
+        let (fingerprint, overlap) = self.overlap(&table, &*bound, &cases);
+        let mut notes = self.tally(&*bound, &table, &rows).sentences();
+        notes.extend((overlap == Overlap::Unknown).then(|| self.unchecked_overlap()));
         drop(bound);
         Ok(Labelled {
             table,

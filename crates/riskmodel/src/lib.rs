@@ -58,6 +58,7 @@ mod model;
 mod model_file;
 mod monitor;
 mod options;
+mod overlap;
 mod path;
 mod predict;
 mod profile;

@@ -119,12 +119,3 @@ pub(crate) fn scores(
     places.into_iter().zip(found).for_each(|(place, score)| scores[place] = score);
     Ok(scores)
 }
-
-pub(crate) fn row_hashes(bound: &dyn Bound, rows: &[usize]) -> Vec<u64> {
-    rows.par_chunks(bound.chunk()).flat_map_iter(|rows| bound.hashes(rows)).collect()
-}
-
-/// In hexadecimal, and the same in any order. It tells a model its own training rows.
-pub(crate) fn fingerprint(hashes: &[u64]) -> String {
-    format!("{:x}", hashes.iter().copied().fold(0, u64::wrapping_add))
-}

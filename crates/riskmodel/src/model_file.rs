@@ -66,7 +66,7 @@ pub(crate) struct Roles {
 #[serde(deny_unknown_fields)]
 pub(crate) struct TrainingRecord {
     pub rows: usize,
-    /// Of the training rows' features, in hexadecimal.
+    /// Of the training cases, in hexadecimal.
     pub fingerprint: String,
     pub standardized: bool,
     pub lambda: f64,
@@ -78,9 +78,12 @@ pub(crate) struct TrainingRecord {
     /// Since format 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub elastic_net: Option<CoefficientPath>,
-    /// Since format 3.
+    /// Of the features, in format 3 alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sketch: Option<Sketch>,
+    /// Of the cells, since format 4.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sketches: Vec<Sketch>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

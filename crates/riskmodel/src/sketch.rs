@@ -4,6 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{Binomial, DiscreteCDF};
+use tables::internal::stir;
+
+use crate::cases::{Case, repeats};
 
 const MAX_TAGS: usize = 4_096;
 const TAG_DIGITS: usize = 5;
@@ -12,6 +15,35 @@ const TAG_VALUES: u64 = 1 << (4 * TAG_DIGITS);
 const FALSE_ALARM: f64 = 1e-6;
 /// Room for error in the rate at which rows recur by chance.
 const MARGIN: f64 = 1.5;
+
+/// A check counts as made if it would notice this share of training rows in a table.
+const NOTICEABLE: f64 = 0.25;
+
+/// What a table's rows have in common with the training rows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Overlap {
+    /// No more than chance explains.
+    None,
+    /// Too few of them could be told from new rows.
+    Unknown,
+    /// About this share of them are training rows.
+    Partial(f64),
+    Same,
+}
+
+impl Overlap {
+    /// If some training rows were found.
+    pub fn finding(self) -> Option<String> {
+        match self {
+            Self::Same => Some("these are the rows that the model was trained on".into()),
+            Self::Partial(share) => Some(format!(
+                "about {:.0}% of these are rows that the model was trained on",
+                100.0 * share
+            )),
+            Self::None | Self::Unknown => None,
+        }
+    }
+}
 
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -23,34 +55,42 @@ pub(crate) struct Sketch {
     tags: String,
     /// Good and Turing's chance that a fresh row equals a training row.
     recurrence: f64,
+    /// Those that were hashed, if they are not just the model's. Since format 4.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<String>,
 }
 
 /// A row's place from 0 to 1, and its tag.
 fn place_and_tag(hash: u64) -> (f64, u64) {
-    // A row's hash is weak in its low bits, so it is stirred as SplitMix64 does.
-    let hash = (hash ^ hash >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let hash = (hash ^ hash >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    (hash as f64 / u64::MAX as f64, (hash ^ hash >> 31) % TAG_VALUES)
+    // The place is from before the last step of the stirring, as in format 3.
+    let stirred = stir(hash);
+    let before = stirred ^ stirred >> 31 ^ stirred >> 62;
+    (before as f64 / u64::MAX as f64, stirred % TAG_VALUES)
 }
 
 impl Sketch {
-    pub fn new(hashes: &[u64]) -> Self {
-        let mut rows = Vec::from_iter(hashes.iter().map(|&hash| place_and_tag(hash)));
-        rows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let kept = Vec::from_iter(rows.chunk_by(|a, b| a == b).take(MAX_TAGS));
+    /// From each row's hash over these `columns`, and how often it repeats.
+    pub fn new(hashes: &[u64], repeats: &[f64], columns: Vec<String>) -> Self {
+        let mut rows = Vec::from_iter(
+            hashes.iter().zip(repeats).map(|(&hash, &repeats)| (place_and_tag(hash), repeats)),
+        );
+        rows.sort_unstable_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let kept = Vec::from_iter(rows.chunk_by(|a, b| a.0 == b.0).take(MAX_TAGS));
+        let sizes =
+            Vec::from_iter(kept.iter().map(|alike| alike.iter().map(|row| row.1).sum::<f64>()));
         let count: usize = kept.iter().map(|alike| alike.len()).sum();
-        let single = kept.iter().filter(|alike| alike.len() == 1).count();
-        let mut tags = Vec::from_iter(kept.iter().map(|alike| alike[0].1));
+        let single = sizes.iter().filter(|&&size| size == 1.0).count();
+        let mut tags = Vec::from_iter(kept.iter().map(|alike| alike[0].0.1));
         tags.sort_unstable();
         Self {
-            reach: if count == rows.len() { 1.0 } else { rows[count - 1].0 },
+            columns,
+            reach: if count == rows.len() { 1.0 } else { rows[count - 1].0.0 },
             tags: tags.iter().map(|tag| format!("{tag:0TAG_DIGITS$x}")).collect(),
-            recurrence: 1.0 - single as f64 / (count + 1) as f64,
+            recurrence: 1.0 - single as f64 / (sizes.iter().sum::<f64>() + 1.0),
         }
     }
 
-    /// About the share of these rows that are training rows, if chance cannot explain it.
-    pub fn overlap(&self, hashes: &[u64]) -> Option<f64> {
+    pub fn overlap(&self, hashes: &[u64]) -> Overlap {
         let tags = Vec::from_iter(self.tags.as_bytes().chunks(TAG_DIGITS));
         let tagged =
             hashes.iter().map(|&hash| place_and_tag(hash)).filter(|row| row.0 <= self.reach);
@@ -60,7 +100,27 @@ impl Sketch {
         let known = Vec::from_iter(tagged.map(is_known));
         let matches = known.iter().filter(|&&is_known| is_known).count() as u64;
         let chance = MARGIN * (self.recurrence + tags.len() as f64 / TAG_VALUES as f64);
-        let tail = Binomial::new(chance, known.len() as u64).ok()?.sf(matches.checked_sub(1)?);
-        (tail < FALSE_ALARM).then(|| matches as f64 / known.len() as f64)
+        let Ok(by_chance) = Binomial::new(chance, known.len() as u64) else {
+            return Overlap::Unknown;
+        };
+        let is_beyond_chance =
+            |matches: u64| matches > 0 && by_chance.sf(matches - 1) < FALSE_ALARM;
+        let noticeable = (NOTICEABLE + (1.0 - NOTICEABLE) * chance / MARGIN) * known.len() as f64;
+        if is_beyond_chance(matches) {
+            Overlap::Partial(matches as f64 / known.len() as f64)
+        } else if is_beyond_chance(noticeable as u64) || (matches == 0 && self.reach == 1.0) {
+            Overlap::None
+        } else {
+            Overlap::Unknown
+        }
     }
+}
+
+/// In hexadecimal. It is the same for the same cases in any order, as rows or as counts.
+pub(crate) fn fingerprint(hashes: &[u64], cases: &[Case]) -> String {
+    let rows = hashes.iter().zip(cases).zip(repeats(cases));
+    let terms = rows.map(|((hash, case), repeats)| {
+        stir(hash ^ u64::from(case.positive)).wrapping_mul(repeats as u64)
+    });
+    format!("{:x}", terms.fold(0, u64::wrapping_add))
 }

@@ -32,6 +32,7 @@ mod order;
 mod plain;
 mod preparation;
 mod read;
+mod row_hashes;
 mod schema;
 mod statistics;
 mod table;
@@ -60,4 +61,5 @@ pub mod internal {
     pub use crate::floats::shortest_decimal;
     pub use crate::notation::Notation;
     pub use crate::order::grade;
+    pub use crate::row_hashes::stir;
 }

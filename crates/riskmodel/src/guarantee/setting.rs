@@ -97,9 +97,9 @@ impl RiskModel {
         &self,
         Labelled { table, cases, weights, subject, overlap, .. }: &Labelled<'_>,
     ) -> Result<()> {
-        if let Some(overlap) = overlap {
+        if let Some(finding) = overlap.finding() {
             let mend = "which voids a guarantee; use rows that the fit has not seen";
-            return Err(Error::Invalid(format!("{}, {mend}", overlap.sentence())));
+            return Err(Error::Invalid(format!("{finding}, {mend}")));
         }
         if let Some(name) = weights {
             let weights = table.numbers(table.column(name)?)?;

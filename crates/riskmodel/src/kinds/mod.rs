@@ -184,7 +184,7 @@ pub(crate) trait Bound: Sync {
     /// What was imputed or unknown in these rows.
     fn tally(&self, rows: &[usize]) -> Tally;
 
-    /// Each row's [`row_hash`].
+    /// Each row's [`row_hash`], by which models before format 4 recognise their training rows.
     fn hashes(&self, rows: &[usize]) -> Vec<u64>;
 }
 
