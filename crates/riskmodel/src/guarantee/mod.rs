@@ -54,6 +54,16 @@ pub struct Rule {
     /// That sample's size.
     pub rows: usize,
     fingerprint: String,
+    /// With which the threshold is printed. Since format 4.
+    #[serde(default = "usual_decimals")]
+    decimals: u8,
+    /// The size of a later sample, if `coverage` is of that because the rule was drawn back on it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    later_rows: Option<usize>,
+}
+
+fn usual_decimals() -> u8 {
+    4
 }
 
 /// How a rule fared on labelled rows.
@@ -138,6 +148,35 @@ impl Rule {
         if self.promise.rules_out() { "ruled_out" } else { "ruled_in" }
     }
 
+    /// Rounded so that it covers no case that the rule does not.
+    fn printed_threshold(&self) -> String {
+        let decimals = usize::from(self.decimals);
+        let print = |value: f64| format!("{:.decimals$}", value);
+        let nearest: f64 = print(self.threshold).parse().unwrap_or(self.threshold);
+        let step = 10f64.powi(-i32::from(self.decimals));
+        print(
+            0.0 + match self.promise.rules_out() {
+                true if nearest > self.threshold => nearest - step,
+                false if nearest < self.threshold => nearest + step,
+                _ => nearest,
+            },
+        )
+    }
+
+    /// Takes enough decimals for the printed rule to cover the same `scores`. A smaller group may have
+    /// another average risk.
+    fn choose_decimals(&mut self, scores: &[f64]) {
+        const MOST_DECIMALS: u8 = 12;
+        while self.decimals < MOST_DECIMALS {
+            let threshold = self.printed_threshold().parse().unwrap_or(self.threshold);
+            let printed = Self { threshold, ..self.clone() };
+            if scores.iter().all(|&score| printed.covers(score) == self.covers(score)) {
+                return;
+            }
+            self.decimals += 1;
+        }
+    }
+
     pub(crate) fn was_set_on(&self, fingerprint: &str) -> bool {
         self.fingerprint == fingerprint
     }
@@ -168,7 +207,10 @@ fn percent(share: f64) -> String {
 
 impl fmt::Display for Rule {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let threshold = format!("{:.4}", self.threshold);
+        let threshold = self.printed_threshold();
+        let cases = self
+            .later_rows
+            .map_or("cases".into(), |rows| format!("the {rows} cases that set the other rule"));
         let (allowance, level) = (percent(self.promise.allowance()), percent(self.promise.level()));
         let claim = match self.promise {
             Promise::Sensitivity(_) => format!(
@@ -187,7 +229,7 @@ impl fmt::Display for Rule {
         write!(
             formatter,
             "With {} confidence, {claim}, if new cases are drawn independently from the same \
-             population as the {} rows that set it; it covers {:.1}% of cases.",
+             population as the {} rows that set it; it covers {:.1}% of {cases}.",
             percent(self.confidence),
             self.rows,
             100.0 * self.coverage

@@ -3,7 +3,7 @@
 use statrs::distribution::{Binomial, DiscreteCDF};
 use tables::Table;
 
-use super::{Promise, Rule, search};
+use super::{Promise, Rule, search, usual_decimals};
 use crate::error::{Placed, require};
 use crate::labelled::Labelled;
 use crate::{Error, EvaluationOptions, Monitor, Result, RiskModel};
@@ -81,14 +81,27 @@ impl RiskModel {
                 coverage: 0.0,
                 rows: cases.len(),
                 fingerprint: fingerprint.clone(),
+                decimals: usual_decimals(),
+                later_rows: None,
             };
             *(if promise.rules_out() { &mut guarantee.rule_out } else { &mut guarantee.rule_in }) =
                 Some(rule);
         }
+        let before = Vec::from_iter(guarantee.rules().map(|rule| rule.threshold));
         guarantee.separate()?;
-        for rule in guarantee.rule_out.iter_mut().chain(&mut guarantee.rule_in) {
-            rule.coverage =
-                sampling.design(cases).mean(|k| f64::from(rule.covers(scores[k]))).value;
+        for (rule, before) in
+            guarantee.rule_out.iter_mut().chain(&mut guarantee.rule_in).zip(before)
+        {
+            let is_new = options
+                .promises
+                .iter()
+                .any(|promise| promise.rules_out() == rule.promise.rules_out());
+            if is_new || rule.threshold != before {
+                rule.coverage =
+                    sampling.design(cases).mean(|k| f64::from(rule.covers(scores[k]))).value;
+                rule.later_rows = (!is_new).then_some(cases.len());
+                rule.choose_decimals(scores);
+            }
         }
         Ok(Self { guarantee, ..self.clone() })
     }
