@@ -112,7 +112,7 @@ fn by_risk(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> Re
         level += (reached - started) as f64 * doubt / starts.len() as f64;
         started = reached;
         next = GROWTH * rows as f64;
-        first_try.get_or_insert((rows, errors));
+        first_try.get_or_insert((rows, errors, level));
         if tail(errors, rows, allowance) <= level {
             let last = tied[tied.len() - 1].0;
             best = Some(cases.get(rows).map_or(last + 2.0 * clearance(last), |case| case.0));
@@ -121,12 +121,13 @@ fn by_risk(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> Re
         }
     }
     best.ok_or_else(|| {
-        let (rows, errors) = first_try.unwrap_or((rows, errors));
-        let needed = rows_needed(errors, allowance, doubt);
-        format!(
-            "holds for no group here: the safest {rows} rows have {errors} that are {class}, and so \
-             many need a group of at least {needed} rows; add rows, or promise less"
-        )
+        let (rows, errors, level) = first_try.unwrap_or((rows, errors, doubt));
+let needed = rows_needed(errors, allowance, level);
+let end = if class == "positive" { "lowest" } else { "highest" };
+format!(
+    "holds for no group here: {errors} of the {rows} cases with the {end} scores are {class}, and \
+     so many are allowed only in a group of at least {needed}; add rows, or promise less"
+)
     })
 }
 
@@ -151,6 +152,17 @@ mod tests {
             [0, 1, 2, 3].map(|errors| rows_needed(errors, 0.02, 0.05)),
             [149, 236, 313, 386]
         );
+    }
+
+    #[test]
+    fn a_refused_group_is_smaller_than_the_size_that_it_would_need() {
+        for every in 2..6 {
+            let cases = (0..2_000).map(|k| (f64::from(k / 50), k % every > 0));
+            let refusal = threshold(Promise::RiskAbove(0.85), 0.95, cases).unwrap_err().to_string();
+            let numbers = refusal.split([' ', ';']).filter_map(|word| word.parse::<usize>().ok());
+            let [_, rows, needed] = Vec::from_iter(numbers)[..] else { panic!("{refusal}") };
+            assert!(rows < needed && refusal.contains("highest scores"), "{refusal}");
+        }
     }
 
     /// Scores are uniform on `steps` values from 0 to 1, and the risk is the score's square.
