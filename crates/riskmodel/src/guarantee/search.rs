@@ -45,16 +45,20 @@ fn clearance(score: f64) -> f64 {
     CLEARANCE * score.abs().max(1.0)
 }
 
-/// From each case's score and label.
+/// A score, a label or whether covering it is an error, and a count.
+type Counted = (f64, bool, usize);
+
+/// From each case's score, label and count.
 pub(super) fn threshold(
     promise: Promise,
     confidence: f64,
-    cases: impl Iterator<Item = (f64, bool)>,
+    cases: impl Iterator<Item = Counted>,
 ) -> Result<f64> {
     // Ruling in is ruling out with the scores and the labels turned round.
     let sign = if promise.rules_out() { 1.0 } else { -1.0 };
-    let mut cases =
-        Vec::from_iter(cases.map(|(score, label)| (sign * score, label == promise.rules_out())));
+    let mut cases = Vec::from_iter(
+        cases.map(|(score, label, count)| (sign * score, label == promise.rules_out(), count)),
+    );
     cases.sort_by(|a, b| a.0.total_cmp(&b.0));
     let class = if promise.rules_out() { "positive" } else { "negative" };
     let search = if promise.is_of_risk() { by_risk } else { by_class };
@@ -70,43 +74,50 @@ pub(super) fn threshold(
 }
 
 /// The score below which cases are covered. They rise by score, and say whether covering them is an error.
-fn by_class(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
-    let scores = Vec::from_iter(cases.iter().filter(|case| case.1).map(|case| case.0));
-    let too_many = least(|errors| tail(errors, scores.len(), allowance) > doubt);
-    too_many.checked_sub(1).and_then(|errors| scores.get(errors).copied()).ok_or_else(|| {
+fn by_class(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
+    let members = || cases.iter().filter(|case| case.1);
+    let count: usize = members().map(|case| case.2).sum();
+    let too_many = least(|errors| tail(errors, count, allowance) > doubt);
+    let mut passed = 0;
+    let last = members().find(|case| {
+        passed += case.2;
+        passed >= too_many
+    });
+    last.filter(|_| too_many > 0).map(|case| case.0).ok_or_else(|| {
         let needed = rows_needed(0, allowance, doubt);
         format!(
-            "needs at least {needed} {class} rows, and there are {}; add rows, or promise less",
-            scores.len()
+            "needs at least {needed} {class} rows, and there are {count}; add rows, or promise less"
         )
     })
 }
 
 /// Tests ever larger groups, in a sequence that the labels have no say in. Each start has an equal
 /// part of the doubt, and a run of passes carries its part on to the next start.
-fn by_risk(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
+fn by_risk(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
+    let total: usize = cases.iter().map(|case| case.2).sum();
     let starts = (1..=MAX_STARTS).rev().find_map(|count| {
         let first = rows_needed(0, allowance, doubt / f64::from(count));
-        let room = LAST_START * cases.len() as f64 / first as f64;
+        let room = LAST_START * total as f64 / first as f64;
         let ratio = room.powf(1.0 / f64::from(count - 1)).max(START_RATIO);
         let starts = Vec::from_iter((0..count).map(|k| (first as f64 * ratio.powi(k)) as usize));
-        (starts[starts.len() - 1] <= cases.len()).then_some(starts)
+        (starts[starts.len() - 1] <= total).then_some(starts)
     });
     let Some(starts) = starts else {
-        let (needed, rows) = (rows_needed(0, allowance, doubt), cases.len());
+        let (needed, rows) = (rows_needed(0, allowance, doubt), total);
         return Err(format!(
             "needs at least {needed} rows to cover, none of them {class}, and there are {rows} in all; add rows, or promise less"
         ));
     };
-    let (mut rows, mut errors) = (0, 0);
+    let (mut rows, mut errors, mut passed) = (0, 0, 0);
     let (mut started, mut level, mut next) = (0, 0.0, 0.0);
     let mut first_try = None;
     let mut best = None;
     for tied in cases.chunk_by(|a, b| b.0 - a.0 <= 4.0 * clearance(a.0)) {
-        rows += tied.len();
-        errors += tied.iter().filter(|case| case.1).count();
+        passed += tied.len();
+        rows += tied.iter().map(|case| case.2).sum::<usize>();
+        errors += tied.iter().filter(|case| case.1).map(|case| case.2).sum::<usize>();
         let reached = starts.partition_point(|&start| start <= rows);
-        if reached == started && (level == 0.0 || (rows as f64) < next && rows < cases.len()) {
+        if reached == started && (level == 0.0 || (rows as f64) < next && rows < total) {
             continue;
         }
         level += (reached - started) as f64 * doubt / starts.len() as f64;
@@ -115,7 +126,7 @@ fn by_risk(cases: &[(f64, bool)], allowance: f64, doubt: f64, class: &str) -> Re
         first_try.get_or_insert((rows, errors, level));
         if tail(errors, rows, allowance) <= level {
             let last = tied[tied.len() - 1].0;
-            best = Some(cases.get(rows).map_or(last + 2.0 * clearance(last), |case| case.0));
+            best = Some(cases.get(passed).map_or(last + 2.0 * clearance(last), |case| case.0));
         } else {
             level = 0.0;
         }
@@ -141,7 +152,7 @@ mod tests {
     #[test]
     fn the_counts_are_those_of_the_binomial_tables() {
         let events = |count: u32| {
-            threshold(Promise::Sensitivity(0.95), 0.95, (0..count).map(|k| (f64::from(k), true)))
+            threshold(Promise::Sensitivity(0.95), 0.95, (0..count).map(|k| (f64::from(k), true, 1)))
         };
         assert!(events(58).unwrap_err().to_string().contains("at least 59 positive rows"));
         assert_eq!(
@@ -157,7 +168,7 @@ mod tests {
     #[test]
     fn a_refused_group_is_smaller_than_the_size_that_it_would_need() {
         for every in 2..6 {
-            let cases = (0..2_000).map(|k| (f64::from(k / 50), k % every > 0));
+            let cases = (0..2_000).map(|k| (f64::from(k / 50), k % every > 0, 1));
             let refusal = threshold(Promise::RiskAbove(0.85), 0.95, cases).unwrap_err().to_string();
             let numbers = refusal.split([' ', ';']).filter_map(|word| word.parse::<usize>().ok());
             let [_, rows, needed] = Vec::from_iter(numbers)[..] else { panic!("{refusal}") };
@@ -191,7 +202,7 @@ mod tests {
         for _ in 0..TRIALS {
             let cases = (0..2_000).map(|_| {
                 let score = scores[rng.random_range(0..scores.len())];
-                (score, rng.random_bool(score * score))
+                (score, rng.random_bool(score * score), 1)
             });
             let (errors, covered) = threshold(promise, 0.9, cases).map_or((0.0, 0.0), truth);
             failures += f64::from(errors > promise.allowance());

@@ -4,9 +4,10 @@ use statrs::distribution::{Binomial, DiscreteCDF};
 use tables::Table;
 
 use super::{Promise, Rule, search, usual_decimals};
+use crate::cases::repeats;
 use crate::error::{Placed, require};
 use crate::labelled::Labelled;
-use crate::{Error, EvaluationOptions, Monitor, Result, RiskModel};
+use crate::{Error, EvaluationOptions, Monitor, Result, RiskModel, checks};
 
 /// A count of events this unlikely under the stated prevalence shows a case-control sample.
 const UNLIKELY: f64 = 1e-3;
@@ -65,21 +66,22 @@ impl RiskModel {
         self.require_independent(&labelled).at(table.source())?;
         monitor.warn_of(table, &labelled.notes);
         let Labelled { cases, scores, sampling, fingerprint, .. } = &labelled;
+        let counts = counts(&labelled).at(table.source())?;
+        let rows = counts.iter().sum();
         let mut guarantee = self.guarantee.clone();
         for &promise in &options.promises {
             if promise.is_of_risk() {
-                require_population(&labelled, promise).at(table.source())?;
+                require_population(&labelled, &counts, promise).at(table.source())?;
             }
-            let labels = cases.iter().map(|case| case.positive);
+            let counted = (0..cases.len()).map(|k| (scores[k], cases[k].positive, counts[k]));
             let threshold =
-                search::threshold(promise, options.confidence, scores.iter().copied().zip(labels))
-                    .at(table.source())?;
+                search::threshold(promise, options.confidence, counted).at(table.source())?;
             let rule = Rule {
                 promise,
                 confidence: options.confidence,
                 threshold,
                 coverage: 0.0,
-                rows: cases.len(),
+                rows,
                 fingerprint: fingerprint.clone(),
                 decimals: usual_decimals(),
                 later_rows: None,
@@ -99,7 +101,7 @@ impl RiskModel {
             if is_new || rule.threshold != before {
                 rule.coverage =
                     sampling.design(cases).mean(|k| f64::from(rule.covers(scores[k]))).value;
-                rule.later_rows = (!is_new).then_some(cases.len());
+                rule.later_rows = (!is_new).then_some(rows);
                 rule.choose_decimals(scores);
             }
         }
@@ -108,20 +110,13 @@ impl RiskModel {
 
     fn require_independent(
         &self,
-        Labelled { table, cases, weights, subject, overlap, .. }: &Labelled<'_>,
+        Labelled { table, cases, subject, overlap, .. }: &Labelled<'_>,
     ) -> Result<()> {
         if let Some(finding) = overlap.finding() {
             let mend = "which voids a guarantee; use rows that the fit has not seen";
             return Err(Error::Invalid(format!("{finding}, {mend}")));
         }
-        if let Some(name) = weights {
-            let weights = table.numbers(table.column(name)?)?;
-            require!(
-                cases.iter().all(|case| weights[case.row] == weights[cases[0].row]),
-                "its rows have unequal weights in {name:?}, which voids a guarantee; \
-                 use a simple random sample, with a row for each case"
-            );
-        }
+
         for name in subject.iter().chain(&Self::role(table, &self.roles.id)) {
             let ranks = table.column(name)?.ranks();
             let mut named =
@@ -138,20 +133,39 @@ impl RiskModel {
     }
 }
 
+/// How many independent cases each row is. Weights other than counts must all be equal.
+fn counts(Labelled { table, cases, weights, subject, .. }: &Labelled<'_>) -> Result<Vec<usize>> {
+    /// Far more than any sample, and few enough to add up.
+    const MAX_CASES: f64 = 1e12;
+    let Some(name) = weights else { return Ok(vec![1; cases.len()]) };
+    let (repeats, weights) = (repeats(cases), table.numbers(table.column(name)?)?);
+    let are_counts = subject.is_none()
+        && checks::of_weights(name, cases).is_none()
+        && repeats.iter().sum::<f64>() <= MAX_CASES
+        && cases.iter().zip(&repeats).all(|(case, &repeats)| weights[case.row] == repeats);
+    require!(
+        are_counts || cases.iter().all(|case| weights[case.row] == weights[cases[0].row]),
+        "its rows have unequal weights in {name:?} that are not counts of independent cases, which \
+         voids a guarantee; use a simple random sample"
+    );
+    Ok(repeats.iter().map(|&repeats| if are_counts { repeats as usize } else { 1 }).collect())
+}
+
 fn require_population(
     Labelled { cases, sampling, .. }: &Labelled<'_>,
+    counts: &[usize],
     promise: Promise,
 ) -> Result<()> {
-    let Some(Ok(events)) = sampling.prevalence.map(|rate| Binomial::new(rate, cases.len() as u64))
-    else {
+    let rows: usize = counts.iter().sum();
+    let Some(Ok(events)) = sampling.prevalence.map(|rate| Binomial::new(rate, rows as u64)) else {
         return Ok(());
     };
-    let seen = cases.iter().filter(|case| case.positive).count() as u64;
+    let seen =
+        cases.iter().zip(counts).filter(|case| case.0.positive).map(|case| *case.1 as u64).sum();
     require!(
         events.cdf(seen) > UNLIKELY && (seen == 0 || events.sf(seen - 1) > UNLIKELY),
-        "{seen} of its {} rows are positive, far from the prevalence, and {} does not hold on a \
+        "{seen} of its {rows} rows are positive, far from the prevalence, and {} does not hold on a \
          case-control sample; use --sensitivity or --specificity, or a sample of the population",
-        cases.len(),
         promise.flag()
     );
     Ok(())
