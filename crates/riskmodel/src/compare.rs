@@ -5,7 +5,7 @@ use std::time::Instant;
 use lmcore::Loss;
 use tables::Table;
 
-use crate::assessment::losses;
+use crate::assessment::{losses, one_cut};
 use crate::cases::base_rate;
 use crate::error::require;
 use crate::kinds::{self, Purpose, Recipe};
@@ -197,7 +197,9 @@ pub fn compare(
 
     let differences = neighbours(&recipes).map(|(first, second)| {
         let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
-        let loss = Estimate::of_mean(&Vec::from_iter(paired), design, options.seed);
+        let paired = Vec::from_iter(paired);
+        let loss = Estimate::of_mean(&paired, design, options.seed);
+        let loss = design.allowing_for_unseen(loss, |k| paired[k], |class| one_cut(&cuts, class));
         Difference { first, second, loss }
     });
     let differences = differences.collect();

@@ -53,7 +53,7 @@ impl Sampling {
     }
 
     pub fn design(self, cases: &[Case]) -> Design<'_> {
-        Design { cases, fixed_prevalence: self.prevalence.is_some() }
+        Design::new(cases, self.prevalence.is_some())
     }
 
     pub fn remark(self) -> Option<String> {

@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use lmcore::Cuts;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
@@ -34,6 +35,18 @@ struct Unit {
 impl Estimate {
     pub(crate) fn interval(self) -> (f64, f64) {
         (self.low, self.high)
+    }
+
+    /// The mean of cases' theoretical losses.
+    pub(crate) fn of_loss(losses: &[f64], cuts: &Cuts, design: Design<'_>, seed: u64) -> Self {
+        let worst = |positive: bool| {
+            cuts.theoretical_loss(positive, if positive { 0 } else { cuts.values().len() })
+        };
+        design.allowing_for_unseen(
+            Self::of_mean(losses, design, seed),
+            |k| losses[k],
+            |class| (0.0, worst(class)),
+        )
     }
 
     /// A mean with its percentile bootstrap interval, from resampling subjects or else cases.
@@ -120,7 +133,7 @@ mod tests {
                 fold: 0,
             };
             let cases = &Vec::from_iter((0..1_600).map(case));
-            let estimate = Estimate::of_mean(&values, Design { cases, fixed_prevalence: false }, 0);
+            let estimate = Estimate::of_mean(&values, Design::new(cases, false), 0);
             assert_eq!(estimate.value, 0.25);
             (estimate.high - estimate.low) / (2.0 * 1.96 * (0.25 * 0.75 / units).sqrt())
         };

@@ -51,10 +51,19 @@ impl Calibration {
             logit(probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY))
         });
         let log_odds = Vec::from_iter(log_odds);
+        let (low, high) =
+            probabilities.iter().fold((1.0, 0.0), |(low, high), own| (own.min(low), own.max(high)));
+        let squared_errors = |positive: bool| match positive {
+            true => ((1.0 - high).powi(2), (1.0 - low).powi(2)),
+            false => (low * low, high * high),
+        };
         Self {
             intercept: regress(&log_odds, design, false),
             slope: regress(&log_odds, design, true),
-            brier: design.mean(|k| (probabilities[k] - f64::from(cases[k].positive)).powi(2)),
+            brier: design.mean_within(
+                |k| (probabilities[k] - f64::from(cases[k].positive)).powi(2),
+                squared_errors,
+            ),
             curve: curve(probabilities, design),
         }
     }
@@ -112,7 +121,7 @@ fn curve(probabilities: &[f64], design: Design<'_>) -> Vec<CalibrationBin> {
     let (keys, cases): (_, Vec<Case>) = design.merged(|k| bins[k]);
     let merged = Design { cases: &cases, ..design };
     let bin = |bin: usize| {
-        let observed = merged.proportion(|k| keys[k] == bin, |k| cases[k].positive)?;
+        let observed = merged.risk(|k| keys[k] == bin, true)?;
         let count = merged.sum(|k| f64::from(keys[k] == bin));
         let predicted = design.sum(|k| f64::from(bins[k] == bin) * probabilities[k]) / count;
         Some(CalibrationBin { count, predicted, observed })

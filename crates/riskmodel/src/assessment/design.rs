@@ -18,7 +18,15 @@ pub(crate) struct Design<'a> {
     pub cases: &'a [Case],
     /// Whether the classes were weighted to a given prevalence, which then has no error.
     pub fixed_prevalence: bool,
+    /// How many times as much a positive case weighs as a negative one, if they were sampled at
+    /// different rates. Otherwise 1.
+    pub class_ratio: f64,
 }
+
+/// Weights that depend on the class by less than this factor leave Wilson's interval as it is.
+const NEARLY_EVEN: f64 = 1.5;
+/// A value that a sample happens to lack may still be as common as this many of its cases.
+const UNSEEN_CASES: f64 = 5.0;
 
 /// Wilson's 95% interval for a share of this many independent cases.
 pub(super) fn wilson(value: f64, count: f64) -> Estimate {
@@ -31,7 +39,19 @@ pub(super) fn wilson(value: f64, count: f64) -> Estimate {
     }
 }
 
-impl Design<'_> {
+impl<'a> Design<'a> {
+    pub fn new(cases: &'a [Case], fixed_prevalence: bool) -> Self {
+        let typical = |class: bool| {
+            let members = cases.iter().filter(|case| case.positive == class);
+            members.clone().map(|case| case.weight * case.weight / case.count).sum::<f64>()
+                / members.map(|case| case.weight).sum::<f64>()
+        };
+        let ratio = typical(true) / typical(false);
+        let is_uneven =
+            ratio.is_finite() && (fixed_prevalence || ratio.ln().abs() > NEARLY_EVEN.ln());
+        Self { cases, fixed_prevalence, class_ratio: if is_uneven { ratio } else { 1.0 } }
+    }
+
     /// Σ weight × value, where `value` takes a case's place.
     pub fn sum(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.cases.iter().enumerate().map(|(k, case)| case.weight * value(k)).sum()
@@ -109,6 +129,81 @@ impl Design<'_> {
             value,
             if implied > 0.0 { implied.min(most) } else { self.effective_count(member) },
         ))
+    }
+
+    /// The share of the members that are positive, or with `class` false negative.
+    ///
+    /// Where the classes were sampled at different rates, the interval is Wilson's for their shares
+    /// of the sample, carried to the population by Bayes' rule. A group with no control in it may
+    /// then still be mostly controls.
+    pub fn risk(&self, member: impl Fn(usize) -> bool, class: bool) -> Option<Estimate> {
+        let hit = |k: usize| self.cases[k].positive == class;
+        let plain = self.proportion(&member, hit)?;
+        if self.class_ratio == 1.0 && !self.fixed_prevalence {
+            return Some(plain);
+        }
+        let ratio = if class { self.class_ratio } else { self.class_ratio.recip() };
+        let with_odds_times =
+            |factor: f64, share: f64| factor * share / (factor * share + 1.0 - share);
+        let (value, sampled) = (plain.value, with_odds_times(ratio.recip(), plain.value));
+        let mut count = self.effective_count(&member);
+        if value > 0.0 && value < 1.0 {
+            let total = self.sum(|k| f64::from(member(k)));
+            let error =
+                self.standard_error(|k| f64::from(member(k)) * (f64::from(hit(k)) - value) / total);
+            // Of the log-odds. It is not 0 even where the members are all of both classes.
+            let least = [false, true].map(|side| {
+                (2.0 / (2.0 + self.effective_count(|k| member(k) && hit(k) == side))).powi(2)
+            });
+            let variance = (error / (value * (1.0 - value))).powi(2).max(least[0] + least[1]);
+            count = (variance * sampled * (1.0 - sampled)).recip();
+        }
+        let Estimate { low, high, .. } = wilson(sampled, count);
+        Some(Estimate {
+            value,
+            low: with_odds_times(ratio, low).min(value),
+            high: with_odds_times(ratio, high).max(value),
+        })
+    }
+
+    /// Widens the interval of a mean to allow for values that the sample happens to lack. `range` has
+    /// the least and the greatest value that a case of each class can have.
+    pub fn allowing_for_unseen(
+        &self,
+        mean: Estimate,
+        value: impl Fn(usize) -> f64,
+        range: impl Fn(bool) -> (f64, f64),
+    ) -> Estimate {
+        let (total, centres) = (self.sum(|_| 1.0), self.centres(value));
+        [false, true].into_iter().fold(mean, |Estimate { value, low, high }, class| {
+            let is_member = |k: usize| self.cases[k].positive == class;
+            let weight = self.sum(|k| f64::from(is_member(k)));
+            let typical = match weight > 0.0 {
+                true => weight / self.effective_count(is_member),
+                false => {
+                    total / self.effective_count(|_| true)
+                        * self.class_ratio.powi(if class { 1 } else { -1 })
+                }
+            };
+            let share = UNSEEN_CASES * typical
+                / (if self.fixed_prevalence { weight } else { total } + UNSEEN_CASES * typical);
+            let share = share * if self.fixed_prevalence { weight / total } else { 1.0 };
+            let ((least, most), centre) = (range(class), centres[usize::from(class)]);
+            Estimate {
+                value,
+                low: low.min(value + share * (least - centre)),
+                high: high.max(value + share * (most - centre)),
+            }
+        })
+    }
+
+    /// A mean of values within such a `range`.
+    pub fn mean_within(
+        &self,
+        value: impl Fn(usize) -> f64,
+        range: impl Fn(bool) -> (f64, f64),
+    ) -> Estimate {
+        self.allowing_for_unseen(self.mean(&value), value, range)
     }
 
     /// Fewer cases, each with its key, that give the same intervals for whatever follows from a

@@ -132,8 +132,9 @@ impl Assessment {
             rows: row_count(design.cases),
             cuts: cuts.clone(),
             base_rate,
-            theoretical_loss: Estimate::of_mean(
+            theoretical_loss: Estimate::of_loss(
                 &losses(surrogate, scores, design.cases),
+                cuts,
                 design,
                 seed,
             ),
@@ -166,7 +167,7 @@ impl GroupRow {
         let weight = |test: &dyn Fn(usize) -> bool| design.sum(|k| f64::from(test(k)));
         let count = weight(&|k| groups[k] == group);
         let events = weight(&|k| groups[k] == group && positive(k));
-        let rate = design.proportion(|k| groups[k] == group, positive);
+        let rate = design.risk(|k| groups[k] == group, true);
         let (p_low, p_high) = cuts.interval(group);
         Self {
             group,
@@ -182,4 +183,14 @@ impl GroupRow {
             share_of_non_events: share(count - events, weight(&|k| !positive(k))),
         }
     }
+}
+
+/// The most that one cut adds to a case's theoretical loss, and the same taken off. Two groupings
+/// of one population rarely differ by more.
+pub(crate) fn one_cut(cuts: &Cuts, positive: bool) -> (f64, f64) {
+    let loss = |group: usize| cuts.theoretical_loss(positive, group);
+    let step = (1..cuts.group_count())
+        .map(|group| (loss(group) - loss(group - 1)).abs())
+        .fold(0.0, f64::max);
+    (-step, step)
 }

@@ -8,7 +8,7 @@ use tables::{Column, Table};
 use super::discrimination::Auc;
 use super::levels::{self, Levels};
 use super::utility::benefit;
-use super::{Design, Estimate};
+use super::{Design, Estimate, one_cut};
 use crate::Result;
 
 /// The comparison with a column, in the rows where it is filled.
@@ -89,13 +89,13 @@ impl Rival {
         let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
         let other = Verdicts::new(table, column, cuts, &groups, design)?;
 
-        let paired = |value: &dyn Fn(bool, usize) -> f64| {
+        let paired = |value: &dyn Fn(bool, usize) -> f64, range: &dyn Fn(bool) -> (f64, f64)| {
             let own = |k: usize| value(cases[k].positive, groups[k]);
             let rival = |k: usize| value(cases[k].positive, other.groups[other.levels.of_case[k]]);
             Paired {
                 model: design.mean(own).value,
                 other: design.mean(rival).value,
-                difference: design.mean(|k| own(k) - rival(k)),
+                difference: design.mean_within(|k| own(k) - rival(k), range),
             }
         };
         let auc =
@@ -109,7 +109,8 @@ impl Rival {
                 }
             });
         let net_benefit = cuts.values().iter().enumerate().map(|(below, &cut)| {
-            paired(&|positive, group| f64::from(group > below) * benefit(positive, cut))
+            let range = |positive| (-benefit(positive, cut).abs(), benefit(positive, cut).abs());
+            paired(&|positive, group| f64::from(group > below) * benefit(positive, cut), &range)
         });
         let mut cross_table =
             vec![vec![CrossCell::default(); other.groups.len()]; cuts.group_count()];
@@ -121,7 +122,10 @@ impl Rival {
             column: column.name().into(),
             rows: cases.len(),
             auc,
-            theoretical_loss: paired(&|positive, group| cuts.theoretical_loss(positive, group)),
+            theoretical_loss: paired(
+                &|positive, group| cuts.theoretical_loss(positive, group),
+                &|positive| one_cut(cuts, positive),
+            ),
             net_benefit: net_benefit.collect(),
             cross_table,
             reading: other.reading,

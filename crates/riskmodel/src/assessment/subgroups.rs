@@ -54,7 +54,7 @@ impl Subgroups {
             let (scores, cases): (Vec<_>, Vec<_>) =
                 members.map(|k| (scores[k], design.cases[k])).unzip();
             // A given prevalence is the whole's, and leaves a subgroup's own to chance.
-            let design = Design { cases: &cases, fixed_prevalence: false };
+            let design = Design { cases: &cases, fixed_prevalence: false, ..design };
             let is_scarce = |class| {
                 design.effective_count(|k| cases[k].positive == class) < ENOUGH_OF_EACH - 1e-9
             };

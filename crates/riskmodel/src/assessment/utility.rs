@@ -61,9 +61,11 @@ impl CutRow {
         let positive = |k: usize| design.cases[k].positive;
         let sensitivity = design.proportion(positive, &acts);
         let specificity = design.proportion(|k| !positive(k), |k| !acts(k));
-        let ppv = design.proportion(&acts, positive);
-        let npv = design.proportion(|k| !acts(k), |k| !positive(k));
-        let net_benefit = design.mean(|k| f64::from(acts(k)) * benefit(positive(k), cut));
+        let ppv = design.risk(&acts, true);
+        let npv = design.risk(|k| !acts(k), false);
+        let range = |positive| (benefit(positive, cut).min(0.0), benefit(positive, cut).max(0.0));
+        let net_benefit =
+            design.mean_within(|k| f64::from(acts(k)) * benefit(positive(k), cut), range);
         let value = |estimate: Option<Estimate>| estimate.map(|estimate| estimate.value);
         Self {
             cut,

@@ -189,7 +189,7 @@ impl RuleCheck {
         let observed = match rule.promise {
             Promise::Sensitivity(_) => design.proportion(positive, |k| !covered(k)),
             Promise::Specificity(_) => design.proportion(|k| !positive(k), |k| !covered(k)),
-            Promise::RiskBelow(_) | Promise::RiskAbove(_) => design.proportion(covered, positive),
+            Promise::RiskBelow(_) | Promise::RiskAbove(_) => design.risk(covered, true),
         };
         let flagged = observed.is_some_and(|observed| match rule.promise {
             Promise::RiskBelow(level) => observed.low > level,
