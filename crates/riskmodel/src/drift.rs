@@ -88,10 +88,14 @@ impl RiskModel {
             WeightedRows::new(table, None, self.weight_column(table, monitor).as_deref(), monitor)?;
         let (rows, weights) =
             (&weighted.rows, &crate::profile::normalised(weighted.weights.clone()));
+        let own_noise = match self.sampling.survey {
+            true => weights.iter().map(|share| share * share).sum(),
+            false => weighted.weights.iter().sum::<f64>().recip(),
+        };
         let sample = Sample {
             rows,
             weights,
-            noise: 1.0 / rows.len() as f64 + 1.0 / self.training.rows as f64,
+            noise: own_noise + profile.cases.unwrap_or(self.training.rows as f64).recip(),
         };
 
         let surrogate = self.surrogate();
@@ -107,6 +111,15 @@ impl RiskModel {
         );
         let cells = profile.schema.cells(table)?;
         let fields = profile.schema.fields().iter().zip(&profile.columns).enumerate();
+        let blind = Vec::from_iter(
+            fields
+                .clone()
+                .filter(|column| column.1.1.is_blind())
+                .map(|column| format!("{:?}", column.1.0.name)),
+        );
+        if !blind.is_empty() {
+            monitor.warn(format!("this older model keeps one bin of {}, so no shift in those numbers can be seen; refit it", blind.join(", ")));
+        }
         let mut columns = Vec::from_iter(fields.map(|(place, (field, histogram))| {
             ColumnDrift::new(
                 field,

@@ -6,10 +6,13 @@ use serde::{Deserialize, Serialize};
 use tables::{Features, Schema, Table, Tally};
 
 use crate::Result;
+use crate::assessment::Design;
 use crate::cases::Case;
 use crate::kinds::distribution::Distribution;
 
 const BINS: usize = 10;
+/// Beside a value that most cases share, the others get bins of no less than this share.
+const LEAST_BIN: f64 = 0.02;
 /// Quantiles from this many rows are within a percent of their place.
 const QUANTILE_ROWS: usize = 20_000;
 /// Of a sparse file, whose columns are many and mostly 0.
@@ -26,6 +29,9 @@ pub(crate) struct Profile {
     pub columns: Vec<Histogram>,
     /// Each group's share of the training weight.
     pub groups: Vec<f64>,
+    /// The number of independent cases that the training rows are worth. Since format 4.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cases: Option<f64>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -37,24 +43,36 @@ pub(crate) struct Histogram {
     /// Rising. A bin of numbers runs up to and includes its edge, and the last has none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub edges: Vec<f64>,
+    /// Whether the edges lie halfway between training values, so that a number on one counts half on
+    /// each side. Since format 4.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub halfway: bool,
     /// Of each bin or category, and last of the missing numbers or unseen categories.
     pub shares: Vec<f64>,
 }
 
 impl Histogram {
     fn new(values: &[f64], weights: &[f64], categories: Option<usize>) -> Self {
-        let mut histogram =
-            Self { range: None, edges: Vec::new(), shares: vec![0.0; categories.unwrap_or(0) + 1] };
+        let mut histogram = Self {
+            range: None,
+            edges: Vec::new(),
+            halfway: categories.is_none(),
+            shares: vec![0.0; categories.unwrap_or(0) + 1],
+        };
         if categories.is_none() {
             let ends = values
                 .iter()
                 .fold([f64::MAX, f64::MIN], |[low, high], &x| [low.min(x), high.max(x)]);
-            histogram.edges = edges(values, weights);
-            histogram.edges.retain(|&edge| edge < ends[1]);
+            histogram.edges = edges(values, weights, ends);
             histogram.range = Some(ends);
             histogram.shares = vec![0.0; histogram.edges.len() + 2];
         }
         Self { shares: histogram.shares_of(values, weights), ..histogram }
+    }
+
+    /// Whether it has one bin though its numbers varied, as in format 3 where most were at their maximum.
+    pub fn is_blind(&self) -> bool {
+        self.edges.is_empty() && self.range.is_some_and(|[low, high]| low < high)
     }
 
     /// The shares of other values in the same bins.
@@ -66,22 +84,24 @@ impl Histogram {
                 Some(_) => self.edges.iter().filter(|&&edge| edge < value).count(),
                 None => value as usize,
             };
-            shares[bin] += weight;
+            let upper = bin + usize::from(self.halfway && self.edges.get(bin) == Some(&value));
+            shares[bin] += weight / 2.0;
+            shares[upper] += weight / 2.0;
         }
         normalised(shares)
     }
 }
 
 /// Deciles, of evenly spaced cases if there are many.
-fn edges(values: &[f64], weights: &[f64]) -> Vec<f64> {
+fn edges(values: &[f64], weights: &[f64], ends: [f64; 2]) -> Vec<f64> {
     let stride = values.len().div_ceil(QUANTILE_ROWS);
-    let [values, weights] =
+    let [mut values, mut weights] =
         [values, weights].map(|all| Vec::from_iter(all.iter().copied().step_by(stride)));
-    let distribution = Distribution::new(&values, &weights);
-    let mut edges =
-        Vec::from_iter((1..BINS).map(|k| distribution.quantile(k as f64 / BINS as f64)));
-    edges.dedup();
-    edges
+    // The spacing may have passed over a rare value.
+    values.extend(ends);
+    weights.extend([0.0; 2]);
+    let gaps = Distribution::new(&values, &weights).gaps_around_ties(BINS, LEAST_BIN);
+    gaps.into_iter().map(|[low, high]| low.midpoint(high)).collect()
 }
 
 pub(crate) fn normalised(mut weights: Vec<f64>) -> Vec<f64> {
@@ -126,7 +146,8 @@ impl Profile {
             )
         });
         let columns = histograms.collect();
-        Ok(Some(Self { schema, columns, groups }))
+        let cases = Some(Design::new(cases, false).effective_count(|_| true));
+        Ok(Some(Self { schema, columns, groups, cases }))
     }
 
     pub fn is_intact(&self, groups: usize) -> bool {

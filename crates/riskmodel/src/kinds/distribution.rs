@@ -32,6 +32,65 @@ impl Distribution {
         self.values.get(index).or(self.values.last()).copied().unwrap_or(0.0)
     }
 
+    /// A quantile that changes only its sign when the values change theirs.
+    pub fn symmetric_quantile(&self, share: f64) -> f64 {
+        let (lower, upper) = (self.quantile(share), self.quantile(share + 2.0 * ROUNDING));
+        match share - 0.5 {
+            side if side.abs() < ROUNDING => lower.midpoint(upper),
+            side if side < 0.0 => lower,
+            _ => upper,
+        }
+    }
+
+    /// The neighbouring values between which to cut, for about `parts` parts of equal weight.
+    /// Negating the values gives the same parts.
+    pub fn gaps(&self, parts: usize) -> Vec<[f64; 2]> {
+        let inner = &self.reached[..self.reached.len().saturating_sub(1)];
+        let nearest = |level: f64| {
+            let above = inner.partition_point(|&reached| reached < level);
+            // Of two that are equally near, the one nearer the middle, and then the wider.
+            let distance = |k: usize| {
+                let round = |share: f64| (share.abs() / ROUNDING).round();
+                [
+                    round(inner[k] - level),
+                    round(inner[k] - 0.5),
+                    self.values[k] - self.values[k + 1],
+                ]
+            };
+            (above.saturating_sub(1)..inner.len().min(above + 1))
+                .reduce(|a, b| if distance(b) < distance(a) { b } else { a })
+        };
+        let mut places =
+            Vec::from_iter((1..parts).filter_map(|k| nearest(k as f64 / parts as f64)));
+        places.dedup();
+        places.into_iter().map(|k| [self.values[k], self.values[k + 1]]).collect()
+    }
+
+    /// The same, but a value that many cases share is one part, and the others divide the rest.
+    /// Parts are not made smaller than the share `least`.
+    pub fn gaps_around_ties(&self, parts: usize, least: f64) -> Vec<[f64; 2]> {
+        let shares = self.shares();
+        let capped = |cap: f64| shares.iter().map(move |share| share.min(cap));
+        let mut cap = 1.0 / parts as f64;
+        for _ in 0..4 * parts {
+            cap = (capped(cap).sum::<f64>() / parts as f64).max(least);
+        }
+        let weights = Vec::from_iter(capped(cap));
+        let parts = (weights.iter().sum::<f64>() / cap).round() as usize;
+        let mut gaps = Self::new(&self.values, &weights).gaps(parts);
+        let beside_ties =
+            (1..shares.len()).filter(|&k| shares[k - 1].max(shares[k]) >= cap - ROUNDING);
+        gaps.extend(beside_ties.map(|k| [self.values[k - 1], self.values[k]]));
+        gaps.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        gaps.dedup();
+        gaps
+    }
+
+    fn shares(&self) -> Vec<f64> {
+        let starts = [0.0].iter().chain(&self.reached);
+        self.reached.iter().zip(starts).map(|(end, start)| end - start).collect()
+    }
+
     /// The share below one of its values, plus half of that at it.
     pub fn rank(&self, value: f64) -> f64 {
         let index = self.values.partition_point(|&other| other < value);
@@ -55,11 +114,9 @@ impl Distribution {
         knots.dedup();
         let freed = levels.len() - knots.len();
         if freed > 0 && !self.values.is_empty() {
-            let starts = [0.0].iter().chain(&self.reached);
-            let weights = self.reached.iter().zip(starts).map(|(end, start)| end - start);
             let unused = |&value: &f64| if knots.contains(&value) { f64::NAN } else { value };
             let others = Vec::from_iter(self.values.iter().map(unused));
-            let others = Self::new(&others, &Vec::from_iter(weights));
+            let others = Self::new(&others, &self.shares());
             knots.extend((0..freed).map(|k| others.quantile((k as f64 + 0.5) / freed as f64)));
             knots.sort_by(f64::total_cmp);
             knots.dedup();
