@@ -91,11 +91,15 @@ impl Distribution {
         self.reached.iter().zip(starts).map(|(end, start)| end - start).collect()
     }
 
-    /// The share below one of its values, plus half of that at it.
+    /// The share below a value, plus half of that at it.
     pub fn rank(&self, value: f64) -> f64 {
         let index = self.values.partition_point(|&other| other < value);
         let below = index.checked_sub(1).map_or(0.0, |before| self.reached[before]);
-        below.midpoint(self.reached.get(index).copied().unwrap_or(1.0))
+        if self.values.get(index) == Some(&value) {
+            below.midpoint(self.reached[index])
+        } else {
+            below
+        }
     }
 
     /// The value after one of its own.
@@ -110,14 +114,16 @@ impl Distribution {
         if (1..=levels.len()).contains(&self.values.len()) {
             return self.values.clone();
         }
-        let mut knots = Vec::from_iter(levels.iter().map(|&level| self.quantile(level)));
+        let mut knots = Vec::from_iter(levels.iter().map(|&level| self.symmetric_quantile(level)));
         knots.dedup();
         let freed = levels.len() - knots.len();
         if freed > 0 && !self.values.is_empty() {
             let unused = |&value: &f64| if knots.contains(&value) { f64::NAN } else { value };
             let others = Vec::from_iter(self.values.iter().map(unused));
             let others = Self::new(&others, &self.shares());
-            knots.extend((0..freed).map(|k| others.quantile((k as f64 + 0.5) / freed as f64)));
+            knots.extend(
+                (0..freed).map(|k| others.symmetric_quantile((k as f64 + 0.5) / freed as f64)),
+            );
             knots.sort_by(f64::total_cmp);
             knots.dedup();
         }
@@ -133,7 +139,7 @@ mod tests {
     fn ties_free_their_knots_for_the_other_values() {
         let values = Vec::from_iter((0..100).map(|k| f64::from((k - 79).max(0))));
         let distribution = Distribution::new(&values, &[1.0; 100]);
-        assert_eq!(distribution.knots(&[0.01, 0.3, 0.6, 0.99]), [0.0, 5.0, 15.0, 19.0]);
+        assert_eq!(distribution.knots(&[0.01, 0.3, 0.6, 0.99]), [0.0, 5.0, 15.0, 20.0]);
         assert_eq!((distribution.rank(0.0), distribution.next_above(0.0)), (0.4, Some(1.0)));
     }
 }

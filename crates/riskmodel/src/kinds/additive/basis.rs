@@ -53,7 +53,12 @@ impl Basis {
                 let knots = distribution.knots(levels);
                 let ranks = knots.iter().map(|&knot| distribution.rank(knot)).collect();
                 let axis = Axis { column, grid: Grid::Knots(knots) };
-                Self { shares: axis.shares(frame), axis, ranks, median: distribution.quantile(0.5) }
+                Self {
+                    shares: axis.shares(frame),
+                    axis,
+                    ranks,
+                    median: distribution.symmetric_quantile(0.5),
+                }
             });
         };
         let listing = |categories: Vec<usize>| {
