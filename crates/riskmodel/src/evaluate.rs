@@ -4,10 +4,11 @@ use serde::Serialize;
 use tables::Table;
 
 use crate::cases::Case;
+use crate::error::require;
 use crate::labelled::Labelled;
 use crate::report::{Checked, Page, sections, tables as text};
 use crate::sketch::Overlap;
-use crate::{Assessment, Monitor, Result, RiskModel, Rival, RuleCheck, Subgroups, checks};
+use crate::{Assessment, Monitor, ReadAs, Result, RiskModel, Rival, RuleCheck, Subgroups, checks};
 
 /// Choices for [`RiskModel::evaluate`].
 #[derive(Debug, Clone, Default)]
@@ -25,8 +26,12 @@ pub struct EvaluationOptions {
     pub subject: Option<String>,
     /// A column within whose values the results are repeated.
     pub by: Option<String>,
+    /// How to read it. Default: as categories if the model or the file holds it so, or it has few values.
+    pub by_as: Option<ReadAs>,
     /// A column with an existing score or grouping to compare with.
     pub against: Option<String>,
+    /// How to read that. Default: as its values suggest, which [`Rival::reading`] then says.
+    pub against_as: Option<ReadAs>,
     /// The seed of the bootstrap. Default: 0.
     pub seed: u64,
 }
@@ -72,18 +77,34 @@ impl RiskModel {
         options: &EvaluationOptions,
         monitor: &Monitor,
     ) -> Result<Evaluation<'_>> {
+        require!(options.by.is_some() || options.by_as.is_none(), "--by-as needs --by");
+        require!(
+            options.against.is_some() || options.against_as.is_none(),
+            "--against-as needs --against"
+        );
         let labelled = self.labelled(table, options, monitor)?;
         let caveats = self.caveats(&labelled);
         let Labelled { table, cases, scores, sampling, overlap, .. } = labelled;
         let (surrogate, design, seed) = (self.surrogate(), sampling.design(&cases), options.seed);
-        let by = options
-            .by
-            .as_ref()
-            .map(|name| Subgroups::new(&table, name, surrogate, &scores, design, seed));
-        let against = options
-            .against
-            .as_ref()
-            .map(|name| Rival::new(&table, name, surrogate, &scores, design));
+        let by = options.by.as_ref().map(|name| {
+            Subgroups::new(
+                &table,
+                (name, options.by_as.or(self.reading_of(&table, name))),
+                surrogate,
+                &scores,
+                design,
+                seed,
+            )
+        });
+        let against = options.against.as_ref().map(|name| {
+            Rival::new(
+                &table,
+                (name, options.against_as.or(self.reading_of(&table, name))),
+                surrogate,
+                &scores,
+                design,
+            )
+        });
         let (by, against) = (by.transpose()?, against.transpose()?);
         monitor.warn_of(&table, &caveats);
         Ok(Evaluation {
@@ -106,6 +127,16 @@ impl RiskModel {
                 caveats,
             },
         })
+    }
+
+    /// As categories, if the model was given the column so.
+    fn reading_of(&self, table: &Table, name: &str) -> Option<ReadAs> {
+        let column = table.find(name)?.name();
+        let is_it = |header: &str| table.find(header).is_some_and(|other| other.name() == column);
+        let mut fields = self.profile.iter().flat_map(|profile| profile.schema.fields());
+        let has_categories = self.reading.codebook.categorical_columns().any(is_it)
+            || fields.any(|field| field.categories.is_some() && is_it(&field.name));
+        has_categories.then_some(ReadAs::Categories)
     }
 
     fn caveats(&self, labelled: &Labelled<'_>) -> Vec<String> {

@@ -76,7 +76,7 @@ pub use tables::{Column, ReadOptions, Table};
 
 pub use self::assessment::{
     Assessment, Calibration, CalibrationBin, CrossCell, CutRow, Decision, Estimate, GroupRow,
-    Paired, RejectOption, Rival, Subgroup, Subgroups,
+    Paired, ReadAs, RejectOption, Rival, Subgroup, Subgroups,
 };
 pub use self::compare::{Comparison, Contender, Difference, Lineup, compare};
 pub use self::cuts::CutChoice;

@@ -253,6 +253,14 @@ impl Codebook {
         self.0.get(column)
     }
 
+    /// The headers of the columns that hold categories, with or without an order.
+    pub fn categorical_columns(&self) -> impl Iterator<Item = &str> {
+        self.0
+            .iter()
+            .filter(|entry| entry.1.scale == Scale::Nominal || entry.1.is_closed())
+            .map(|entry| entry.0.as_str())
+    }
+
     /// The table with its cells as the model means them.
     pub fn apply<'t>(&self, mut table: Cow<'t, Table>) -> Cow<'t, Table> {
         let codes = Vec::from_iter(table.missing_codes.keys().cloned());

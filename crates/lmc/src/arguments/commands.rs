@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use riskmodel::ReadAs;
 use runkit::Fraction;
 
 use super::Training;
@@ -59,9 +60,15 @@ pub(crate) struct EvaluateArguments {
     /// Repeats the essentials within each value of a column, or each quarter of a measurement
     #[arg(long, value_name = "COL")]
     pub by: Option<String>,
+    /// How to read that column: categories, numbers, probability or percent [default: as the model or the file holds it]
+    #[arg(long, value_name = "KIND")]
+    pub by_as: Option<ReadAs>,
     /// Compares with an existing score or grouping that this column holds
     #[arg(long, value_name = "COL")]
     pub against: Option<String>,
+    /// How to read that column: categories, numbers, probability or percent [default: as its values suggest]
+    #[arg(long, value_name = "KIND")]
+    pub against_as: Option<ReadAs>,
     /// The seed of the bootstrap
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,

@@ -14,6 +14,8 @@ pub(crate) fn evaluate(arguments: &EvaluateArguments) -> Result<()> {
     let mut options = arguments.outcomes.options();
     options.by = arguments.by.clone();
     options.against = arguments.against.clone();
+    options.by_as = arguments.by_as;
+    options.against_as = arguments.against_as;
     options.seed = arguments.seed;
     let evaluation = model.evaluate(&table, &options, &monitor())?;
 

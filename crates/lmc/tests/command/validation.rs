@@ -149,3 +149,23 @@ fn drift_puts_the_worst_column_first() {
     scratch.write("old.json", include_str!("../fixtures/format-1/linear.json"));
     scratch.refuses("drift old.json new.csv", "refit");
 }
+
+#[test]
+fn subgroups_and_rivals_are_read_as_the_model_or_the_user_says() {
+    let data = table("a,site,risk,percent,y", 600, |k, a, _, y| {
+        let risk = (a + 3.0) / 8.0;
+        format!("{a},{},{risk},{},{y}", k % 20, 100.0 * risk)
+    });
+    let scratch = Scratch::fitted(&data, "--categorical site --drop risk percent");
+    let json = |flags: &str| scratch.json(&format!("evaluate model.json data.csv {flags}"));
+    let levels = |flags: &str| json(flags)["by"]["levels"].as_array().unwrap().len();
+    assert_eq!(["--by site", "--by site --by-as numbers"].map(levels), [20, 4]);
+    let loss = |flags: &str| json(flags)["against"]["theoretical_loss"].clone();
+    assert_eq!(loss("--against percent --against-as percent"), loss("--against risk"));
+    assert_ne!(loss("--against percent"), loss("--against risk"));
+    scratch.refuses(
+        "evaluate model.json data.csv --against percent --against-as probability",
+        "from 0 to 1",
+    );
+    scratch.refuses("evaluate model.json data.csv --by-as numbers", "needs --by");
+}

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use readout::short_number;
 use tables::{Column, Table};
 
-use crate::Result;
 use crate::cases::Case;
 use crate::kinds::distribution::Distribution;
+use crate::{ReadAs, Result};
 
 /// Numbers with more values than this are a measurement, and not codes.
 pub(super) const MAX_CODES: usize = 12;
@@ -24,6 +23,35 @@ pub(super) struct Levels {
 pub(super) fn numbers(table: &Table, column: &Column, cases: &[Case]) -> Option<Vec<f64>> {
     let (all, _) = table.censored_numbers(column).ok()?;
     Some(cases.iter().map(|case| all[case.row]).collect())
+}
+
+/// The column's numbers in these cases, as the user has said to read them: a risk is from 0 to 1.
+pub(super) fn numbers_as(
+    table: &Table,
+    column: &Column,
+    cases: &[Case],
+    reading: ReadAs,
+) -> Result<Vec<f64>> {
+    let (all, _) = table.censored_numbers(column)?;
+    let whole = match reading {
+        ReadAs::Probability => 1.0,
+        ReadAs::Percent => 100.0,
+        _ => return Ok(cases.iter().map(|case| all[case.row]).collect()),
+    };
+    if let Some(case) = cases.iter().find(|case| all[case.row] < 0.0 || all[case.row] > whole) {
+        let problem = format!(
+            "{} is not a risk from 0 to {whole}; correct it, or read the column otherwise",
+            all[case.row]
+        );
+        return Err(table.error_at(case.row, column, problem).into());
+    }
+    Ok(cases.iter().map(|case| all[case.row] / whole).collect())
+}
+
+/// The greatest value in each of the lower three quarters.
+pub(super) fn quartiles(values: &[f64], cases: &[Case]) -> Vec<f64> {
+    let weights = Vec::from_iter(cases.iter().map(|case| case.weight));
+    Distribution::new(values, &weights).gaps(4).into_iter().map(|gap| gap[0]).collect()
 }
 
 pub(super) fn are_measured(values: &[f64]) -> bool {
@@ -70,10 +98,18 @@ impl Levels {
 
     /// A level for each stretch between rising edges, which belong to the one below, then missing.
     pub fn of_stretches(values: &[f64], edges: &[f64]) -> Self {
+        // With the fewest digits that still divide the values as the edge does.
+        let label = |edge: f64| {
+            let is_true =
+                |short: &f64| values.iter().all(|&value| (value <= *short) == (value <= edge));
+            let mut rounded = (2..17).filter_map(|digits| format!("{edge:.digits$e}").parse().ok());
+            (rounded.find(is_true).unwrap_or(edge) + 0.0).to_string().replace('-', "−")
+        };
         let name = |level: usize| match (level.checked_sub(1).map(|k| edges[k]), edges.get(level)) {
-            (None, Some(&high)) => format!("up to {}", short_number(high)),
-            (Some(low), Some(&high)) => format!("{} to {}", short_number(low), short_number(high)),
-            (low, None) => format!("over {}", short_number(low.unwrap_or(f64::MIN))),
+            (None, Some(&high)) => format!("up to {}", label(high)),
+            (Some(low), Some(&high)) => format!("{} to {}", label(low), label(high)),
+            (Some(low), None) => format!("over {}", label(low)),
+            (None, None) => "any number".into(),
         };
         let level = |&value: &f64| {
             if value.is_nan() {

@@ -9,7 +9,7 @@ use super::discrimination::Auc;
 use super::levels::{self, Levels};
 use super::utility::benefit;
 use super::{Design, Estimate, one_cut};
-use crate::Result;
+use crate::{ReadAs, Result};
 
 /// The comparison with a column, in the rows where it is filled.
 #[derive(Debug, Clone, Serialize)]
@@ -67,7 +67,7 @@ struct Verdicts {
 impl Rival {
     pub(crate) fn new(
         table: &Table,
-        name: &str,
+        (name, reading): (&str, Option<ReadAs>),
         surrogate: &Surrogate,
         scores: &[f64],
         design: Design<'_>,
@@ -87,7 +87,7 @@ impl Rival {
         let design = Design { cases: &cases, ..design };
         let cuts = surrogate.cuts();
         let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
-        let other = Verdicts::new(table, column, cuts, &groups, design)?;
+        let other = Verdicts::new(table, column, reading, cuts, &groups, design)?;
 
         let paired = |value: &dyn Fn(bool, usize) -> f64, range: &dyn Fn(bool) -> (f64, f64)| {
             let own = |k: usize| value(cases[k].positive, groups[k]);
@@ -134,17 +134,23 @@ impl Rival {
     }
 }
 
+fn are_within(values: &[f64], most: f64) -> bool {
+    values.iter().all(|value| (0.0..=most).contains(value))
+}
+
 impl Verdicts {
     fn new(
         table: &Table,
         column: &Column,
+        reading: Option<ReadAs>,
         cuts: &Cuts,
         groups: &[usize],
         design: Design<'_>,
     ) -> Result<Self> {
         let numbers = levels::numbers(table, column, design.cases);
         let filled = design.cases.iter().filter(|case| column.number(case.row).is_some()).count();
-        if 2 * filled > design.cases.len()
+        if reading != Some(ReadAs::Categories)
+            && 2 * filled > design.cases.len()
             && numbers.as_ref().is_none_or(|all| all.iter().any(|x| x.is_nan()))
         {
             table.censored_numbers(column)?;
@@ -157,18 +163,41 @@ impl Verdicts {
         }
         let falls = |values: &[f64]| Auc::new(values, design).is_some_and(|auc| auc.value < 0.5);
         let is_probability = |values: &[f64]| {
-            values.iter().all(|value| (0.0..=1.0).contains(value))
+            are_within(values, 1.0)
                 && values.iter().any(|value| value.fract() > 0.0)
                 && !falls(values)
         };
-        Ok(match numbers {
-            Some(values) if is_probability(&values) => Self::of_score(
-                values,
-                cuts.values(),
-                false,
-                "It is taken as a probability, and grouped by the model's cuts.",
-            ),
-            Some(mut values) if levels::are_measured(&values) => {
+        let has_percent_signs = design
+            .cases
+            .iter()
+            .all(|case| column.text(case.row).is_some_and(|text| text.ends_with('%')));
+        let reading = reading.unwrap_or_else(|| match &numbers {
+            Some(_) if column.holds_categories() => ReadAs::Categories,
+            Some(values) if has_percent_signs && are_within(values, 100.0) && !falls(values) => {
+                ReadAs::Percent
+            }
+            Some(values) if is_probability(values) => ReadAs::Probability,
+            Some(values) if levels::are_measured(values) => ReadAs::Numbers,
+            _ => ReadAs::Categories,
+        });
+        Ok(match reading {
+            ReadAs::Probability | ReadAs::Percent => {
+                let risks = levels::numbers_as(table, column, design.cases, reading)?;
+                let noun =
+                    if reading == ReadAs::Percent { "a risk in percent" } else { "a probability" };
+                Self::of_score(
+                    risks,
+                    cuts.values(),
+                    false,
+                    &format!("It is taken as {noun}, and grouped by the model's cuts."),
+                )
+            }
+            ReadAs::Numbers => {
+                let mut values = levels::numbers_as(table, column, design.cases, reading)?;
+                let hint = match are_within(&values, 100.0) && !falls(&values) {
+                    true => " If it is a risk in percent, add --against-as percent.",
+                    false => "",
+                };
                 let is_falling = falls(&values);
                 values.iter_mut().filter(|_| is_falling).for_each(|value| *value = -*value);
                 let share = |below: usize| design.mean(|k| f64::from(groups[k] <= below)).value;
@@ -176,13 +205,13 @@ impl Verdicts {
                 let edges = levels::quantiles(&values, design.cases, &shares);
                 let direction = if is_falling { "lower" } else { "higher" };
                 let reading = format!(
-                    "It is taken as a score, {direction} meaning more risk, and cut into groups of the model's sizes."
+                    "It is taken as a score, {direction} meaning more risk, and cut into groups of the model's sizes.{hint}"
                 );
                 Self::of_score(values, &edges, is_falling, &reading)
             }
-            numbers => Self::of_grouping(
+            ReadAs::Categories => Self::of_grouping(
                 Levels::of_values(table, column, design.cases)?,
-                numbers.map(|all| falls(&all)),
+                numbers.filter(|all| all.iter().all(|x| !x.is_nan())).map(|all| falls(&all)),
                 cuts,
                 design,
             ),
@@ -193,9 +222,11 @@ impl Verdicts {
     fn of_score(scores: Vec<f64>, edges: &[f64], is_negated: bool, reading: &str) -> Self {
         let mut levels = Levels::of_stretches(&scores, edges);
         if is_negated {
-            levels.names =
-                Levels::of_stretches(&[], &Vec::from_iter(edges.iter().rev().map(|edge| -edge)))
-                    .names;
+            levels.names = Levels::of_stretches(
+                &Vec::from_iter(scores.iter().map(|score| -score)),
+                &Vec::from_iter(edges.iter().rev().map(|edge| -edge)),
+            )
+            .names;
             levels.names[..=edges.len()].reverse();
         }
         levels.names.truncate(edges.len() + 1);

@@ -4,7 +4,7 @@ use tables::Table;
 
 use super::levels::{self, Levels};
 use super::{Assessment, Design};
-use crate::Result;
+use crate::{ReadAs, Result};
 
 /// With fewer independent cases of either class, a rate's interval is wider than ±20 points.
 const ENOUGH_OF_EACH: f64 = 20.0;
@@ -35,19 +35,26 @@ pub struct Subgroup {
 impl Subgroups {
     pub(crate) fn new(
         table: &Table,
-        name: &str,
+        (name, reading): (&str, Option<ReadAs>),
         surrogate: &Surrogate,
         scores: &[f64],
         design: Design<'_>,
         seed: u64,
     ) -> Result<Self> {
         let column = table.column(name)?;
-        let Levels { names, of_case } = match levels::numbers(table, column, design.cases) {
-            Some(values) if levels::are_measured(&values) => Levels::of_stretches(
-                &values,
-                &levels::quantiles(&values, design.cases, &[0.25, 0.5, 0.75]),
-            ),
-            _ => Levels::of_values(table, column, design.cases)?,
+        let cases = design.cases;
+        let numbers = match reading {
+            Some(ReadAs::Categories) => None,
+            Some(reading) => Some(levels::numbers_as(table, column, cases, reading)?),
+            None if column.holds_categories() => None,
+            None => levels::numbers(table, column, cases).filter(|all| levels::are_measured(all)),
+        };
+        let Levels { names, of_case } = match (numbers, reading) {
+            (None, _) => Levels::of_values(table, column, cases)?,
+            (Some(risks), Some(ReadAs::Probability | ReadAs::Percent)) => {
+                Levels::of_stretches(&risks, surrogate.cuts().values())
+            }
+            (Some(values), _) => Levels::of_stretches(&values, &levels::quartiles(&values, cases)),
         };
         let subgroup = |(level, value): (usize, String)| {
             let members = (0..scores.len()).filter(|&k| of_case[k] == level);
