@@ -11,6 +11,6 @@ mod summaries;
 mod text_table;
 
 pub use csv_text::csv_text;
-pub use labels::{interval_label, lambda_label, short_number};
+pub use labels::{fixed, interval_label, lambda_label, short_number, signed};
 pub use summaries::{interval_95, mean, median, quantile, standard_deviation};
 pub use text_table::TextTable;

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use readout::TextTable;
+use readout::{TextTable, signed};
 
 use super::tables::{estimate, optional, percent};
 use crate::{Comparison, Estimate, cuts};
@@ -40,7 +40,7 @@ impl Comparison {
             table.push([
                 name(difference.first),
                 name(difference.second),
-                &format!("{value:+.4} [{low:+.4}, {high:+.4}]"),
+                &format!("{} [{}, {}]", signed(value, 4), signed(low, 4), signed(high, 4)),
                 difference.better().map_or("no clear difference", name),
             ]);
         }

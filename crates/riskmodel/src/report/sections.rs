@@ -1,6 +1,6 @@
 //! The tables of an evaluation, in the order that the terminal and the page share.
 
-use readout::{TextTable, short_number};
+use readout::{TextTable, fixed, short_number};
 
 use super::Checked;
 use super::tables::{self, count, percent, percent_within, within};
@@ -145,13 +145,7 @@ fn against(rival: &Rival, assessment: &Assessment) -> [Section; 2] {
                 _ => column,
             };
             let difference = within(Some(difference.value + 0.0), Some(difference.interval()));
-            measures.push([
-                name,
-                format!("{model:.3}"),
-                format!("{other:.3}"),
-                difference,
-                better.into(),
-            ]);
+            measures.push([name, fixed(model, 3), fixed(other, 3), difference, better.into()]);
         };
     rival.auc.iter().for_each(|auc| push("AUC".into(), auc, true));
     push("theoretical loss".into(), &rival.theoretical_loss, false);

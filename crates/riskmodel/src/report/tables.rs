@@ -1,5 +1,5 @@
 use lmcore::Status;
-use readout::{TextTable, interval_label, lambda_label, short_number};
+use readout::{TextTable, fixed, interval_label, lambda_label, short_number};
 use tables::Classes;
 
 use crate::{Assessment, Calibration, Estimate, ModelKind, RiskModel, cuts};
@@ -7,11 +7,11 @@ use crate::{Assessment, Calibration, Estimate, ModelKind, RiskModel, cuts};
 const ABSENT: &str = "–";
 
 pub(crate) fn estimate(Estimate { value, low, high }: Estimate) -> String {
-    format!("{value:.4} [{low:.4}, {high:.4}]")
+    format!("{} [{}, {}]", fixed(value, 4), fixed(low, 4), fixed(high, 4))
 }
 
 pub(crate) fn optional(value: Option<f64>) -> String {
-    value.map_or(ABSENT.into(), |value| format!("{value:.3}"))
+    value.map_or(ABSENT.into(), |value| fixed(value, 3))
 }
 
 pub(crate) fn percent(share: Option<f64>) -> String {
@@ -19,7 +19,7 @@ pub(crate) fn percent(share: Option<f64>) -> String {
 }
 
 fn span((low, high): (f64, f64)) -> String {
-    format!("{low:.3} to {high:.3}")
+    format!("{} to {}", fixed(low, 3), fixed(high, 3))
 }
 
 /// `81.0% (72.2–87.5)`.
@@ -108,7 +108,7 @@ pub(crate) fn overall(assessment: &Assessment) -> TextTable {
         table.push([
             name.into(),
             format!("{:.4}", loss.value),
-            format!("{:.4} to {:.4}", loss.low, loss.high),
+            format!("{} to {}", fixed(loss.low, 4), fixed(loss.high, 4)),
         ]);
     }
     table.push([

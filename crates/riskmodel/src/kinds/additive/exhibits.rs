@@ -2,7 +2,7 @@
 
 use charts::theme::{BLUE, GREY, INK, RED, RGBColor, blend};
 use charts::{Axis as Scale, Figure, Marker, Pen, Plot};
-use readout::{TextTable, short_number};
+use readout::{TextTable, short_number, signed};
 
 use super::Additive;
 use super::axis::{Axis, Grid, Place};
@@ -27,8 +27,7 @@ pub(crate) fn ranking_table(model: &Additive) -> TextTable {
     let mut table = TextTable::new(["term", "importance", "lowest", "highest"]);
     for term in model.terms.iter().take(PRINTED_TERMS) {
         let (low, high) = range(term);
-        let numbers =
-            [format!("{:.3}", term.importance), format!("{low:+.2}"), format!("{high:+.2}")];
+        let numbers = [format!("{:.3}", term.importance), signed(low, 2), signed(high, 2)];
         table.push([term.name(&model.schema)].into_iter().chain(numbers));
     }
     table

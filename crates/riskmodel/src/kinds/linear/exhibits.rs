@@ -3,7 +3,7 @@
 use charts::theme::{BLUE, GREY, INK, RED, ordered};
 use charts::{Axis, Figure, Marker, Pen, Plot};
 use lmcore::Loss;
-use readout::{TextTable, short_number};
+use readout::{TextTable, fixed, short_number};
 
 use super::Linear;
 use crate::model_file::TrainingRecord;
@@ -31,7 +31,7 @@ pub(super) fn coefficient_table(linear: &Linear, training: &TrainingRecord) -> S
     // The largest gets three significant digits.
     let decimals = (2.0 - first.1.abs().log10().floor()).clamp(0.0, 20.0) as usize;
     let mut table = TextTable::new(["feature", "coefficient"]);
-    largest.into_iter().for_each(|(name, value)| table.push([name, format!("{value:.decimals$}")]));
+    largest.into_iter().for_each(|(name, value)| table.push([name, fixed(value, decimals)]));
     format!("\nLargest coefficients, {}\n{table}", unit(training))
 }
 
