@@ -63,7 +63,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
 
     let codebook = codebook.finish(&data.features, &data.classes.column, &scorer.columns());
-    let card = Card::new(&kind, table, cases, &own_scores)?;
+    let card = Card::new(&kind, &codebook, table, cases, &own_scores)?;
 
     let mut out_of_fold = None;
     let mut tuning = None;
@@ -183,6 +183,8 @@ impl fmt::Display for Fitted {
             write!(formatter, "\nOut-of-fold groups\n{groups}\n{overall}")?;
         }
         writeln!(formatter, "\n{}.", self.caveat())?;
-        formatter.write_str(&self.model.kind.scorer().findings(&self.model.training))
+        formatter.write_str(
+            &self.model.kind.scorer().findings(&self.model.training, &self.model.reading.codebook),
+        )
     }
 }

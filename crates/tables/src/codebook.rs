@@ -10,8 +10,9 @@ use crate::column::{Rewrite, Role, Word};
 use crate::error::listed;
 use crate::flags::truth;
 use crate::levels::Distinct;
+use crate::preparation::Encoding;
 use crate::value_labels::{LabelIndex, ValueLabel};
-use crate::{Column, Features, MissingCodes, Table, cell, order};
+use crate::{Column, Features, MissingCodes, Preparation, Table, cell, order};
 
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -283,13 +284,9 @@ impl Codebook {
 
     /// A sentence on each column whose categories are used in an order.
     pub fn notes(&self) -> impl Iterator<Item = String> {
-        self.0.iter().filter(|entry| entry.1.scale == Scale::Ordinal).map(|(name, coding)| {
-            let mut labels = Vec::from_iter(coding.labels.iter().filter(|one| !one.missing));
-            labels.sort_by(|a, b| a.value().total_cmp(&b.value()));
-            format!(
-                "column {name:?} is used as a number, which rises through {}",
-                listed(labels.iter().map(|one| &one.label))
-            )
+        self.0.iter().filter(|entry| entry.1.scale == Scale::Ordinal).map(|(name, _)| {
+            let labels = listed(self.named_values(name).into_iter().map(|one| one.1));
+            format!("column {name:?} is used as a number, which rises through {labels}")
         })
     }
 
@@ -301,19 +298,46 @@ impl Codebook {
         categories.iter().map(|key| by_key.get(key).map_or(key, |one| one).clone()).collect()
     }
 
-    /// The word for a value of a flag, or of ordered categories.
-    pub fn name_of(&self, column: &str, value: f64) -> Option<&str> {
-        let coding = self.coding(column)?;
-        match coding.scale {
-            Scale::Flag => coding
-                .spellings
+    /// The words for the values of a flag or of ordered categories, by rising value.
+    pub fn named_values(&self, column: &str) -> Vec<(f64, &str)> {
+        let Some(coding) = self.coding(column) else { return Vec::new() };
+        let mut named = match coding.scale {
+            Scale::Flag => Vec::from_iter(
+                coding.spellings.iter().filter_map(|one| Some((truth(one)?.into(), one.as_str()))),
+            ),
+            Scale::Ordinal => coding
+                .labels
                 .iter()
-                .find(|one| truth(one).map(f64::from) == Some(value))
-                .map(String::as_str),
-            Scale::Ordinal => {
-                coding.labels.iter().find(|one| one.value() == value).map(|one| one.label.as_str())
+                .filter(|one| !one.missing)
+                .map(|one| (one.value(), one.label.as_str()))
+                .collect(),
+            _ => Vec::new(),
+        };
+        named.sort_by(|a, b| a.0.total_cmp(&b.0));
+        named.dedup_by_key(|one| one.0);
+        named
+    }
+
+    /// [`Preparation::feature_names`], with categories and flags as the user wrote them.
+    pub fn feature_names(&self, preparation: &Preparation) -> Vec<String> {
+        let mut written = preparation.clone();
+        for encoding in &mut written.columns {
+            if let Encoding::Categorical { name, categories } = encoding {
+                let keys = Vec::from_iter(categories.iter().map(|one| one.0.clone()));
+                categories
+                    .iter_mut()
+                    .zip(self.written(name, &keys))
+                    .for_each(|(one, text)| one.0 = text);
             }
-            _ => None,
         }
+        let named = written.feature_names().map(|name| {
+            match (self.coding(&name), &self.named_values(&name)[..]) {
+                (Some(Coding { scale: Scale::Flag, .. }), [_, (_, yes)]) => {
+                    format!("{name} = {yes}")
+                }
+                _ => name.clone(),
+            }
+        });
+        named.collect()
     }
 }

@@ -1,5 +1,7 @@
 //! How a model's columns enter as an L1 penalty is eased.
 
+use std::collections::HashMap;
+
 use charts::theme::{GREY, INK, series};
 use charts::{Axis, Pen, Plot};
 use serde::{Deserialize, Serialize};
@@ -42,6 +44,14 @@ impl CoefficientPath {
             lambdas: lambdas.into(),
             lines: order.iter().take(KEPT_LINES).map(line).collect(),
         }
+    }
+
+    pub fn renamed(&self, names: &HashMap<String, String>) -> Self {
+        let lines = self
+            .lines
+            .iter()
+            .map(|(name, values)| (names.get(name).unwrap_or(name).clone(), values.clone()));
+        Self { lines: lines.collect(), ..self.clone() }
     }
 
     pub fn exhibit(&self, measure: &str, chosen: f64) -> Exhibit {

@@ -12,6 +12,7 @@ mod recipe;
 
 use lmcore::{Fit, Status, Surrogate};
 use readout::lambda_label;
+use tables::internal::Codebook;
 use tables::{Schema, Table, Tally};
 
 use self::additive::Additive;
@@ -166,10 +167,10 @@ pub(crate) trait Scorer {
     fn shape(&self) -> String;
 
     /// What it found, as text for a terminal.
-    fn findings(&self, training: &TrainingRecord) -> String;
+    fn findings(&self, training: &TrainingRecord, codebook: &Codebook) -> String;
 
     /// What it found, as pictures for the report.
-    fn exhibits(&self, training: &TrainingRecord) -> Vec<Exhibit>;
+    fn exhibits(&self, training: &TrainingRecord, codebook: &Codebook) -> Vec<Exhibit>;
 }
 
 /// A [`Scorer`] matched to one table.

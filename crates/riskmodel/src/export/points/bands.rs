@@ -1,6 +1,7 @@
 //! A column's values in a few bands with round edges.
 
 use tables::Field;
+use tables::internal::Codebook;
 
 use crate::kinds::distribution::Distribution;
 
@@ -117,14 +118,23 @@ impl Bands {
         typical
     }
 
-    pub fn labels(&self, field: &Field) -> Vec<String> {
+    pub fn labels(&self, field: &Field, codebook: &Codebook) -> Vec<String> {
+        let named = codebook.named_values(&field.name);
         match self {
             Self::Categories(listed) => {
-                let names = field.categories.as_deref().unwrap_or_default();
+                let names =
+                    codebook.written(&field.name, field.categories.as_deref().unwrap_or_default());
                 let label = |&place: &usize| {
                     if names[place].is_empty() { "(missing)".into() } else { names[place].clone() }
                 };
                 listed.iter().map(label).chain(["(any other)".into()]).collect()
+            }
+            Self::Edges(edges) if !named.is_empty() => {
+                let label = |band: usize| {
+                    let members = named.iter().filter(|one| self.of(one.0) == band);
+                    Vec::from_iter(members.map(|one| one.1)).join(", ")
+                };
+                (0..=edges.len()).map(label).chain(["(missing)".into()]).collect()
             }
             Self::Edges(edges) => {
                 let label =

@@ -8,6 +8,7 @@ mod writing;
 
 use serde::{Deserialize, Serialize};
 use tables::Table;
+use tables::internal::Codebook;
 
 pub use self::writing::PointsCard;
 use crate::cases::Case;
@@ -74,11 +75,18 @@ fn check_size(formula: &Formula) -> Result<()> {
 
 impl Card {
     /// None if the model is not of a kind or a size for one. `scores` are the model's of the `cases`.
-    pub fn new(kind: &Kind, table: &Table, cases: &[Case], scores: &[f64]) -> Result<Option<Self>> {
+    pub fn new(
+        kind: &Kind,
+        codebook: &Codebook,
+        table: &Table,
+        cases: &[Case],
+        scores: &[f64],
+    ) -> Result<Option<Self>> {
         let Some(formula) = kind.formula().filter(|formula| check_size(formula).is_ok()) else {
             return Ok(None);
         };
-        rounding::card(&formula, kind.scorer().surrogate(), table, cases, scores).map(Some)
+        rounding::card(&formula, codebook, kind.scorer().surrogate(), table, cases, scores)
+            .map(Some)
     }
 
     pub fn is_intact(&self, groups: usize) -> bool {

@@ -3,6 +3,7 @@
 use lmcore::Surrogate;
 use rayon::prelude::*;
 use tables::Table;
+use tables::internal::Codebook;
 
 use super::bands::Bands;
 use super::{Card, Item, Tier};
@@ -128,6 +129,7 @@ fn group(starts: &[usize], total: usize) -> usize {
 /// `scores` are the model's of the `cases`.
 pub(super) fn card(
     formula: &Formula,
+    codebook: &Codebook,
     surrogate: &Surrogate,
     table: &Table,
     cases: &[Case],
@@ -187,10 +189,16 @@ pub(super) fn card(
     let tiers = bounds.windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]);
     card.tiers.extend(tiers.map(|(group, ends)| Tier { group, least: ends[0], most: ends[1] - 1 }));
     let fields = formula.schema.fields();
-    card.items.extend(terms.iter().map(|term| Item {
-        columns: term.sides.iter().map(|side| fields[side.0].name.clone()).collect(),
-        bands: term.sides.iter().map(|(column, bands)| bands.labels(&fields[*column])).collect(),
-        points: term.values.iter().map(|&points| points as usize).collect(),
+    card.items.extend(terms.iter().map(|term| {
+        Item {
+            columns: term.sides.iter().map(|side| fields[side.0].name.clone()).collect(),
+            bands: term
+                .sides
+                .iter()
+                .map(|(column, bands)| bands.labels(&fields[*column], codebook))
+                .collect(),
+            points: term.values.iter().map(|&points| points as usize).collect(),
+        }
     }));
     card.items.sort_by_key(|item| {
         (item.columns.len(), std::cmp::Reverse(item.points.iter().max().copied()))

@@ -3,6 +3,7 @@
 use charts::theme::{BLUE, GREY, INK, RED, RGBColor, blend};
 use charts::{Axis as Scale, Figure, Marker, Pen, Plot};
 use readout::{TextTable, short_number, signed};
+use tables::internal::Codebook;
 
 use super::Additive;
 use super::axis::{Axis, Grid, Place};
@@ -52,7 +53,7 @@ pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> Exhibit {
     Exhibit::new(heading, note, alone(plot, height))
 }
 
-pub(super) fn all(model: &Additive) -> Vec<Exhibit> {
+pub(super) fn all(model: &Additive, codebook: &Codebook) -> Vec<Exhibit> {
     let note = format!(
         "A case's score is {} plus its effect from each term, and a higher score means more risk. \
          All curves share one scale, as do all pairs, and they are flat beyond their ends. \
@@ -67,9 +68,9 @@ pub(super) fn all(model: &Additive) -> Vec<Exhibit> {
     let (curves, pairs) = (span(1), span(2));
     for (rank, term) in (1..).zip(&model.terms).take(DRAWN_TERMS) {
         let figure = match (&term.axes[..], &term.axes[0].grid) {
-            ([_], Grid::Knots(knots)) => curve(model, term, knots, curves),
-            ([_], Grid::Categories(_)) => categories(model, term, curves),
-            _ => heat_map(model, term, pairs.1.max(-pairs.0)),
+            ([_], Grid::Knots(knots)) => curve(model, codebook, term, knots, curves),
+            ([_], Grid::Categories(_)) => categories(model, codebook, term, curves),
+            _ => heat_map(model, codebook, term, pairs.1.max(-pairs.0)),
         };
         let heading = format!("{rank}. {}", term.name(&model.schema));
         exhibits.push(Exhibit::new(heading, format!("Importance {:.3}.", term.importance), figure));
@@ -82,17 +83,21 @@ pub(super) fn all(model: &Additive) -> Vec<Exhibit> {
     exhibits
 }
 
-fn slot_name(model: &Additive, axis: &Axis, slot: usize) -> String {
-    let known = model.schema.fields()[axis.column].categories.as_deref().unwrap_or_default();
+fn slot_name(model: &Additive, codebook: &Codebook, axis: &Axis, slot: usize) -> String {
+    let field = &model.schema.fields()[axis.column];
     match &axis.grid {
-        Grid::Knots(knots) => {
-            knots.get(slot).map_or("missing".into(), |&knot| knot_label(knots, knot))
+        Grid::Knots(knots) => knots.get(slot).map_or("missing".into(), |&knot| {
+            let named = codebook.named_values(&field.name).into_iter().find(|one| one.0 == knot);
+            named.map_or_else(|| knot_label(knots, knot), |one| one.1.into())
+        }),
+        Grid::Categories(listed) => {
+            let known = field.categories.as_deref().unwrap_or_default();
+            match listed.get(slot).map(|&place| &known[place..=place]) {
+                None => "(other)".into(),
+                Some([name]) if name.is_empty() => "(missing)".into(),
+                Some(name) => codebook.written(&field.name, name).concat(),
+            }
         }
-        Grid::Categories(listed) => match listed.get(slot).map(|&place| known[place].as_str()) {
-            None => "(other)".into(),
-            Some("") => "(missing)".into(),
-            Some(name) => name.into(),
-        },
     }
 }
 
@@ -103,13 +108,19 @@ fn knot_label(knots: &[f64], knot: f64) -> String {
     if alike > 1 { knot.to_string() } else { short }
 }
 
-fn curve(model: &Additive, term: &Term, knots: &[f64], (low, high): (f64, f64)) -> Figure {
+fn curve(
+    model: &Additive,
+    codebook: &Codebook,
+    term: &Term,
+    knots: &[f64],
+    (low, high): (f64, f64),
+) -> Figure {
     let axis = &term.axes[0];
     let name = term.name(&model.schema);
     let rest = axis.rest();
     let length = knots[rest - 1] - knots[0];
     let skewed = rest > 2 && knots.windows(2).any(|gap| gap[1] - gap[0] > WIDEST_GAP * length);
-    let by_knot = skewed || rest <= 2;
+    let by_knot = skewed || rest <= 2 || !codebook.named_values(&name).is_empty();
     let at = Vec::from_iter((0..rest).map(|slot| if by_knot { slot as f64 } else { knots[slot] }));
     let width = if rest > 1 { at[rest - 1] - at[0] } else { 1.0 };
     let has_missing = term.shares[rest] > 0.0;
@@ -119,7 +130,7 @@ fn curve(model: &Additive, term: &Term, knots: &[f64], (low, high): (f64, f64)) 
     let label = if skewed { format!("{name}, on an uneven scale") } else { name };
     let mut x = Scale::linear(label, (at[0] - 0.05 * width, right));
     if by_knot {
-        x = x.with_ticks((0..rest).map(|slot| (at[slot], slot_name(model, axis, slot))));
+        x = x.with_ticks((0..rest).map(|slot| (at[slot], slot_name(model, codebook, axis, slot))));
     }
     if has_missing {
         x = x.ending_with(at[rest - 1] + 0.05 * width, (missing_at, "missing".into()));
@@ -159,7 +170,12 @@ fn curve(model: &Additive, term: &Term, knots: &[f64], (low, high): (f64, f64)) 
     alone(plot, HEIGHT)
 }
 
-fn categories(model: &Additive, term: &Term, (low, high): (f64, f64)) -> Figure {
+fn categories(
+    model: &Additive,
+    codebook: &Codebook,
+    term: &Term,
+    (low, high): (f64, f64),
+) -> Figure {
     let axis = &term.axes[0];
     let mut slots = Vec::from_iter(0..axis.rest());
     slots.sort_by(|&a, &b| term.shares[b].total_cmp(&term.shares[a]));
@@ -168,7 +184,10 @@ fn categories(model: &Additive, term: &Term, (low, high): (f64, f64)) -> Figure 
     let named = Vec::from_iter(slots.iter().map(|&slot| {
         let percent = 100.0 * term.shares[slot];
         let digits = if percent < 1.0 { -percent.log10().floor().max(-6.0) as usize } else { 0 };
-        (format!("{} ({percent:.digits$}%)", slot_name(model, axis, slot)), term.effects[slot])
+        (
+            format!("{} ({percent:.digits$}%)", slot_name(model, codebook, axis, slot)),
+            term.effects[slot],
+        )
     }));
     let label = match axis.rest() > DRAWN_CATEGORIES {
         true => format!("Effect of the {DRAWN_CATEGORIES} commonest"),
@@ -189,7 +208,7 @@ struct Side {
 }
 
 impl Side {
-    fn new(model: &Additive, axis: &Axis, has_rest: bool) -> Self {
+    fn new(model: &Additive, codebook: &Codebook, axis: &Axis, has_rest: bool) -> Self {
         let slots = axis.rest() + usize::from(has_rest);
         let smooth = matches!(&axis.grid, Grid::Knots(knots) if knots.len() > 2);
         let whole =
@@ -204,24 +223,29 @@ impl Side {
             tiles.splice(..axis.rest(), parts);
         }
         let name = &model.schema.fields()[axis.column].name;
-        let ticks = (0..slots).map(|slot| (slot as f64, slot_name(model, axis, slot)));
+        let ticks = (0..slots).map(|slot| (slot as f64, slot_name(model, codebook, axis, slot)));
         let scale =
             Scale::linear(name, (tiles[0].0.0, tiles[tiles.len() - 1].0.1)).with_ticks(ticks);
         Self { scale, tiles, slots }
     }
 }
 
-fn heat_map(model: &Additive, term: &Term, reach: f64) -> Figure {
+fn heat_map(model: &Additive, codebook: &Codebook, term: &Term, reach: f64) -> Figure {
     let width = term.axes[1].slots();
     let [first, second] = [0, 1].map(|side| {
         let slot = |cell: usize| [cell / width, cell % width][side];
         let mut filled = (0..term.shares.len()).filter(|&cell| term.shares[cell] > 0.0);
-        Side::new(model, &term.axes[side], filled.any(|cell| slot(cell) == term.axes[side].rest()))
+        Side::new(
+            model,
+            codebook,
+            &term.axes[side],
+            filled.any(|cell| slot(cell) == term.axes[side].rest()),
+        )
     });
     // Long names of categories fit beside the plot, and not beneath it.
     let longest = |side: usize| {
-        let names =
-            (0..term.axes[side].rest()).map(|slot| slot_name(model, &term.axes[side], slot));
+        let names = (0..term.axes[side].rest())
+            .map(|slot| slot_name(model, codebook, &term.axes[side], slot));
         names.map(|name| name.chars().count()).sum::<usize>()
     };
     let turned = longest(0) > longest(1);

@@ -17,6 +17,7 @@ use std::collections::BTreeSet;
 
 use lmcore::Surrogate;
 use serde::{Deserialize, Serialize};
+use tables::internal::Codebook;
 use tables::{Schema, Table};
 
 pub(crate) use self::columns::best_columns;
@@ -128,16 +129,16 @@ impl Scorer for Additive {
         )
     }
 
-    fn findings(&self, _: &TrainingRecord) -> String {
+    fn findings(&self, _: &TrainingRecord, _: &Codebook) -> String {
         format!(
             "\nMost important terms, by their mean effect on the score\n{}",
             exhibits::ranking_table(self)
         )
     }
 
-    fn exhibits(&self, training: &TrainingRecord) -> Vec<Exhibit> {
+    fn exhibits(&self, training: &TrainingRecord, codebook: &Codebook) -> Vec<Exhibit> {
         let path =
             training.elastic_net.iter().map(|path| path.exhibit("Importance", training.lambda));
-        path.chain(exhibits::all(self)).collect()
+        path.chain(exhibits::all(self, codebook)).collect()
     }
 }

@@ -15,6 +15,7 @@ use charts::theme::BLUE;
 use lmcore::{Loss, Surrogate};
 use readout::TextTable;
 use serde::{Deserialize, Serialize};
+use tables::internal::Codebook;
 use tables::{Schema, Table};
 
 use self::forest::Forest;
@@ -105,7 +106,7 @@ impl Scorer for Blend {
         "blend of an additive model, boosted trees and an RBF fit".into()
     }
 
-    fn findings(&self, _: &TrainingRecord) -> String {
+    fn findings(&self, _: &TrainingRecord, _: &Codebook) -> String {
         let mut table = TextTable::new(["member", "weight"]);
         self.members()
             .into_iter()
@@ -117,7 +118,7 @@ impl Scorer for Blend {
         )
     }
 
-    fn exhibits(&self, _: &TrainingRecord) -> Vec<Exhibit> {
+    fn exhibits(&self, _: &TrainingRecord, _: &Codebook) -> Vec<Exhibit> {
         let members = self.members();
         let reach = members.iter().map(|member| member.1).fold(1.0, f64::max);
         let (plot, height) = bars(Axis::linear("Weight", (0.0, reach)), &members, |_| ("", BLUE));

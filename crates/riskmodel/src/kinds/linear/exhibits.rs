@@ -4,6 +4,7 @@ use charts::theme::{BLUE, GREY, INK, RED, ordered};
 use charts::{Axis, Figure, Marker, Pen, Plot};
 use lmcore::Loss;
 use readout::{TextTable, fixed, short_number};
+use tables::internal::Codebook;
 
 use super::Linear;
 use crate::model_file::TrainingRecord;
@@ -14,9 +15,10 @@ const PRINTED_COEFFICIENTS: usize = 10;
 const DRAWN_COEFFICIENTS: usize = 15;
 
 /// The features and their coefficients, the largest first, without those that are 0.
-fn largest(linear: &Linear, count: usize) -> Vec<(String, f64)> {
+fn largest(linear: &Linear, codebook: &Codebook, count: usize) -> Vec<(String, f64)> {
     let coefficients = linear.model.coefficients().unwrap_or_default().iter().copied();
-    let mut pairs = Vec::from_iter(linear.preparation.feature_names().zip(coefficients));
+    let mut pairs =
+        Vec::from_iter(codebook.feature_names(&linear.preparation).into_iter().zip(coefficients));
     pairs.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     pairs.into_iter().take(count).filter(|pair| pair.1 != 0.0).collect()
 }
@@ -25,8 +27,12 @@ fn unit(training: &TrainingRecord) -> &'static str {
     if training.standardized { "per standard deviation" } else { "per unit" }
 }
 
-pub(super) fn coefficient_table(linear: &Linear, training: &TrainingRecord) -> String {
-    let largest = largest(linear, PRINTED_COEFFICIENTS);
+pub(super) fn coefficient_table(
+    linear: &Linear,
+    training: &TrainingRecord,
+    codebook: &Codebook,
+) -> String {
+    let largest = largest(linear, codebook, PRINTED_COEFFICIENTS);
     let Some(first) = largest.first() else { return String::new() };
     // The largest gets three significant digits.
     let decimals = (2.0 - first.1.abs().log10().floor()).clamp(0.0, 20.0) as usize;
@@ -35,12 +41,16 @@ pub(super) fn coefficient_table(linear: &Linear, training: &TrainingRecord) -> S
     format!("\nLargest coefficients, {}\n{table}", unit(training))
 }
 
-pub(super) fn coefficients(linear: &Linear, training: &TrainingRecord) -> Exhibit {
+pub(super) fn coefficients(
+    linear: &Linear,
+    training: &TrainingRecord,
+    codebook: &Codebook,
+) -> Exhibit {
     const HEADING: &str = "Largest coefficients";
     if linear.model.coefficients().is_none() {
         return Exhibit::absent(HEADING, "A kernel model has no coefficient per feature.");
     }
-    let largest = largest(linear, DRAWN_COEFFICIENTS);
+    let largest = largest(linear, codebook, DRAWN_COEFFICIENTS);
     let Some(reach) = largest.first().map(|first| first.1.abs()) else {
         return Exhibit::absent(HEADING, "Every coefficient is 0.");
     };

@@ -4,8 +4,11 @@ mod exhibits;
 mod grid;
 mod search;
 
+use std::collections::HashMap;
+
 use lmcore::{Kernel, Model, SparseRows, Surrogate};
 use readout::short_number;
+use tables::internal::Codebook;
 use tables::{Encoder, Preparation, Table, Tally};
 
 pub(crate) use self::grid::check;
@@ -134,14 +137,19 @@ impl Scorer for Linear {
         }
     }
 
-    fn findings(&self, training: &TrainingRecord) -> String {
-        exhibits::coefficient_table(self, training)
+    fn findings(&self, training: &TrainingRecord, codebook: &Codebook) -> String {
+        exhibits::coefficient_table(self, training, codebook)
     }
 
-    fn exhibits(&self, training: &TrainingRecord) -> Vec<Exhibit> {
-        let path =
-            training.elastic_net.as_ref().map(|path| path.exhibit("Coefficient", training.lambda));
-        [exhibits::tuning(self, training), exhibits::coefficients(self, training)]
+    fn exhibits(&self, training: &TrainingRecord, codebook: &Codebook) -> Vec<Exhibit> {
+        let names = HashMap::from_iter(
+            self.preparation.feature_names().zip(codebook.feature_names(&self.preparation)),
+        );
+        let path = training
+            .elastic_net
+            .as_ref()
+            .map(|path| path.renamed(&names).exhibit("Coefficient", training.lambda));
+        [exhibits::tuning(self, training), exhibits::coefficients(self, training, codebook)]
             .into_iter()
             .chain(path)
             .collect()
