@@ -42,7 +42,7 @@ fn json(value: &impl serde::Serialize) -> String {
 /// It pickles as the text of its file.
 #[pyclass(frozen, module = "lmc._core")]
 pub(crate) struct RiskModel {
-    model: riskmodel::RiskModel,
+    pub model: riskmodel::RiskModel,
     /// With the out-of-fold scores, which no file holds.
     fitted: Option<Fitted>,
 }

@@ -1,8 +1,10 @@
-use numpy::PyReadonlyArray1;
 use numpy::ndarray::s;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use riskmodel::{Column, Table};
+use riskmodel::internal::shortest_decimal;
+use riskmodel::{Column, ReadOptions, Table};
 
+use crate::risk_model::RiskModel;
 use crate::value_error;
 
 /// Rows that are copied together, so that the columns of a row-major block share its cache lines.
@@ -11,13 +13,23 @@ const TILE_ROWS: usize = 1_024;
 /// A frame's columns, gathered for one job.
 #[pyclass(module = "lmc._core")]
 #[derive(Default)]
-pub(crate) struct Columns(Vec<Column>);
+pub(crate) struct Columns(Vec<Column>, ReadOptions);
 
 #[pymethods]
 impl Columns {
+    /// For a `model`, or for a fit.
     #[new]
-    fn new() -> Self {
-        Self::default()
+    fn new(model: Option<&RiskModel>) -> Self {
+        Self(Vec::new(), model.map(|own| own.model.read_options()).unwrap_or_default())
+    }
+
+    /// Each as its shortest decimal.
+    #[staticmethod]
+    fn widened<'py>(
+        py: Python<'py>,
+        floats: PyReadonlyArray1<'_, f32>,
+    ) -> Bound<'py, PyArray1<f64>> {
+        PyArray1::from_iter(py, floats.as_array().iter().copied().map(shortest_decimal))
     }
 
     /// NaN is missing.
@@ -42,14 +54,21 @@ impl Columns {
         );
     }
 
-    /// They are read as a file's cells are, unless they are `verbatim`.
-    fn add_cells(&mut self, name: &str, cells: Vec<String>, verbatim: bool, categorical: bool) {
+    /// They are read as a file's cells are, unless they are `verbatim`. Categories have an `order`,
+    /// which is empty if it means nothing.
+    fn add_cells(
+        &mut self,
+        name: &str,
+        cells: Vec<String>,
+        verbatim: bool,
+        order: Option<Vec<String>>,
+    ) {
         let column = if verbatim {
             Column::from_texts(name.trim(), cells)
         } else {
-            Column::from_cells(name.trim(), cells)
+            Column::from_cells_as(name.trim(), cells, &self.1)
         };
-        self.0.push(if categorical { column.into_categorical() } else { column });
+        self.0.push(if let Some(order) = order { column.into_ordered(order) } else { column });
     }
 }
 

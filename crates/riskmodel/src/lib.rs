@@ -95,11 +95,13 @@ pub use self::options::{KernelKind, ModelKind, Options};
 pub use self::path::{PathPoint, path};
 pub use self::predict::{Prediction, Scoring};
 
-/// The steps of a fit, from which `adni` builds the paper's own protocol.
+/// The steps of a fit, from which `adni` builds the paper's own protocol, and what the bindings need.
 ///
 /// It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
+    pub use tables::internal::shortest_decimal;
+
     pub use crate::cases::Case;
     pub use crate::protocol::{Influence, Protocol, Run};
     pub use crate::study::Study;

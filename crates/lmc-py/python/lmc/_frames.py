@@ -1,5 +1,6 @@
 """Frames and arrays as the core's columns, and results as frames of the kind that went in."""
 
+import datetime
 import importlib.util
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -18,8 +19,24 @@ BATCH = 8
 
 def text(value: object) -> str:
     """A cell as a file would have it."""
+    if isinstance(value, bytes):
+        try:
+            return value.decode()
+        except UnicodeDecodeError:
+            return value.decode("cp1252", errors="replace")
+    if isinstance(value, datetime.datetime) and value.tzinfo is not None:
+        return str(value.astimezone(datetime.UTC).replace(tzinfo=None))
     is_missing = value is None or (isinstance(value, float | np.floating) and np.isnan(value))
-    return "" if is_missing else str(value)
+    return "" if is_missing or type(value).__name__ in ("NAType", "NaTType") else str(value)
+
+
+def _unmasked(data: Any) -> Any:
+    """A masked array's hidden cells as missing ones."""
+    if not np.ma.is_masked(data):
+        return data
+    if data.dtype.kind in "iuf":
+        return (data if data.dtype.kind == "f" else data.astype(np.float64)).filled(np.nan)
+    return np.where(data.mask, np.array(None), data.data.astype(object))
 
 
 class Frame:
@@ -35,7 +52,7 @@ class Frame:
             self.columns = {str(column.name): column for column in self.frame.iter_columns()}
             self.rows = len(self.frame)
         else:
-            array = check_array(data, dtype=None, ensure_all_finite=False)
+            array = check_array(_unmasked(data), dtype=None, ensure_all_finite=False)
             self.columns = {f"x{place}": column for place, column in enumerate(array.T)}
             self.rows = len(array)
 
@@ -47,8 +64,10 @@ class Frame:
             raise ValueError(f"{name} has {len(values)} rows, and X has {self.rows}")
         self.columns[name] = values
 
-    def for_core(self, verbatim: Collection[str | None]) -> _core.Columns:
-        columns = _core.Columns()
+    def for_core(
+        self, verbatim: Collection[str | None], model: _core.RiskModel | None
+    ) -> _core.Columns:
+        columns = _core.Columns(model)
         waiting: list[tuple[str, Floats]] = []
         for name, column in self.columns.items():
             numbers = None if name in verbatim else _numbers(column)
@@ -56,8 +75,7 @@ class Frame:
                 columns.add_numbers(waiting)
                 waiting = []
             if numbers is None:
-                is_categorical = isinstance(column.dtype, nw.Categorical | nw.Enum)
-                columns.add_cells(name, _cells(column), name in verbatim, is_categorical)
+                columns.add_cells(name, _cells(column), name in verbatim, _order(column))
             else:
                 waiting.append((name, numbers))
         columns.add_numbers(waiting)
@@ -74,11 +92,12 @@ class Frame:
         """A row of results for each of its own, with its ids and its index."""
         if id_column in self.columns:
             name = f"{id_column}_id" if id_column in results else id_column
+            results = {name: self.columns[id_column], **results}
+        if self.is_named:
+            # Ids stay a series, so they keep their type. Their index must not align the others.
             results = {
-                name: self.columns[id_column].to_numpy()
-                if self.is_named
-                else self.columns[id_column],
-                **results,
+                name: nw.maybe_reset_index(values) if isinstance(values, nw.Series) else values
+                for name, values in results.items()
             }
         table = as_frame(results, self.backend)
         if self.is_named and (index := nw.maybe_get_index(self.frame)) is not None:
@@ -97,7 +116,13 @@ def as_frame(columns: Mapping[str, Any], backend: Any) -> Any:
 
 def _numbers(column: Any) -> Floats | None:
     if isinstance(column, np.ndarray):
+        if column.dtype == np.float32:
+            return _core.Columns.widened(np.require(column, requirements="A"))
+        if column.dtype.kind == "m":
+            return np.asarray(column / np.timedelta64(1, "D"), np.float64)
         return np.require(column, np.float64, "A") if column.dtype.kind in "iuf" else None
+    if column.dtype == nw.Float32:
+        return _numbers(column.cast(nw.Float64).to_numpy().astype(np.float32))
     if column.dtype == nw.Duration:
         return np.asarray(column.to_numpy() / np.timedelta64(1, "D"), np.float64)
     if not column.dtype.is_numeric():
@@ -106,8 +131,19 @@ def _numbers(column: Any) -> Floats | None:
     return np.require(floats.to_numpy(), np.float64, "A")
 
 
+def _order(column: Any) -> list[str] | None:
+    """None unless it holds categories, and empty unless they have an order."""
+    if not isinstance(column.dtype, nw.Categorical | nw.Enum):
+        return None
+    if isinstance(column.dtype, nw.Enum):
+        return [text(category) for category in column.dtype.categories]
+    return []
+
+
 def _cells(column: Any) -> list[str]:
     if isinstance(column, np.ndarray):
+        if column.dtype.kind == "M":
+            column = column.astype("datetime64[us]")
         return [text(value) for value in column.tolist()]
     if column.dtype.is_nested():
         raise ValueError(
@@ -123,8 +159,10 @@ def labels(y: Any) -> tuple[Any, NDArray[Any]]:
     if isinstance(series, nw.Series):
         known = series.drop_nulls().to_numpy()
     else:
-        series = column_or_1d(y, warn=True)
+        series = column_or_1d(_unmasked(y), warn=True)
         known = series
     if known.dtype == object:
         known = np.array([value for value in known.tolist() if text(value)])
+    if known.dtype.kind == "S":
+        known = np.array([text(value) for value in known.tolist()])
     return series, known[~np.isnan(known)] if known.dtype.kind == "f" else known

@@ -203,7 +203,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
 
     def _job(self, frame: Frame, verbatim: Any = None) -> tuple[_core.Columns, int]:
         kept = self._about.verbatim if verbatim is None else verbatim
-        return frame.for_core(kept), effective_n_jobs(self.n_jobs)
+        return frame.for_core(kept, getattr(self, "_model", None)), effective_n_jobs(self.n_jobs)
 
     def _predict(self, X: Any) -> dict[str, Any]:
         return relayed(self._fitted.predict(self._job(self._frame(X)), 0))
