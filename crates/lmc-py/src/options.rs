@@ -79,6 +79,13 @@ pub(crate) fn of_evaluation(given: &Bound<'_, PyAny>) -> PyResult<EvaluationOpti
     options.subject = field(given, "subject")?;
     options.by = field(given, "by")?;
     options.against = field(given, "against")?;
+    let reading = |name| {
+        field::<Option<String>>(given, name)?
+            .map(|word| word.parse())
+            .transpose()
+            .map_err(|error| value_error(format!("invalid {name}: {error}")))
+    };
+    (options.by_as, options.against_as) = (reading("by_as")?, reading("against_as")?);
     options.seed = field(given, "seed")?;
     Ok(options)
 }

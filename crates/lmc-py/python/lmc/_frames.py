@@ -64,6 +64,15 @@ class Frame:
             raise ValueError(f"{name} has {len(values)} rows, and X has {self.rows}")
         self.columns[name] = values
 
+    def is_ordered_otherwise(self, series: Any) -> bool:
+        """Whether a pandas series has the same index, in another order."""
+        if not (self.is_named and isinstance(series, nw.Series)):
+            return False
+        own, other = nw.maybe_get_index(self.frame), nw.maybe_get_index(series)
+        if own is None or other is None or own.equals(other):
+            return False
+        return bool(own.isin(other).all() and other.isin(own).all())
+
     def for_core(
         self, verbatim: Collection[str | None], model: _core.RiskModel | None
     ) -> _core.Columns:

@@ -9,7 +9,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from ._parameters import texts
 from ._warnings import warn
 
-EVIDENT = [["no", "yes"], ["false", "true"], ["0", "1"]]
+EVIDENT = [["no", "yes"], ["false", "true"], ["0", "1"], ["n", "y"], ["f", "t"]]
 
 
 def value(text: str) -> Any:

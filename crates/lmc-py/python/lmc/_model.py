@@ -157,7 +157,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     def _folds(self, known: NDArray[Any]) -> int:
         folds = _inputs.count("folds", self.folds)
         counts = np.unique(known, return_counts=True)[1]
-        if len(counts) == 2 and 2 <= counts.min() < folds:
+        if self.weights is None and len(counts) == 2 and 2 <= counts.min() < folds:
             warn(f"one class has only {counts.min()} rows, so there are only as many folds")
             return int(counts.min())
         return folds
@@ -224,6 +224,14 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(np.intp)]
 
+    def score(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> float:
+        """The accuracy of `predict`, with the labels merged as in the fit."""
+        check_is_fitted(self)
+        negative, positive = self._about.labels
+        if len(negative) + len(positive) > 2 and np.asarray(y).dtype != bool:
+            y = [_labels.is_among(label, positive) for label in np.ravel(y).tolist()]
+        return float(super().score(X, y, sample_weight))
+
     def predict_group(self, X: Any) -> Integers:
         """The risk group, from 0 to the number of cuts."""
         return np.asarray(self._predict(X)["group"])
@@ -265,6 +273,8 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         *,
         by: str | None = None,
         against: str | None = None,
+        by_as: str | None = None,
+        against_as: str | None = None,
         positive: Any = None,
         weights: str | None = None,
         sampling_weights: str | None = None,
@@ -274,7 +284,16 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     ) -> Evaluation:
         """Checks the groups as `lmc evaluate` does. Without `y`, X must hold the outcomes."""
         outcomes = Outcomes(
-            texts(positive), weights, sampling_weights, prevalence, subject, by, against, seed
+            texts(positive),
+            weights,
+            sampling_weights,
+            prevalence,
+            subject,
+            by,
+            against,
+            seed,
+            by_as,
+            against_as,
         )
         frame, job = self._labelled(X, y, outcomes)
         numbers, text, page = relayed(self._fitted.evaluate(job, outcomes))
@@ -347,6 +366,11 @@ def _add_outcomes(frame: Frame, label: str, y: Any) -> NDArray[Any]:
             raise ValueError(f"X has no column {y!r}; pass the outcomes as y")
         y = frame.columns.pop(y)
     column, known = _frames.labels(y)
+    if frame.is_ordered_otherwise(column):
+        warn(
+            "X and y have the same index in different orders, and their rows are paired by "
+            "position; if they belong together by index, pass y.loc[X.index]"
+        )
     frame.add(label, column)
     return known
 

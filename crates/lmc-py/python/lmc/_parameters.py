@@ -19,6 +19,8 @@ class Outcomes(NamedTuple):
     by: str | None = None
     against: str | None = None
     seed: int = 0
+    by_as: str | None = None
+    against_as: str | None = None
 
 
 def texts(values: Any) -> list[str]:
