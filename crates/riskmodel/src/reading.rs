@@ -21,7 +21,7 @@ pub(crate) struct Reading {
     /// Since format 4.
     #[serde(default, skip_serializing_if = "Codebook::is_empty")]
     pub codebook: Codebook,
-    /// Since format 4. None if no number had a decimal mark.
+    /// Since format 4. None for plain decimal points.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub notation: Option<Notation>,
 }

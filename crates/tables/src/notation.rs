@@ -83,7 +83,8 @@ impl Evidence {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Notation {
-    /// Whether its decimal mark is a comma. None if no number has a mark, or the columns disagree.
+    /// Whether its decimal mark is a comma. None if the columns disagree, or if it has neither
+    /// semicolons nor a comma in a number, which leaves nothing to remember.
     pub decimal_comma: Option<bool>,
     /// That parts its cells, if it is text with several columns.
     pub delimiter: Option<char>,
@@ -93,7 +94,14 @@ impl Notation {
     pub(crate) fn of(columns: &[Column], delimiter: Option<char>) -> Self {
         let mut marks = columns.iter().filter_map(|column| column.evidence.settled);
         let first = marks.next().filter(|&first| marks.all(|other| other == first));
-        Self { decimal_comma: first.map(|mark| mark == COMMA), delimiter }
+        let has_comma = |column: &Column| {
+            let Evidence { certain, doubtful, .. } = &column.evidence;
+            certain[COMMA].is_some()
+                || doubtful[COMMA].is_some()
+                || column.words.iter().any(|word| word.dressed.is_some() && word.text.contains(','))
+        };
+        let is_notable = delimiter == Some(';') || columns.iter().any(has_comma);
+        Self { decimal_comma: first.filter(|_| is_notable).map(|mark| mark == COMMA), delimiter }
     }
 }
 
