@@ -163,9 +163,10 @@ impl Seen<'_> {
         };
         (ln_binomial(rows, positives) - freedom > self.surprise).then(|| {
             format!(
-                "column {:?} alone separates the classes in all {rows} of its rows, as one does \
+                "column {:?} alone separates the classes in all {} of its rows, as one does \
                  that was recorded after the outcome; if so, leave it out with --drop",
-                self.name
+                self.name,
+                cells().count()
             )
         })
     }
