@@ -19,6 +19,12 @@ pub enum ModelKind {
     Blend,
 }
 
+impl ModelKind {
+    /// Every kind. The tests of the laws loop over them.
+    #[doc(hidden)]
+    pub const ALL: [Self; 3] = [Self::Linear, Self::Additive, Self::Blend];
+}
+
 /// The shape of a linear model's boundaries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]

@@ -61,5 +61,6 @@ pub mod internal {
     pub use crate::floats::shortest_decimal;
     pub use crate::notation::Notation;
     pub use crate::order::grade;
+    pub use crate::read::format::Format;
     pub use crate::row_hashes::stir;
 }

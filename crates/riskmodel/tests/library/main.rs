@@ -5,5 +5,6 @@ mod blend;
 mod data;
 mod few_columns;
 mod kinds;
+mod laws;
 mod monotone;
 mod workflow;

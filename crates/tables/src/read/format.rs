@@ -38,7 +38,10 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
 ];
 const SAS: &[u8] = b"\0\0\0\0\0\0\0\0\0\0\0\0\xc2\xea\x81\x60";
 
-enum Format {
+/// What a file's first bytes show it to be.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[allow(missing_docs)]
+pub enum Format {
     Text,
     Gzip,
     Zstd,
@@ -53,7 +56,22 @@ enum Format {
 }
 
 impl Format {
-    fn of(start: &[u8]) -> Self {
+    /// Those that are read. The tests of the laws loop over them.
+    pub const ALL: [Self; 10] = [
+        Self::Text,
+        Self::Gzip,
+        Self::Zstd,
+        Self::Zip,
+        Self::OldWorkbook,
+        Self::Parquet,
+        Self::Stata,
+        Self::Spss,
+        Self::Sas,
+        Self::Xpt,
+    ];
+
+    /// From the first bytes.
+    pub fn of(start: &[u8]) -> Self {
         match start {
             [0x1f, 0x8b, ..] => Self::Gzip,
             // The second is a frame to be skipped, with which pzstd begins.
@@ -72,7 +90,12 @@ impl Format {
             _ if start.starts_with(b"<stata_dta>") => Self::Stata,
             _ if start.starts_with(SAS) => Self::Sas,
             _ if start.starts_with(b"HEADER RECORD*******LIB") => Self::Xpt,
-            _ if memchr::memmem::find(start, b"SPSS PORT FILE").is_some() => {
+            _ if memchr::memmem::find(
+                &start[..start.len().min(SIGNATURE_BYTES as usize)],
+                b"SPSS PORT FILE",
+            )
+            .is_some() =>
+            {
                 Self::Foreign("an SPSS portable file", FROM_POR)
             }
             _ if start.get(257..262) == Some(b"ustar") => Self::Foreign("a tar archive", UNPACK),

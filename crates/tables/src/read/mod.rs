@@ -10,7 +10,7 @@ mod batch;
 mod blocks;
 mod delimited;
 mod footer;
-mod format;
+pub(crate) mod format;
 #[cfg(any(feature = "parquet", feature = "statistical", feature = "xlsx"))]
 mod guard;
 mod gzip;

@@ -1,0 +1,92 @@
+//! What must hold for every kind of model and every format. Each law loops over the lists in the
+//! source, so whatever joins those is tested too.
+
+mod counts;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use riskmodel::{
+    Column, EvaluationOptions, KernelKind, Loss, ModelKind, Monitor, Options, RiskModel, Table,
+};
+use serde_json::Value;
+
+use crate::data::*;
+
+/// Options for every kind of model, and for the forms that a linear one can take, with their names.
+fn every_model() -> Vec<(String, Options)> {
+    let mut all = Vec::from_iter(ModelKind::ALL.map(|kind| (format!("{kind:?}"), options(kind))));
+    let (mut kernel, mut lasso) = (options(ModelKind::Linear), options(ModelKind::Linear));
+    (kernel.kernel, kernel.gammas) = (KernelKind::Rbf, vec![0.1]);
+    kernel.lambdas = Some(riskmodel::Lambdas::new([0.1, 0.01]).unwrap());
+    (lasso.loss, lasso.l1_ratio) = (Some(Loss::Logistic), 1.0);
+    all.extend([("RBF".into(), kernel), ("lasso".into(), lasso)]);
+    all
+}
+
+/// A table as text, which is easy to change.
+#[derive(Clone)]
+struct Rows {
+    header: Vec<&'static str>,
+    cells: Vec<Vec<String>>,
+}
+
+impl Rows {
+    /// Columns with few values, so that rows repeat and scores tie. `signal` scales the log-odds.
+    fn discrete(count: usize, seed: u64, signal: f64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let row = |_| {
+            let (dose, town, flag) =
+                (rng.random_range(0..5), rng.random_range(0..3), rng.random_bool(0.9));
+            let log_odds =
+                signal * (0.7 * f64::from(dose) + [0.0, -1.0, 0.8][town] - 1.5 * f64::from(flag));
+            let y = rng.random_bool(1.0 / (1.0 + (0.4 - log_odds).exp()));
+            vec![
+                dose.to_string(),
+                ["a", "b", "c"][town].into(),
+                u8::from(flag).to_string(),
+                u8::from(y).to_string(),
+            ]
+        };
+        Self { header: vec!["dose", "town", "flag", "y"], cells: (0..count).map(row).collect() }
+    }
+
+    /// With a column added, or replaced, from each row's number and cells.
+    fn with(&self, name: &'static str, mut cell: impl FnMut(usize, &[String]) -> String) -> Self {
+        let mut changed = self.clone();
+        let place = self.header.iter().position(|&other| other == name);
+        changed.header.extend(place.is_none().then_some(name));
+        for (number, row) in changed.cells.iter_mut().enumerate() {
+            let cell = cell(number, row);
+            match place {
+                Some(place) => row[place] = cell,
+                None => row.push(cell),
+            }
+        }
+        changed
+    }
+
+    fn table(&self) -> Table {
+        let column = |(k, name): (usize, &&str)| {
+            Column::from_cells(*name, self.cells.iter().map(|row| &row[k]))
+        };
+        table(self.header.iter().enumerate().map(column).collect())
+    }
+}
+
+fn evaluation(model: &RiskModel, table: &Table, options: &EvaluationOptions) -> Value {
+    serde_json::to_value(model.evaluate(table, options, &Monitor::default()).unwrap()).unwrap()
+}
+
+fn largest_difference(left: &[f64], right: &[f64]) -> f64 {
+    assert_eq!(left.len(), right.len());
+    left.iter().zip(right).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+/// Every number in it, in order.
+fn numbers(json: &Value) -> Vec<f64> {
+    match json {
+        Value::Array(items) => items.iter().flat_map(numbers).collect(),
+        Value::Object(fields) => fields.values().flat_map(numbers).collect(),
+        other => other.as_f64().into_iter().collect(),
+    }
+}
