@@ -3,6 +3,7 @@
 
 mod containers;
 mod counts;
+mod printed;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
