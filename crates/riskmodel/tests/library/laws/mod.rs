@@ -1,9 +1,12 @@
 //! What must hold for every kind of model and every format. Each law loops over the lists in the
 //! source, so whatever joins those is tested too.
 
+mod coding;
 mod containers;
 mod counts;
+mod noise;
 mod printed;
+mod silence;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
