@@ -120,3 +120,9 @@ pub use sample::Sample;
 pub use sparse::SparseRows;
 pub use trainer::{Solver, Trainer};
 pub use tuning::{Trial, Tuning, cross_validate};
+
+/// What `riskmodel` needs. It serves this workspace, and is no interface for other programs.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::tuning::HeldOut;
+}

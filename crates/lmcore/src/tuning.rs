@@ -38,12 +38,64 @@ pub struct Tuning {
 }
 
 /// One path, judged on one held-out sample.
-struct Validation {
+#[derive(Debug)]
+pub struct HeldOut {
     /// λ by row.
     scores: Array2<f64>,
     loss_sums: Vec<f64>,
     weight: f64,
     statuses: Vec<Status>,
+}
+
+impl HeldOut {
+    /// From a row of `scores` and a status for each λ.
+    pub fn new(
+        surrogate: &Surrogate,
+        labels: &[bool],
+        weights: &[f64],
+        scores: Array2<f64>,
+        statuses: Vec<Status>,
+    ) -> Self {
+        let loss = match surrogate.loss() {
+            Loss::Piecewise => Surrogate::theoretical_loss,
+            _ => Surrogate::value,
+        };
+        let sum = |scores: ArrayView1<'_, f64>| {
+            let rows = labels.iter().zip(weights).zip(scores);
+            rows.map(|((&label, weight), &score)| weight * loss(surrogate, label, score)).sum()
+        };
+        Self {
+            loss_sums: scores.outer_iter().map(sum).collect(),
+            weight: weights.iter().sum(),
+            statuses,
+            scores,
+        }
+    }
+}
+
+impl Tuning {
+    /// From each candidate's paths on each split, the splits running fastest.
+    #[doc(hidden)]
+    pub fn new(paths: &[HeldOut], lambdas: &Lambdas, split_count: usize) -> Self {
+        let trials_without = |left_out: Option<usize>| {
+            let of_candidate = |(candidate, splits): (usize, &[HeldOut])| {
+                let kept = (0..split_count)
+                    .filter(|&split| Some(split) != left_out)
+                    .map(|split| &splits[split]);
+                pooled(candidate, lambdas, &Vec::from_iter(kept))
+            };
+            Vec::from_iter(paths.chunks(split_count).enumerate().flat_map(of_candidate))
+        };
+        let scores = |trial: usize, split: usize| {
+            let (candidate, lambda) =
+                (trial / lambdas.values().len(), trial % lambdas.values().len());
+            paths[candidate * split_count + split].scores.row(lambda).to_vec()
+        };
+        let trials = trials_without(None);
+        let best = best_of(&trials);
+        let held_out_scores = (0..split_count).map(|split| scores(best, split)).collect();
+        Self { best: trials[best].clone(), trials, held_out_scores }
+    }
 }
 
 impl Trainer {
@@ -86,44 +138,25 @@ pub fn cross_validate<'a, E: From<Error> + Send>(
         let mut engine = Engine::new(trainer, &training, lambdas)?;
         Ok(validate(&mut engine, &trainer.surrogate, &held_out)?.1)
     });
-    let validations = jobs.collect::<Result<Vec<_>, E>>()?;
-    let by_candidate = Vec::from_iter(validations.chunks(split_count).map(Vec::from_iter));
-    let trials = by_candidate.iter().enumerate().flat_map(|(k, splits)| pooled(k, lambdas, splits));
-    let trials = Vec::from_iter(trials);
-    let index = best_of(&trials);
-    let best = trials[index].clone();
-    let scores = |split: &&Validation| split.scores.row(index % lambdas.values().len()).to_vec();
-    let held_out_scores = by_candidate[best.candidate].iter().map(scores).collect();
-    Ok(Tuning { trials, best, held_out_scores })
+    Ok(Tuning::new(&jobs.collect::<Result<Vec<_>, E>>()?, lambdas, split_count))
 }
 
 fn validate(
     engine: &mut Engine<'_>,
     surrogate: &Surrogate,
     held_out: &Sample<'_>,
-) -> Result<(Vec<Solution>, Validation)> {
+) -> Result<(Vec<Solution>, HeldOut)> {
     check_size("held-out feature columns", engine.feature_count(), held_out.feature_count())?;
     let solutions = engine.by_ref().collect::<Result<Vec<_>>>()?;
     let scores = engine.scores(&solutions, held_out)?;
-    let validation = Validation {
-        loss_sums: scores.outer_iter().map(|row| loss_sum(surrogate, held_out, row)).collect(),
-        weight: held_out.weights().iter().sum(),
-        statuses: solutions.iter().map(|solution| solution.status).collect(),
-        scores,
-    };
-    Ok((solutions, validation))
+    let statuses = solutions.iter().map(|solution| solution.status).collect();
+    Ok((
+        solutions,
+        HeldOut::new(surrogate, held_out.labels(), held_out.weights(), scores, statuses),
+    ))
 }
 
-fn loss_sum(surrogate: &Surrogate, sample: &Sample<'_>, scores: ArrayView1<'_, f64>) -> f64 {
-    let loss = match surrogate.loss() {
-        Loss::Piecewise => Surrogate::theoretical_loss,
-        _ => Surrogate::value,
-    };
-    let rows = sample.labels().iter().zip(sample.weights()).zip(scores);
-    rows.map(|((&label, weight), &score)| weight * loss(surrogate, label, score)).sum()
-}
-
-fn pooled(candidate: usize, lambdas: &Lambdas, splits: &[&Validation]) -> Vec<Trial> {
+fn pooled(candidate: usize, lambdas: &Lambdas, splits: &[&HeldOut]) -> Vec<Trial> {
     let weight: f64 = splits.iter().map(|split| split.weight).sum();
     let trials = lambdas.values().iter().enumerate().map(|(k, &lambda)| Trial {
         candidate,

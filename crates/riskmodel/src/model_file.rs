@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use lmcore::{Model, Status};
+use lmcore::{Model, Status, Trial};
 use serde::{Deserialize, Serialize};
 use tables::internal::Codebook;
 use tables::{Classes, Preparation};
@@ -104,6 +104,12 @@ pub(crate) struct CurvePoint {
     pub lambda: f64,
     /// None where it overflowed.
     pub loss: Option<f64>,
+}
+
+impl CurvePoint {
+    pub fn of(trial: &Trial, gamma: Option<f64>) -> Self {
+        Self { gamma, lambda: trial.lambda, loss: Some(trial.loss).filter(|loss| loss.is_finite()) }
+    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

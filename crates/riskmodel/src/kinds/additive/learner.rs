@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use lmcore::{Cuts, Lambdas, Loss, Sample, Sign, Surrogate, Trainer};
+use lmcore::internal::HeldOut;
+use lmcore::{Cuts, Lambdas, Loss, Sample, Sign, Surrogate, Trainer, Tuning};
+use ndarray::Array2;
 
 use super::Additive;
 use super::structure::Structure;
@@ -166,51 +168,33 @@ impl<'m> AdditiveLearner<'m> {
             let [training, held_out] = study.split(folds, fold);
             let schema = training.schema()?;
             let models = self.models(&Frame::new(&training, &schema)?, lambdas)?;
-            let held_out = Frame::new(&held_out, &schema)?;
+            let Frame { columns, labels, weights, .. } = Frame::new(&held_out, &schema)?;
             tick();
-            Ok(Vec::from_iter(
-                models.iter().map(|(model, solution)| (model.scores(&held_out.columns), *solution)),
-            ))
+            let scores = Vec::from_iter(models.iter().flat_map(|fit| fit.0.scores(&columns)));
+            let scores = Array2::from_shape_vec((models.len(), labels.len()), scores)
+                .expect("each model scores each row");
+            let statuses = models.iter().map(|fit| fit.1.status).collect();
+            Ok(HeldOut::new(self.surrogate(), &labels, &weights, scores, statuses))
         })?;
-        let scores_at = |index: usize| {
-            folds.in_row_order(&Vec::from_iter(by_fold.iter().map(|fits| fits[index].0.clone())))
-        };
-        let mut curve = Vec::new();
-        for (index, &lambda) in lambdas.into_iter().flat_map(Lambdas::values).enumerate() {
-            let loss = self.held_out_loss(study, &scores_at(index)?);
-            curve.push(CurvePoint {
-                gamma: None,
-                lambda,
-                loss: Some(loss).filter(|loss| loss.is_finite()),
-            });
-        }
-        let loss_at = |index: usize| curve[index].loss.unwrap_or(f64::INFINITY);
-        let best = (0..curve.len()).min_by(|&a, &b| loss_at(a).total_cmp(&loss_at(b))).unwrap_or(0);
-        let uncertified = by_fold.iter().filter(|fits| !fits[best].1.is_certified()).count();
+        // Without a grid each fold has its own implied λ, and nothing is chosen.
+        let grid = lambdas.cloned().map_or_else(|| Lambdas::new([1.0]), Ok)?;
+        let Tuning { trials, best, held_out_scores, .. } = Tuning::new(&by_fold, &grid, count);
+        let curve = trials
+            .iter()
+            .filter(|_| lambdas.is_some())
+            .map(|trial| CurvePoint::of(trial, None))
+            .collect();
+        let scores = folds.in_row_order(&held_out_scores)?;
+        let place = grid.values().partition_point(|&other| other > best.lambda);
         Ok((
             Validation {
                 cases: study.cases().into(),
-                scores: scores_at(best)?,
+                scores,
                 curve,
-                uncertified,
+                uncertified: best.uncertified,
             },
-            best,
+            place,
         ))
-    }
-
-    /// As for a linear model: the theoretical loss if piecewise, and otherwise the loss itself.
-    fn held_out_loss(&self, study: &Study<'_>, scores: &[f64]) -> f64 {
-        let surrogate = self.trainer.surrogate();
-        let loss = match surrogate.loss() {
-            Loss::Piecewise => Surrogate::theoretical_loss,
-            _ => Surrogate::value,
-        };
-        let cases = study.cases().iter();
-        let losses = cases
-            .clone()
-            .zip(scores)
-            .map(|(case, &score)| case.weight * loss(surrogate, case.positive, score));
-        losses.sum::<f64>() / cases.map(|case| case.weight).sum::<f64>()
     }
 }
 

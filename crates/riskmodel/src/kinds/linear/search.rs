@@ -123,11 +123,7 @@ impl Search {
     }
 
     fn curve_point(&self, trial: &Trial) -> CurvePoint {
-        CurvePoint {
-            gamma: self.candidates[trial.candidate].kernel().gamma(),
-            lambda: trial.lambda,
-            loss: Some(trial.loss).filter(|loss| loss.is_finite()),
-        }
+        CurvePoint::of(trial, self.candidates[trial.candidate].kernel().gamma())
     }
 }
 
