@@ -35,6 +35,9 @@ pub struct Tuning {
     pub best: Trial,
     /// For each split, the best trial's scores of the held-out rows.
     pub held_out_scores: Vec<Vec<f64>>,
+    /// The same, each from the trial that is best on the other splits. A split then has no say in
+    /// its own choice, which would flatter it.
+    pub cross_fitted_scores: Vec<Vec<f64>>,
 }
 
 /// One path, judged on one held-out sample.
@@ -94,7 +97,12 @@ impl Tuning {
         let trials = trials_without(None);
         let best = best_of(&trials);
         let held_out_scores = (0..split_count).map(|split| scores(best, split)).collect();
-        Self { best: trials[best].clone(), trials, held_out_scores }
+        let others_best = |split: usize| {
+            if split_count > 1 { best_of(&trials_without(Some(split))) } else { best }
+        };
+        let cross_fitted_scores =
+            (0..split_count).map(|split| scores(others_best(split), split)).collect();
+        Self { best: trials[best].clone(), trials, held_out_scores, cross_fitted_scores }
     }
 }
 

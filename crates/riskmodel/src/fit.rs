@@ -168,7 +168,7 @@ impl Fitted {
                 "Each row was scored by a model whose every choice was made without it"
             }
             Some(_) => {
-                "These rows also chose λ, which flatters it a little; `lmc compare` nests the choice"
+                "Each fold was scored at the λ that the other folds chose; `lmc compare` nests the choice in full"
             }
         }
     }

@@ -178,13 +178,13 @@ impl<'m> AdditiveLearner<'m> {
         })?;
         // Without a grid each fold has its own implied λ, and nothing is chosen.
         let grid = lambdas.cloned().map_or_else(|| Lambdas::new([1.0]), Ok)?;
-        let Tuning { trials, best, held_out_scores, .. } = Tuning::new(&by_fold, &grid, count);
+        let Tuning { trials, best, cross_fitted_scores, .. } = Tuning::new(&by_fold, &grid, count);
         let curve = trials
             .iter()
             .filter(|_| lambdas.is_some())
             .map(|trial| CurvePoint::of(trial, None))
             .collect();
-        let scores = folds.in_row_order(&held_out_scores)?;
+        let scores = folds.in_row_order(&cross_fitted_scores)?;
         let place = grid.values().partition_point(|&other| other > best.lambda);
         Ok((
             Validation {

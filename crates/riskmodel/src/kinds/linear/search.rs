@@ -56,7 +56,7 @@ impl Search {
         let tuning = self.tune(&study, &folds, tick)?;
         let validation = Validation {
             cases: study.cases().into(),
-            scores: folds.in_row_order(&tuning.held_out_scores)?,
+            scores: folds.in_row_order(&tuning.cross_fitted_scores)?,
             curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
             uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
         };
