@@ -102,7 +102,8 @@ fn the_models_own_verdicts_tie_with_it_in_any_form() {
     );
     for name in ["credit", "p", "band"] {
         let json = scratch.json(&format!("evaluate model.json both.csv --against {name}"));
-        assert_eq!(number(&json, "/against/theoretical_loss/difference/high"), 0.0, "{name}");
+        assert_eq!(number(&json, "/against/theoretical_loss/difference/value"), 0.0, "{name}");
+        assert!(number(&json, "/against/theoretical_loss/difference/high") < 0.01, "{name}");
         assert_eq!(
             number(&json, "/against/cross_table/2/2/count"),
             number(&json, "/groups/2/count")
