@@ -144,7 +144,7 @@ impl<'a> Design<'a> {
         }
         let ratio = if class { self.class_ratio } else { self.class_ratio.recip() };
         let with_odds_times =
-            |factor: f64, share: f64| factor * share / (factor * share + 1.0 - share);
+            |factor: f64, share: f64| factor * share / (factor * share + (1.0 - share));
         let (value, sampled) = (plain.value, with_odds_times(ratio.recip(), plain.value));
         let mut count = self.effective_count(&member);
         if value > 0.0 && value < 1.0 {
