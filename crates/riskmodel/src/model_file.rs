@@ -220,9 +220,9 @@ impl RiskModel {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let write = || -> std::io::Result<()> {
-            let mut file = atomic_write_file::AtomicWriteFile::open(path)?;
-            file.write_all(self.to_json().as_bytes())?;
-            file.commit()
+            let whole = wholefile::WholeFile::create(path)?;
+            whole.file().write_all(self.to_json().as_bytes())?;
+            whole.commit()
         };
         write().map_err(|cause| Error::File(format!("cannot write it: {cause}"))).at(path.display())
     }

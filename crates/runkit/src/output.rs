@@ -1,15 +1,15 @@
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, Write};
+use std::fs;
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
-use tempfile::NamedTempFile;
+use wholefile::WholeFile;
 
 /// Files that are written beside their places first, and moved there together by [`Outputs::commit`].
 #[derive(Debug, Default)]
 pub struct Outputs {
-    staged: Vec<(NamedTempFile, PathBuf)>,
+    staged: Vec<(WholeFile, PathBuf)>,
 }
 
 impl Outputs {
@@ -25,40 +25,23 @@ impl Outputs {
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
         let failed = || format!("{}: cannot write it", path.display());
-        let fill = |file: &File| {
-            let mut buffered = BufWriter::new(file);
-            write(&mut buffered)?;
-            buffered.flush().with_context(failed)
-        };
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|found| !found.is_file()) {
-            // A device or a pipe must be written to, not replaced.
-            return fill(&File::create(path).with_context(failed)?);
-        }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let file = temporary_beside(&target).with_context(failed)?;
-        if let Some(found) = existing {
-            file.as_file().set_permissions(found.permissions()).with_context(failed)?;
-        }
-        fill(file.as_file())?;
-        self.staged.push((file, target));
+        path.parent().map_or(Ok(()), fs::create_dir_all).with_context(failed)?;
+        let whole = WholeFile::create(path).with_context(failed)?;
+        let mut buffered = BufWriter::new(whole.file());
+        write(&mut buffered)?;
+        buffered.flush().with_context(failed)?;
+        drop(buffered);
+        self.staged.push((whole, path.into()));
         Ok(())
     }
 
     /// Moves every file into place.
     pub fn commit(self) -> Result<()> {
         for (file, path) in self.staged {
-            file.persist(&path).with_context(|| format!("{}: cannot write it", path.display()))?;
+            file.commit().with_context(|| format!("{}: cannot write it", path.display()))?;
         }
         Ok(())
     }
-}
-
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    // Created like any file, since tempfile's own would be readable by its owner alone.
-    tempfile::Builder::new().make_in(folder, |path| File::create_new(path))
 }
 
 /// Writes one file whole or not at all.
