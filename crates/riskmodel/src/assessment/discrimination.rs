@@ -1,6 +1,7 @@
 //! The area under the ROC curve, with DeLong's variance.
 
 use rayon::prelude::*;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::design::{Design, Z, wilson};
 use crate::Estimate;
@@ -10,6 +11,21 @@ pub(super) struct Auc {
     pub value: f64,
     /// Of each case.
     pub influences: Vec<f64>,
+}
+
+/// The number of independent cases in it.
+fn smaller_class(design: Design<'_>) -> f64 {
+    let counts =
+        [false, true].map(|class| design.effective_count(|k| design.cases[k].positive == class));
+    counts[0].min(counts[1])
+}
+
+/// The 97.5% point of Student's t, for a variance that comes from this many cases.
+fn student(count: f64) -> f64 {
+    const AS_GOOD_AS_NORMAL: f64 = 1e4;
+    let distribution =
+        StudentsT::new(0.0, 1.0, (count - 1.0).max(1.0)).ok().filter(|_| count < AS_GOOD_AS_NORMAL);
+    distribution.map_or(Z, |t| t.inverse_cdf(0.975))
 }
 
 impl Auc {
@@ -58,13 +74,24 @@ impl Auc {
     /// Its interval is symmetric in log-odds, so it stays between 0 and 1.
     pub fn estimate(&self, design: Design<'_>) -> Estimate {
         let value = self.value;
-        let half = Z * design.standard_error(|k| self.influences[k]) / (value * (1.0 - value));
+        let fewer = smaller_class(design);
+        let half = student(fewer) * design.standard_error(|k| self.influences[k])
+            / (value * (1.0 - value));
         if !(half > 0.0 && half.is_finite()) {
             // Perfect separation leaves no variance to see, so the smaller class sets the doubt.
-            let counts = [false, true]
-                .map(|class| design.effective_count(|k| design.cases[k].positive == class));
-            return Estimate { value, ..wilson(value.clamp(0.0, 1.0), counts[0].min(counts[1])) };
+            return Estimate { value, ..wilson(value.clamp(0.0, 1.0), fewer) };
         }
-        Estimate { value, low: sigmoid(logit(value) - half), high: sigmoid(logit(value) + half) }
+        // One more case of the smaller class could be ranked wrongly against all of the other.
+        let low = sigmoid(logit(value) - half).min(value * fewer / (fewer + 1.0));
+        Estimate { value, low, high: sigmoid(logit(value) + half) }
+    }
+
+    /// Its own less another's, of the same cases.
+    pub fn difference(&self, other: &Self, design: Design<'_>) -> Estimate {
+        let (value, fewer) = (self.value - other.value, smaller_class(design));
+        let error = design.standard_error(|k| self.influences[k] - other.influences[k]);
+        // One more case could be ranked rightly by one score, and at random by the other.
+        let half = (student(fewer) * error).max(0.5 / (fewer + 1.0));
+        Estimate { value, low: value - half, high: value + half }
     }
 }

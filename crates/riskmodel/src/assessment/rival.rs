@@ -103,9 +103,7 @@ impl Rival {
                 Paired {
                     model: own.value,
                     other: rival.value,
-                    difference: design.estimate(own.value - rival.value, |k| {
-                        own.influences[k] - rival.influences[k]
-                    }),
+                    difference: own.difference(&rival, design),
                 }
             });
         let net_benefit = cuts.values().iter().enumerate().map(|(below, &cut)| {

@@ -2,7 +2,7 @@ use super::*;
 
 #[test]
 fn on_pure_noise_nothing_beats_chance() {
-    const TABLES: u64 = 12;
+    const TABLES: u64 = 24;
     let mut failures = Vec::new();
     for (name, mut options) in every_model() {
         options.cuts = riskmodel::CutChoice::Auto;
@@ -16,7 +16,7 @@ fn on_pure_noise_nothing_beats_chance() {
                 ratio +=
                     judged.theoretical_loss.value / judged.base_rate_loss.value / TABLES as f64;
             }
-            // About two standard errors of a mean over these tables.
+            // About three standard errors of a mean over these tables.
             failures.extend(
                 (auc > 0.54 || ratio < 0.98).then(|| format!("{name}, {most:?}: {auc}, {ratio}")),
             );
