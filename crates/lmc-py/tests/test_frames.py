@@ -40,8 +40,10 @@ CONTAINERS = {
     "zoned times": lambda frame: frame.assign(
         wave=pd.to_datetime(frame.wave, utc=True).dt.tz_convert("Asia/Tokyo")
     ),
-    "polars": lambda frame: pl.DataFrame(frame.to_dict("list")).cast(
-        {"lab": pl.Float32, "flag": pl.Boolean, "wave": pl.Date}
+    "polars": lambda frame: (
+        pl.DataFrame(frame.to_dict("list"))
+        .cast({"lab": pl.Float32, "flag": pl.Boolean})
+        .with_columns(pl.col("wave").str.to_date())
     ),
 }
 

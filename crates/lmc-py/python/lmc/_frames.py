@@ -101,14 +101,18 @@ class Frame:
         """A row of results for each of its own, with its ids and its index."""
         if id_column in self.columns:
             name = f"{id_column}_id" if id_column in results else id_column
-            results = {name: self.columns[id_column], **results}
-        if self.is_named:
-            # Ids stay a series, so they keep their type. Their index must not align the others.
-            results = {
-                name: nw.maybe_reset_index(values) if isinstance(values, nw.Series) else values
-                for name, values in results.items()
-            }
-        table = as_frame(results, self.backend)
+            ids = self.columns[id_column]
+            if self.is_named:
+                # As a series, since an array of whole numbers with a gap would be floats.
+                parts = [
+                    ids.alias(name).to_frame(),
+                    nw.from_native(as_frame(results, self.backend)),
+                ]
+                table = nw.concat(map(nw.maybe_reset_index, parts), how="horizontal").to_native()
+            else:
+                table = as_frame({name: ids, **results}, self.backend)
+        else:
+            table = as_frame(results, self.backend)
         if self.is_named and (index := nw.maybe_get_index(self.frame)) is not None:
             table.index = index
         return table
