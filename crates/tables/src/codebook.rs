@@ -115,6 +115,9 @@ impl Coding {
                 _ => Rewrite::Keep,
             }
         });
+        relabelled
+            .labels
+            .retain(|own| known.with_label(&own.label).iter().all(|one| one.code != own.code));
         relabelled.labels.splice(0..0, self.labels.iter().cloned());
         relabelled
     }

@@ -22,7 +22,13 @@ fn fit_file(path: &Path, options: &Options) -> RiskModel {
     if options.model == ModelKind::Linear {
         options.lambdas = Some(Lambdas::new([0.03]).unwrap());
     }
-    fit(&Table::read(path, &options.read_options()).unwrap(), &options).model
+    let monitor = Monitor::default();
+    let fitted =
+        riskmodel::fit(&Table::read(path, &options.read_options()).unwrap(), &options, &monitor)
+            .unwrap();
+    let warnings = format!("{:?}", monitor.take_warnings());
+    assert!(!warnings.contains("kept apart"), "{warnings}");
+    fitted.model
 }
 
 fn read_for(model: &RiskModel, path: &Path) -> Table {
