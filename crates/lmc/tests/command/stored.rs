@@ -56,3 +56,10 @@ fn a_model_of_format_3_keeps_its_scores_rules_profile_and_card() {
         scratch.ok("export model.json --format points").out.contains("of the 150 training rows")
     );
 }
+
+/// It was fitted on a labelled SPSS file, and the data here are that file's codes.
+#[test]
+fn a_model_of_format_4_keeps_its_scores_and_its_value_labels() {
+    let data = include_str!("../fixtures/format-4/data.csv");
+    assert_scores_as_when_saved(data, &[fixture!("format-4", "additive")]);
+}
