@@ -1,9 +1,8 @@
 use std::borrow::Cow;
 
 use crate::sample::Features;
-use crate::simd;
 use crate::sparse::Factored;
-use crate::{Error, Result, Sample, SparseRows};
+use crate::{Error, Result, Sample, SparseRows, simd};
 
 /// A table with fewer values stays in the cache from one pass to the next.
 const CACHED_VALUES: usize = 1 << 19;

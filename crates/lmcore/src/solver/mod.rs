@@ -8,16 +8,20 @@
 //! | Linear | `Proximal` | `Newton` |
 //! | Linear, with an L1 penalty or signs | `Proximal` | `ProximalNewton` |
 //! | Linear, on many sparse columns | `DualDescent` | `ProximalNewton` |
-//! | Kernel | [`kernel::Smo`] | [`kernel::NewtonCg`] |
+//! | Kernel | [`Smo`] | [`NewtonCg`] |
 
 mod certificate;
-mod cholesky;
-mod kernel;
+mod l1;
+pub(crate) mod linalg;
 mod line_search;
-mod linear;
 mod null_fit;
-mod small_cholesky;
-mod subgradient;
+mod piecewise;
+mod plan;
+mod smooth;
+
+use self::piecewise::projected_subgradient::Subgradient;
+use self::piecewise::smo::Smo;
+use self::smooth::kernel_newton_cg::NewtonCg;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -26,7 +30,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ndarray::Array2;
 
 use self::certificate::Certificate;
-use self::kernel::Gram;
+use self::linalg::kernel_cache::Gram;
 pub(crate) use self::null_fit::NullFit;
 use crate::kernel::Basis;
 use crate::loss::Shape;
@@ -109,9 +113,9 @@ impl<'a> Engine<'a> {
         let mut kernel_rows = None;
         let solver: Box<dyn PathSolver> = match (trainer.kernel, trainer.surrogate.shape()) {
             (_, Shape::Piecewise(loss)) if trainer.solver == Solver::Subgradient => {
-                Box::new(subgradient::Subgradient::run(&set, loss, lambdas, limits)?)
+                Box::new(Subgradient::run(&set, loss, lambdas, limits)?)
             }
-            (Kernel::Linear, _) => linear::solver(trainer, set, penalty),
+            (Kernel::Linear, _) => plan::solver(trainer, set, penalty),
             (kernel, shape) => {
                 let rows = set.features.chunks(set.columns);
                 let basis = Rc::new(Basis::new(kernel, set.columns, rows));
@@ -119,10 +123,8 @@ impl<'a> Engine<'a> {
                 let gram = Gram::new(set.clone(), basis.clone(), trainer.cache_megabytes)?;
                 kernel_rows = Some((set.clone(), basis));
                 match shape {
-                    Shape::Piecewise(loss) => Box::new(kernel::Smo::new(set, gram, loss, limits)),
-                    Shape::Smooth(loss) => {
-                        Box::new(kernel::NewtonCg::new(set, gram, *loss, limits))
-                    }
+                    Shape::Piecewise(loss) => Box::new(Smo::new(set, gram, loss, limits)),
+                    Shape::Smooth(loss) => Box::new(NewtonCg::new(set, gram, *loss, limits)),
                 }
             }
         };
