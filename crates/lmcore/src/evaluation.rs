@@ -49,13 +49,13 @@ impl GroupTable {
         check_rows(labels, weights)?;
         let mut counts = vec![GroupCount::default(); cuts.group_count()];
         for (row, (&group, &label)) in groups.iter().zip(labels).enumerate() {
-            let Some(tally) = counts.get_mut(group) else {
+            let Some(running) = counts.get_mut(group) else {
                 let reason = format!("{group} is not from 0 to {}", cuts.values().len());
                 return Err(Error::setting("group", reason));
             };
             let weight = weights.map_or(1.0, |weights| weights[row]);
-            tally.count += weight;
-            tally.events += weight * f64::from(label);
+            running.count += weight;
+            running.events += weight * f64::from(label);
         }
         Ok(Self { cuts: cuts.clone(), groups: counts })
     }
@@ -75,8 +75,10 @@ impl GroupTable {
 
     /// The mean theoretical loss.
     pub fn theoretical_loss(&self) -> f64 {
-        let sums = self.groups.iter().enumerate().map(|(group, tally)| {
-            tally.rate().map_or(0.0, |rate| tally.count * self.cuts.conditional_risk(rate, group))
+        let sums = self.groups.iter().enumerate().map(|(group, running)| {
+            running
+                .rate()
+                .map_or(0.0, |rate| running.count * self.cuts.conditional_risk(rate, group))
         });
         sums.sum::<f64>() / self.total().count
     }

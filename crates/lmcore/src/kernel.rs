@@ -54,7 +54,7 @@ impl Kernel {
 }
 
 /// Rows stored column by column, so that a kernel runs across all of them in SIMD.
-pub(crate) struct Basis {
+pub(crate) struct SupportRows {
     kernel: Kernel,
     rows: usize,
     by_column: Vec<f64>,
@@ -63,7 +63,7 @@ pub(crate) struct Basis {
     squared_norms: Vec<f64>,
 }
 
-impl Basis {
+impl SupportRows {
     pub fn new<'a>(
         kernel: Kernel,
         columns: usize,

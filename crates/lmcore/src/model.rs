@@ -2,7 +2,7 @@ use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use crate::error::check_size;
-use crate::kernel::Basis;
+use crate::kernel::SupportRows;
 use crate::sample::check_features;
 use crate::simd::dot;
 use crate::{Error, Kernel, Result, SparseRows, Surrogate};
@@ -11,13 +11,13 @@ use crate::{Error, Kernel, Result, SparseRows, Surrogate};
 ///
 /// It serialises with serde, and is checked again when read.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(try_from = "Parts", into = "Parts")]
-pub struct Model(Parts);
+#[serde(try_from = "StoredModel", into = "StoredModel")]
+pub struct Model(StoredModel);
 
 /// Model files hold this, so its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Parts {
+pub(crate) struct StoredModel {
     pub surrogate: Surrogate,
     pub kernel: Kernel,
     pub feature_count: usize,
@@ -28,7 +28,7 @@ pub(crate) struct Parts {
 }
 
 impl Model {
-    pub(crate) fn new(parts: Parts) -> Self {
+    pub(crate) fn new(parts: StoredModel) -> Self {
         Self(parts)
     }
 
@@ -65,7 +65,7 @@ impl Model {
         let coefficients = kept.ok_or_else(|| {
             Error::setting("features", "they must be among those of a linear model")
         })?;
-        Ok(Self(Parts { feature_count: features.len(), coefficients, ..self.0.clone() }))
+        Ok(Self(StoredModel { feature_count: features.len(), coefficients, ..self.0.clone() }))
     }
 
     /// The training rows that a kernel model keeps, each with its coefficient. None if linear.
@@ -75,11 +75,13 @@ impl Model {
 
     /// The score of each row. A row's score does not depend on the rows beside it.
     pub fn scores(&self, features: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
-        let Parts { kernel, feature_count, intercept, coefficients, support_rows, .. } = &self.0;
+        let StoredModel { kernel, feature_count, intercept, coefficients, support_rows, .. } =
+            &self.0;
         check_size("feature columns", *feature_count, features.ncols())?;
         check_features(features)?;
-        let basis = (*kernel != Kernel::Linear)
-            .then(|| Basis::new(*kernel, *feature_count, support_rows.iter().map(Vec::as_slice)));
+        let basis = (*kernel != Kernel::Linear).then(|| {
+            SupportRows::new(*kernel, *feature_count, support_rows.iter().map(Vec::as_slice))
+        });
         let scores = score_rows(basis.as_ref(), &[(coefficients, *intercept)], features)?;
         Ok(scores.into_raw_vec_and_offset().0)
     }
@@ -93,7 +95,7 @@ impl Model {
                 .map(|row| finite(rows.dot(row, w) + self.0.intercept, row))
                 .collect();
         }
-        let basis = Basis::new(
+        let basis = SupportRows::new(
             self.0.kernel,
             self.0.feature_count,
             self.0.support_rows.iter().map(Vec::as_slice),
@@ -117,7 +119,7 @@ impl Model {
 
 /// One row of scores per (coefficients, intercept), all sharing each case's kernel values.
 pub(crate) fn score_rows(
-    basis: Option<&Basis>,
+    basis: Option<&SupportRows>,
     functions: &[(&Vec<f64>, f64)],
     features: ArrayView2<'_, f64>,
 ) -> Result<Array2<f64>> {
@@ -145,10 +147,10 @@ fn finite(score: f64, row: usize) -> Result<f64> {
     Err(Error::setting("features", format!("row index {row} is so large that its score overflows")))
 }
 
-impl TryFrom<Parts> for Model {
+impl TryFrom<StoredModel> for Model {
     type Error = Error;
 
-    fn try_from(parts: Parts) -> Result<Self> {
+    fn try_from(parts: StoredModel) -> Result<Self> {
         if parts.kernel.checked()? == Kernel::Linear {
             check_size("coefficients", parts.feature_count, parts.coefficients.len())?;
             check_size("support rows in a linear model", 0, parts.support_rows.len())?;
@@ -166,7 +168,7 @@ impl TryFrom<Parts> for Model {
     }
 }
 
-impl From<Model> for Parts {
+impl From<Model> for StoredModel {
     fn from(model: Model) -> Self {
         model.0
     }

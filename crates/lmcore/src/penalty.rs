@@ -44,7 +44,7 @@ pub(crate) struct Penalty {
 pub(crate) struct Dual {
     /// The slopes are shrunk by this, which a pure L1 penalty needs to give any bound.
     pub scale: f64,
-    /// At the shrunk pull.
+    /// At the shrunk gradient.
     pub conjugate: f64,
     /// About how much of the absolute gap is due to the gradient.
     pub gap: f64,
@@ -144,31 +144,32 @@ impl Penalty {
         self.ridge(lambda) * dot(w, w) / 2.0 + self.lasso(lambda) * self.norm(w)
     }
 
-    /// How hard a pull Σ cᵢuᵢxᵢ draws a group away from 0, in the directions that it may go.
+    /// The norm of a group's loss gradient Σ cᵢuᵢxᵢ, in the directions that its signs allow. The group
+    /// stays at 0 while this is within the L1 weight.
     #[inline]
-    pub fn force(&self, group: Range<usize>, pull: &[f64]) -> f64 {
+    pub fn dual_norm(&self, group: Range<usize>, loss_gradient: &[f64]) -> f64 {
         if group.len() == 1 {
-            return self.sign(group.start).clamp(-pull[group.start]).abs();
+            return self.sign(group.start).clamp(-loss_gradient[group.start]).abs();
         }
-        group.map(|j| self.sign(j).clamp(-pull[j]).powi(2)).sum::<f64>().sqrt()
+        group.map(|j| self.sign(j).clamp(-loss_gradient[j]).powi(2)).sum::<f64>().sqrt()
     }
 
     /// The better of two ways to bound the optimum: by the slopes as they are, or shrunk until no
-    /// force passes the L1 weight. `loss_gap` is what shrinking by a share would cost in the loss.
+    /// dual norm passes the L1 weight. `loss_gap` is what shrinking by a share would cost in the loss.
     pub fn dual(
         &self,
         lambda: f64,
         w: &[f64],
-        pull: &[f64],
+        loss_gradient: &[f64],
         loss_gap: impl Fn(f64) -> f64,
     ) -> Dual {
         let (ridge, lasso) = (self.ridge(lambda), self.lasso(lambda));
         let (mut largest, mut excess) = (lasso, 0.0);
-        for force in self.groups(w.len()).map(|group| self.force(group, pull)) {
-            largest = largest.max(force);
-            excess += (force - lasso).max(0.0).powi(2);
+        for dual_norm in self.groups(w.len()).map(|group| self.dual_norm(group, loss_gradient)) {
+            largest = largest.max(dual_norm);
+            excess += (dual_norm - lasso).max(0.0).powi(2);
         }
-        let (value, work) = (self.value(lambda, w), dot(w, pull));
+        let (value, work) = (self.value(lambda, w), dot(w, loss_gradient));
         let conjugate = if excess > 0.0 { excess / (2.0 * ridge) } else { 0.0 };
         let plain = Dual { scale: 1.0, conjugate, gap: (value + conjugate + work).abs() };
         if lasso == 0.0 {

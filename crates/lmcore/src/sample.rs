@@ -10,7 +10,7 @@ use crate::{Error, Result, Sign, SparseRows};
 /// Checked rows of features, each with a label (`true` is positive) and a weight.
 #[derive(Debug, Clone)]
 pub struct Sample<'a> {
-    pub(crate) features: Features<'a>,
+    pub(crate) features: Storage<'a>,
     labels: Vec<bool>,
     weights: Vec<f64>,
     /// Only its groups and signs.
@@ -18,13 +18,13 @@ pub struct Sample<'a> {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum Features<'a> {
+pub(crate) enum Storage<'a> {
     Dense(CowArray<'a, f64, Ix2>),
     /// With its dense form, once [`Sample::features`] has asked for that.
     Factored(Box<Factored>, OnceLock<Array2<f64>>),
 }
 
-impl Features<'_> {
+impl Storage<'_> {
     fn shape(&self) -> (usize, usize) {
         match self {
             Self::Dense(features) => features.dim(),
@@ -39,7 +39,7 @@ impl<'a> Sample<'a> {
         features: impl Into<CowArray<'a, f64, Ix2>>,
         labels: impl Into<Vec<bool>>,
     ) -> Result<Self> {
-        let sample = Self::labelled(Features::Dense(features.into()), labels.into())?;
+        let sample = Self::labelled(Storage::Dense(features.into()), labels.into())?;
         check_features(sample.features())?;
         Ok(sample)
     }
@@ -47,7 +47,7 @@ impl<'a> Sample<'a> {
     /// A sample that stays sparse in exact linear fits, whose memory then follows its non-zeros.
     pub fn sparse(rows: SparseRows, labels: impl Into<Vec<bool>>) -> Result<Self> {
         let features = Box::new(Factored::new(rows, None)?);
-        Self::labelled(Features::Factored(features, OnceLock::new()), labels.into())
+        Self::labelled(Storage::Factored(features, OnceLock::new()), labels.into())
     }
 
     /// A sample whose features are the product `rows × basis`, such as splines of a few columns.
@@ -59,10 +59,10 @@ impl<'a> Sample<'a> {
         labels: impl Into<Vec<bool>>,
     ) -> Result<Self> {
         let features = Box::new(Factored::new(rows, Some(basis))?);
-        Self::labelled(Features::Factored(features, OnceLock::new()), labels.into())
+        Self::labelled(Storage::Factored(features, OnceLock::new()), labels.into())
     }
 
-    fn labelled(features: Features<'a>, labels: Vec<bool>) -> Result<Self> {
+    fn labelled(features: Storage<'a>, labels: Vec<bool>) -> Result<Self> {
         let (rows, columns) = features.shape();
         check_size("labels, one per row", rows, labels.len())?;
         if labels.is_empty() {
@@ -105,8 +105,8 @@ impl<'a> Sample<'a> {
     /// One row per case. A sample that is not dense makes and keeps a dense copy for this.
     pub fn features(&self) -> ArrayView2<'_, f64> {
         match &self.features {
-            Features::Dense(features) => features.view(),
-            Features::Factored(features, dense) => {
+            Storage::Dense(features) => features.view(),
+            Storage::Factored(features, dense) => {
                 let expand = || Array2::from_shape_vec(features.shape(), features.to_dense());
                 dense.get_or_init(|| expand().expect("each row has every feature")).view()
             }
@@ -135,9 +135,9 @@ impl<'a> Sample<'a> {
         }
         let labels = Vec::from_iter(rows.iter().map(|&row| self.labels[row]));
         let features = match &self.features {
-            Features::Dense(all) => Features::Dense(all.select(Axis(0), rows).into()),
-            Features::Factored(all, _) => {
-                Features::Factored(all.select(rows).into(), OnceLock::new())
+            Storage::Dense(all) => Storage::Dense(all.select(Axis(0), rows).into()),
+            Storage::Factored(all, _) => {
+                Storage::Factored(all.select(rows).into(), OnceLock::new())
             }
         };
         Sample { structure: self.structure.clone(), ..Sample::labelled(features, labels)? }

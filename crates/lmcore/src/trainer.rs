@@ -137,7 +137,7 @@ impl Trainer {
         let grid = |first: f64| {
             let steps = (0..PATH_LENGTH)
                 .map(|step| depth.powf(f64::from(step) / f64::from(PATH_LENGTH - 1)));
-            // Within what a grid may hold, even if no feature pulls at all.
+            // Within what a grid may hold, even if the loss gradient is 0.
             Lambdas::new(Vec::from_iter(steps.map(|share| share * first.clamp(1e-20, 1e30))))
         };
         let sure =
@@ -145,7 +145,7 @@ impl Trainer {
         if self.surrogate.loss() != Loss::Piecewise {
             return Ok(sure);
         }
-        // Rows on a hinge can share the pull among them, which keeps w at 0 for longer.
+        // Rows on a hinge have a range of subgradients, and some keep w at 0 for a smaller λ.
         let mut first = sure.values()[0];
         for fit in self.path(sample, &sure)? {
             let fit = fit?;

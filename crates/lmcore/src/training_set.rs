@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 
-use crate::sample::Features;
+use crate::sample::Storage;
 use crate::sparse::Factored;
 use crate::{Error, Result, Sample, SparseRows, simd};
 
@@ -34,7 +34,7 @@ impl<'a> TrainingSet<'a> {
         let mut set =
             Self { features: Cow::Borrowed(&[]), factored: None, columns, labels, weights };
         match &sample.features {
-            Features::Dense(features) => match features.as_slice() {
+            Storage::Dense(features) => match features.as_slice() {
                 Some(all) if kept.len() == count => set.features = Cow::Borrowed(all),
                 _ => {
                     let mut copy = Vec::with_capacity(kept.len() * columns);
@@ -42,10 +42,10 @@ impl<'a> TrainingSet<'a> {
                     set.features = Cow::Owned(copy);
                 }
             },
-            Features::Factored(all, _) if kept.len() == count => {
+            Storage::Factored(all, _) if kept.len() == count => {
                 set.factored = Some(Cow::Borrowed(all));
             }
-            Features::Factored(all, _) => set.factored = Some(Cow::Owned(all.select(&kept))),
+            Storage::Factored(all, _) => set.factored = Some(Cow::Owned(all.select(&kept))),
         }
         Ok(set)
     }

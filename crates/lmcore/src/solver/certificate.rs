@@ -46,9 +46,9 @@ impl<'a> Terms<'a> {
 }
 
 impl Certificate {
-    /// `squared_norm` is ‖w‖², and `squared_pull` is ‖Σ cᵢuᵢxᵢ‖² at the balanced slopes.
-    pub fn new(totals: Totals, lambda: f64, squared_norm: f64, squared_pull: f64) -> Self {
-        Self::penalised(totals, lambda * squared_norm / 2.0, squared_pull / (2.0 * lambda))
+    /// `squared_norm` is ‖w‖², and `squared_gradient` is ‖Σ cᵢuᵢxᵢ‖² at the balanced slopes.
+    pub fn new(totals: Totals, lambda: f64, squared_norm: f64, squared_gradient: f64) -> Self {
+        Self::penalised(totals, lambda * squared_norm / 2.0, squared_gradient / (2.0 * lambda))
     }
 
     /// For any penalty, from its value at w and its conjugate's at −Σ cᵢuᵢxᵢ.
@@ -127,11 +127,14 @@ pub(super) fn stretch_for(loss: &Piecewise, tolerance: f64) -> (f64, f64) {
 
 /// Each class's Σ cᵢuᵢ.
 pub(super) fn class_sums(set: &TrainingSet<'_>, slopes: &[f64]) -> [f64; 2] {
-    let pulls = set.weights.iter().zip(slopes).map(|(weight, slope)| weight * slope);
-    set.labels.iter().zip(pulls).fold([0.0; 2], |[negative, positive], (&label, pull)| {
-        let share = f64::from(label);
-        [negative + (1.0 - share) * pull, positive + share * pull]
-    })
+    let class_gradients = set.weights.iter().zip(slopes).map(|(weight, slope)| weight * slope);
+    set.labels.iter().zip(class_gradients).fold(
+        [0.0; 2],
+        |[negative, positive], (&label, loss_gradient)| {
+            let share = f64::from(label);
+            [negative + (1.0 - share) * loss_gradient, positive + share * loss_gradient]
+        },
+    )
 }
 
 /// Where a whole interval of intercepts is optimal for these scores, the shift to its midpoint.

@@ -5,10 +5,10 @@
 //!
 //! | | Piecewise loss | Smooth loss |
 //! |---|---|---|
-//! | Linear | `Proximal` | `Newton` |
-//! | Linear, with an L1 penalty or signs | `Proximal` | `ProximalNewton` |
-//! | Linear, on many sparse columns | `DualDescent` | `ProximalNewton` |
-//! | Kernel | [`Smo`] | [`NewtonCg`] |
+//! | Linear | `AugmentedLagrangian` | `Newton` |
+//! | Linear, with an L1 penalty or signs | `AugmentedLagrangian` | `ProximalNewton` |
+//! | Linear, on many sparse columns | `DualCoordinateDescent` | `ProximalNewton` |
+//! | Kernel | [`Smo`] | [`KernelNewtonCg`] |
 
 mod certificate;
 mod l1;
@@ -21,7 +21,7 @@ mod smooth;
 
 use self::piecewise::projected_subgradient::Subgradient;
 use self::piecewise::smo::Smo;
-use self::smooth::kernel_newton_cg::NewtonCg;
+use self::smooth::kernel_newton_cg::KernelNewtonCg;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -30,12 +30,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ndarray::Array2;
 
 use self::certificate::Certificate;
-use self::linalg::kernel_cache::Gram;
+use self::linalg::kernel_cache::KernelCache;
 pub(crate) use self::null_fit::NullFit;
-use crate::kernel::Basis;
+use crate::kernel::SupportRows;
 use crate::loss::Shape;
-use crate::model::{Parts, score_rows};
-use crate::sample::Features;
+use crate::model::{StoredModel, score_rows};
+use crate::sample::Storage;
 use crate::training_set::TrainingSet;
 use crate::{Error, Fit, Kernel, Lambdas, Model, Result, Sample, Solver, Status, Trainer};
 
@@ -94,7 +94,7 @@ pub(crate) struct Engine<'a> {
     trainer: &'a Trainer,
     feature_count: usize,
     /// The rows that a kernel solution's coefficients refer to.
-    kernel_rows: Option<(Rc<TrainingSet<'a>>, Rc<Basis>)>,
+    kernel_rows: Option<(Rc<TrainingSet<'a>>, Rc<SupportRows>)>,
     solver: Box<dyn PathSolver + 'a>,
     lambdas: std::vec::IntoIter<f64>,
 }
@@ -118,13 +118,13 @@ impl<'a> Engine<'a> {
             (Kernel::Linear, _) => plan::solver(trainer, set, penalty),
             (kernel, shape) => {
                 let rows = set.features.chunks(set.columns);
-                let basis = Rc::new(Basis::new(kernel, set.columns, rows));
+                let basis = Rc::new(SupportRows::new(kernel, set.columns, rows));
                 let set = Rc::new(set);
-                let gram = Gram::new(set.clone(), basis.clone(), trainer.cache_megabytes)?;
+                let cache = KernelCache::new(set.clone(), basis.clone(), trainer.cache_megabytes)?;
                 kernel_rows = Some((set.clone(), basis));
                 match shape {
-                    Shape::Piecewise(loss) => Box::new(Smo::new(set, gram, loss, limits)),
-                    Shape::Smooth(loss) => Box::new(NewtonCg::new(set, gram, *loss, limits)),
+                    Shape::Piecewise(loss) => Box::new(Smo::new(set, cache, loss, limits)),
+                    Shape::Smooth(loss) => Box::new(KernelNewtonCg::new(set, cache, *loss, limits)),
                 }
             }
         };
@@ -138,7 +138,7 @@ impl<'a> Engine<'a> {
 
     /// One row of scores per solution.
     pub fn scores(&self, solutions: &[Solution], sample: &Sample<'_>) -> Result<Array2<f64>> {
-        if let (Features::Factored(features, _), None) = (&sample.features, &self.kernel_rows) {
+        if let (Storage::Factored(features, _), None) = (&sample.features, &self.kernel_rows) {
             let mut scores = Array2::zeros((solutions.len(), sample.labels().len()));
             for (solution, row) in solutions.iter().zip(scores.rows_mut()) {
                 features.dots(
@@ -166,7 +166,7 @@ impl<'a> Engine<'a> {
             support_rows = support.map(|row| set.row(row).to_vec()).collect();
             coefficients.retain(|&coefficient| coefficient != 0.0);
         }
-        let model = Model::new(Parts {
+        let model = Model::new(StoredModel {
             surrogate: self.trainer.surrogate.clone(),
             kernel: self.trainer.kernel,
             feature_count: self.feature_count,

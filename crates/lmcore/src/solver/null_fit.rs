@@ -25,7 +25,7 @@ impl NullFit {
                 let intercept = loss.threshold(rate);
                 (intercept, -rate * loss.slope(intercept))
             }
-            // On a hinge each class has a range of slopes. The least that balance pull least.
+            // On a hinge each class has a range of slopes. The smallest that balance give the smallest gradient.
             Shape::Piecewise(loss) => {
                 let group = surrogate.cuts().bayes_group(rate);
                 let least = |label: bool| {
@@ -46,11 +46,12 @@ impl NullFit {
 
     /// For a smooth loss no smaller λ keeps every coefficient at 0. For a piecewise one, some may.
     pub fn zeroing_lambda(&self, set: &TrainingSet<'_>, penalty: &Penalty) -> f64 {
-        let mut pull = vec![0.0; set.columns];
+        let mut loss_gradient = vec![0.0; set.columns];
         let factor =
             |row: usize| (row, set.weights[row] * self.slopes[usize::from(set.labels[row])]);
-        set.add_rows(&mut pull, (0..set.rows()).map(factor));
-        let forces = penalty.groups(set.columns).map(|group| penalty.force(group, &pull));
-        forces.fold(0.0, f64::max) / penalty.l1_ratio
+        set.add_rows(&mut loss_gradient, (0..set.rows()).map(factor));
+        let dual_norms =
+            penalty.groups(set.columns).map(|group| penalty.dual_norm(group, &loss_gradient));
+        dual_norms.fold(0.0, f64::max) / penalty.l1_ratio
     }
 }

@@ -2,9 +2,9 @@
 
 use super::l1::quadratic_model::MAX_SPARSE_GRAM;
 use super::l1::strong_rules::{FEW_COLUMNS, Restricted, Screened};
-use super::linalg::design_matrix::Design;
-use super::piecewise::augmented_lagrangian::Proximal;
-use super::piecewise::dual_coordinate_descent::DualDescent;
+use super::linalg::design_matrix::DesignMatrix;
+use super::piecewise::augmented_lagrangian::AugmentedLagrangian;
+use super::piecewise::dual_coordinate_descent::DualCoordinateDescent;
 use super::smooth::newton::Newton;
 use super::smooth::proximal_newton::ProximalNewton;
 use super::{NullFit, PathSolver};
@@ -28,14 +28,16 @@ pub(super) fn solver<'a>(
     let null = NullFit::new(surrogate, &set);
     match surrogate.shape() {
         Shape::Piecewise(loss) if is_plain => {
-            Box::new(Proximal::new(Design::new(set), loss, limits))
+            Box::new(AugmentedLagrangian::new(DesignMatrix::new(set), loss, limits))
         }
-        Shape::Smooth(loss) if is_plain => Box::new(Newton::new(Design::new(set), *loss, limits)),
+        Shape::Smooth(loss) if is_plain => {
+            Box::new(Newton::new(DesignMatrix::new(set), *loss, limits))
+        }
         Shape::Piecewise(loss) if penalty.is_ridge() => {
-            Box::new(DualDescent::new(set, loss, null, limits))
+            Box::new(DualCoordinateDescent::new(set, loss, null, limits))
         }
         Shape::Piecewise(loss) => screened(set, penalty, null, |design, penalty| {
-            Proximal::composite(design, loss, penalty, limits).starting_from_null(null)
+            AugmentedLagrangian::composite(design, loss, penalty, limits).starting_from_null(null)
         }),
         Shape::Smooth(loss) => screened(set, penalty, null, |design, penalty| {
             ProximalNewton::new(design, *loss, penalty, null, limits)
@@ -48,12 +50,12 @@ fn screened<'a, S: Restricted<'a> + 'a>(
     set: TrainingSet<'a>,
     penalty: Penalty,
     null: NullFit,
-    solver: impl FnOnce(Design<'a>, Penalty) -> S,
+    solver: impl FnOnce(DesignMatrix<'a>, Penalty) -> S,
 ) -> Box<dyn PathSolver + 'a> {
     // Fewer columns would not shorten a factored row.
     let pays =
         penalty.l1_ratio > 0.0 && set.columns > FEW_COLUMNS && (set.is_dense() || set.is_sparse());
-    let design = Design::unrotated(set);
+    let design = DesignMatrix::unrotated(set);
     if pays {
         Box::new(Screened::new(design, penalty, null, solver))
     } else {

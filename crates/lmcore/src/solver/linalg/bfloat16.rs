@@ -5,14 +5,14 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::design_matrix::Design;
+use super::design_matrix::DesignMatrix;
 use crate::simd::vectorized;
 
 /// Rows are padded to whole registers of the widest kind.
 const LANES: usize = 16;
 const UPPER_HALF: u32 = 0xffff_0000;
 
-pub(crate) struct RoughRows {
+pub(crate) struct Bfloat16Rows {
     /// Words per row.
     width: usize,
     words: Vec<u32>,
@@ -31,8 +31,8 @@ fn unpack(word: u32) -> [f32; 2] {
     [f32::from_bits(word & UPPER_HALF), f32::from_bits(word << 16)]
 }
 
-impl RoughRows {
-    pub fn new(Design { set, deviations, .. }: &Design<'_>) -> Self {
+impl Bfloat16Rows {
+    pub fn new(DesignMatrix { set, deviations, .. }: &DesignMatrix<'_>) -> Self {
         let width = set.columns.div_ceil(2).next_multiple_of(LANES);
         let units =
             Vec::from_iter(deviations.iter().map(|&unit| if unit > 0.0 { unit } else { 1.0 }));
@@ -108,7 +108,7 @@ impl RoughRows {
 }
 
 struct Respond<'a> {
-    table: &'a RoughRows,
+    table: &'a Bfloat16Rows,
     rows: &'a [(usize, f64)],
     vector: &'a [f32],
     offset: f32,

@@ -7,7 +7,7 @@ use crate::training_set::TrainingSet;
 /// A training set with its columns centred and, if it is wide, rotated into the span of its rows.
 ///
 /// Neither changes the problem: the intercept is free, and the penalty ignores rotations.
-pub(crate) struct Design<'a> {
+pub(crate) struct DesignMatrix<'a> {
     pub set: TrainingSet<'a>,
     /// The weighted mean squared distance of a row from the centre.
     pub spread: f64,
@@ -17,7 +17,7 @@ pub(crate) struct Design<'a> {
     rotation: Option<Rotation<'a>>,
 }
 
-impl<'a> Design<'a> {
+impl<'a> DesignMatrix<'a> {
     pub fn new(mut set: TrainingSet<'a>) -> Self {
         let wide = set.columns > set.rows();
         if wide {

@@ -15,15 +15,15 @@ pub(crate) fn block_rows(set: &TrainingSet<'_>) -> usize {
 
 /// Σ cᵢuᵢ(xᵢ, 1) for each class. They are kept apart so that the certificate can balance them.
 #[derive(Clone)]
-pub(crate) struct Pulls([Vec<f64>; 2]);
+pub(crate) struct ClassGradients([Vec<f64>; 2]);
 
-impl Pulls {
+impl ClassGradients {
     pub fn new(columns: usize) -> Self {
         Self([vec![0.0; columns + 1], vec![0.0; columns + 1]])
     }
 
     pub fn clear(&mut self) {
-        self.0.iter_mut().for_each(|pull| pull.fill(0.0));
+        self.0.iter_mut().for_each(|loss_gradient| loss_gradient.fill(0.0));
     }
 
     /// Adds up to [`block_rows`] rows from `start` on, given their slopes.
@@ -71,14 +71,14 @@ impl Pulls {
 
     /// Each class's Σ cᵢuᵢ.
     pub fn sums(&self) -> [f64; 2] {
-        self.0.each_ref().map(|pull| pull[pull.len() - 1])
+        self.0.each_ref().map(|loss_gradient| loss_gradient[loss_gradient.len() - 1])
     }
 
     pub fn balance(&self) -> [f64; 2] {
         balance(self.sums())
     }
 
-    /// The slopes that these are the pulls of, each times its class's [`Self::balance`].
+    /// The slopes that these are the gradients of, each times its class's [`Self::balance`].
     pub fn balanced(&self, set: &TrainingSet<'_>, slopes: &[f64]) -> Vec<f64> {
         let balance = self.balance();
         let rows = slopes.iter().zip(&set.labels);
@@ -99,21 +99,26 @@ impl Pulls {
     }
 }
 
-/// The pulls of slopes of which only a few change from one certificate to the next.
-pub(crate) struct Tally {
-    pub pulls: Pulls,
+/// The gradients of slopes of which only a few change from one certificate to the next.
+pub(crate) struct RunningGradients {
+    pub class_gradients: ClassGradients,
     pub slopes: Vec<f64>,
-    /// The sizes of the changes since the pulls were summed afresh, which bound their rounding.
+    /// The sizes of the changes since the gradients were summed afresh, which bound their rounding.
     turnover: f64,
     /// Scratch: each class's changed rows, with their weighted changes.
     changed: [Vec<(usize, f64)>; 2],
 }
 
-impl Tally {
+impl RunningGradients {
     /// With every slope 0.
     pub fn new(set: &TrainingSet<'_>) -> Self {
         let slopes = vec![0.0; set.rows()];
-        Self { pulls: Pulls::new(set.columns), slopes, turnover: 0.0, changed: Default::default() }
+        Self {
+            class_gradients: ClassGradients::new(set.columns),
+            slopes,
+            turnover: 0.0,
+            changed: Default::default(),
+        }
     }
 
     pub fn update(&mut self, set: &TrainingSet<'_>, slopes: &[f64]) {
@@ -131,15 +136,15 @@ impl Tally {
         self.slopes.copy_from_slice(slopes);
         if self.changed.iter().map(Vec::len).sum::<usize>() < set.rows() / 2 {
             for (class, changed) in self.changed.iter().enumerate() {
-                self.pulls.add_to_class(set, class, changed);
+                self.class_gradients.add_to_class(set, class, changed);
             }
-            let size: f64 = self.pulls.sums().map(f64::abs).iter().sum();
+            let size: f64 = self.class_gradients.sums().map(f64::abs).iter().sum();
             if self.turnover <= MAX_TURNOVER * size {
                 return;
             }
         }
-        self.pulls.clear();
-        self.pulls.add_all(set, slopes);
+        self.class_gradients.clear();
+        self.class_gradients.add_all(set, slopes);
         self.turnover = 0.0;
     }
 }

@@ -1,6 +1,6 @@
 use std::rc::Rc;
 
-use crate::kernel::Basis;
+use crate::kernel::SupportRows;
 use crate::simd::add_scaled;
 use crate::solver::Limits;
 use crate::training_set::TrainingSet;
@@ -12,9 +12,9 @@ const MAX_VALUE: f64 = 1e100;
 const NEGLIGIBLE_FACTOR: f64 = 1e-150;
 
 /// The kernel matrix of a training set, computed a row at a time into a bounded cache.
-pub(crate) struct Gram<'a> {
+pub(crate) struct KernelCache<'a> {
     set: Rc<TrainingSet<'a>>,
-    basis: Rc<Basis>,
+    basis: Rc<SupportRows>,
     diagonal: Vec<f64>,
     slots: Vec<Slot>,
     slot_of_row: Vec<Option<usize>>,
@@ -30,8 +30,8 @@ struct Slot {
     values: Vec<f64>,
 }
 
-impl<'a> Gram<'a> {
-    pub fn new(set: Rc<TrainingSet<'a>>, basis: Rc<Basis>, megabytes: usize) -> Result<Self> {
+impl<'a> KernelCache<'a> {
+    pub fn new(set: Rc<TrainingSet<'a>>, basis: Rc<SupportRows>, megabytes: usize) -> Result<Self> {
         let (rows, diagonal) = (set.rows(), basis.diagonal());
         if !diagonal.iter().all(|value| *value < MAX_VALUE) {
             let reason = "its values overflow; standardise the features, or lower gamma or degree";

@@ -38,16 +38,21 @@ impl Subgradient {
         let mut points = Mat::zeros(columns + 1, lambdas.len());
         let mut gradients = points.clone();
         let mut scores = Mat::zeros(rows, lambdas.len());
-        let mut pulls = scores.clone();
+        let mut class_gradients = scores.clone();
         let mut stopped_at = vec![None; lambdas.len()];
         let steps = limits.max_iterations.unwrap_or(DEFAULT_STEPS);
         for step in 1..=steps {
             limits.check_interrupt()?;
             matmul(&mut scores, Accum::Replace, &design, &points, 1.0, Par::Seq);
             for k in 0..lambdas.len() {
-                weighted_slopes(set, loss, scores.col_as_slice(k), pulls.col_as_slice_mut(k));
+                weighted_slopes(
+                    set,
+                    loss,
+                    scores.col_as_slice(k),
+                    class_gradients.col_as_slice_mut(k),
+                );
             }
-            matmul(&mut gradients, Accum::Replace, &transposed, &pulls, 1.0, Par::Seq);
+            matmul(&mut gradients, Accum::Replace, &transposed, &class_gradients, 1.0, Par::Seq);
             for (k, stop) in stopped_at.iter_mut().enumerate().filter(|(_, stop)| stop.is_none()) {
                 let (point, gradient) = (points.col_as_slice_mut(k), gradients.col_as_slice_mut(k));
                 if advance(point, gradient, lambdas[k], step) < limits.tolerance {
@@ -83,7 +88,12 @@ impl PathSolver for Subgradient {
 }
 
 /// cᵢ times a sub-gradient of each row's loss, one hinge at a time so that the loops vectorise.
-fn weighted_slopes(set: &TrainingSet<'_>, loss: &Piecewise, scores: &[f64], pulls: &mut [f64]) {
+fn weighted_slopes(
+    set: &TrainingSet<'_>,
+    loss: &Piecewise,
+    scores: &[f64],
+    class_gradients: &mut [f64],
+) {
     let (negative, positive) = (loss.class(false), loss.class(true));
     vectorized(
         #[inline(always)]
@@ -94,9 +104,11 @@ fn weighted_slopes(set: &TrainingSet<'_>, loss: &Piecewise, scores: &[f64], pull
                     (positive.span(k).0, positive.slopes[k]),
                 );
                 let rows = set.labels.iter().zip(&set.weights).zip(scores);
-                for (pull, ((&label, weight), &score)) in pulls.iter_mut().zip(rows) {
+                for (loss_gradient, ((&label, weight), &score)) in
+                    class_gradients.iter_mut().zip(rows)
+                {
                     let (start, slope) = if label { plus } else { minus };
-                    *pull = if score > start { weight * slope } else { *pull };
+                    *loss_gradient = if score > start { weight * slope } else { *loss_gradient };
                 }
             }
         },
@@ -130,10 +142,15 @@ fn certify(
     let slopes =
         Vec::from_iter(lines.zip(scores).map(|(line, &score)| line.slopes[line.segment(score)]));
     let balance = balance(class_sums(set, &slopes));
-    let mut pull = vec![0.0; set.columns];
+    let mut loss_gradient = vec![0.0; set.columns];
     let factors = (0..set.rows())
         .map(|row| set.weights[row] * slopes[row] * balance[usize::from(set.labels[row])]);
-    add_rows(&mut pull, set.features.chunks(set.columns).zip(factors));
+    add_rows(&mut loss_gradient, set.features.chunks(set.columns).zip(factors));
     let totals = Totals::piecewise(loss, Terms::new(set, scores, &slopes), balance);
-    Certificate::new(totals, lambda, dot(coefficients, coefficients), dot(&pull, &pull))
+    Certificate::new(
+        totals,
+        lambda,
+        dot(coefficients, coefficients),
+        dot(&loss_gradient, &loss_gradient),
+    )
 }

@@ -5,12 +5,12 @@ use crate::loss::{SmoothLoss, sign};
 use crate::simd::{add_scaled, dot};
 use crate::solver::Limits;
 use crate::solver::certificate::Totals;
-use crate::solver::linalg::design_matrix::Design;
-use crate::solver::linalg::gradients::{Pulls, block_rows};
+use crate::solver::linalg::design_matrix::DesignMatrix;
+use crate::solver::linalg::gradients::{ClassGradients, block_rows};
 use crate::solver::line_search::{SmoothLine, step_length};
 use crate::training_set::TrainingSet;
 
-/// The intercept's least curvature, over the total pull: it bounds a step where all rows are flat.
+/// The intercept's least curvature, over the total gradient: it bounds a step where all rows are flat.
 pub(crate) const INTERCEPT_FLOOR: f64 = 1e-9;
 /// Rows with less curvature add nothing to the Hessian but slow subnormal products.
 const NEGLIGIBLE_CURVATURE: f64 = 1e-100;
@@ -26,49 +26,49 @@ pub(crate) struct Iterate {
     pub point: Vec<f64>,
     pub scores: Vec<f64>,
     pub slopes: Vec<f64>,
-    pub pulls: Pulls,
+    pub class_gradients: ClassGradients,
 }
 
 impl Iterate {
-    pub fn new(point: Vec<f64>, design: &Design<'_>, loss: &dyn SmoothLoss) -> Self {
+    pub fn new(point: Vec<f64>, design: &DesignMatrix<'_>, loss: &dyn SmoothLoss) -> Self {
         let zeros = vec![0.0; design.set.rows()];
-        let pulls = Pulls::new(design.set.columns);
-        let mut iterate = Self { point, scores: zeros.clone(), slopes: zeros, pulls };
+        let class_gradients = ClassGradients::new(design.set.columns);
+        let mut iterate = Self { point, scores: zeros.clone(), slopes: zeros, class_gradients };
         iterate.evaluate(design, loss);
         iterate
     }
 
     /// One pass over the features.
-    pub fn evaluate(&mut self, design: &Design<'_>, loss: &dyn SmoothLoss) {
+    pub fn evaluate(&mut self, design: &DesignMatrix<'_>, loss: &dyn SmoothLoss) {
         let set = &design.set;
         let (w, b) = (&self.point[..set.columns], self.point[set.columns]);
-        self.pulls.clear();
+        self.class_gradients.clear();
         for start in (0..set.rows()).step_by(block_rows(set)) {
             let block = start..set.rows().min(start + block_rows(set));
             let scores = &mut self.scores[block.clone()];
             let slopes = &mut self.slopes[block.clone()];
             set.dots_from(start, w, b, scores);
             loss.score_slopes(&set.labels[block], scores, slopes);
-            self.pulls.add(set, start, slopes.iter().copied());
+            self.class_gradients.add(set, start, slopes.iter().copied());
         }
     }
 
     /// The gradient of the loss and a ridge term, with each class's slopes scaled by a factor.
     pub fn gradient(&self, ridge: f64, factors: [f64; 2]) -> Vec<f64> {
-        let mut gradient = Vec::from_iter(self.pulls.combined(factors));
+        let mut gradient = Vec::from_iter(self.class_gradients.combined(factors));
         add_scaled(&mut gradient[..self.point.len() - 1], ridge, &self.point);
         gradient
     }
 
     /// Σ cᵢ|uᵢ|.
-    pub fn total_pull(&self) -> f64 {
-        self.pulls.sums().map(f64::abs).iter().sum()
+    pub fn total_slope(&self) -> f64 {
+        self.class_gradients.sums().map(f64::abs).iter().sum()
     }
 
-    /// About how much of the gap is due to the classes' pulls not cancelling.
+    /// About how much of the gap is due to the classes' gradients not cancelling.
     pub fn imbalance_gap(&self) -> f64 {
-        let balance = self.pulls.balance();
-        self.pulls.sums()[0] * (balance[0] - balance[1]).powi(2)
+        let balance = self.class_gradients.balance();
+        self.class_gradients.sums()[0] * (balance[0] - balance[1]).powi(2)
     }
 
     /// Visits each row that bends the objective, with its weight times its curvature.
@@ -92,13 +92,13 @@ impl Iterate {
     /// At the slopes balanced and then times `scale`. `scratch` has a place for each row.
     pub fn totals(
         &self,
-        design: &Design<'_>,
+        design: &DesignMatrix<'_>,
         loss: &dyn SmoothLoss,
         scale: f64,
         scratch: &mut [f64],
     ) -> Totals {
         let set = &design.set;
-        let factors = self.pulls.balance().map(|factor| scale * factor);
+        let factors = self.class_gradients.balance().map(|factor| scale * factor);
         for ((balanced, slope), &label) in scratch.iter_mut().zip(&self.slopes).zip(&set.labels) {
             *balanced = slope * factors[usize::from(label)];
         }
@@ -112,7 +112,7 @@ impl Iterate {
     pub fn search(
         &mut self,
         other: &mut Self,
-        (design, loss): (&Design<'_>, &dyn SmoothLoss),
+        (design, loss): (&DesignMatrix<'_>, &dyn SmoothLoss),
         (ridge, l1_change): (f64, f64),
         direction: &mut [f64],
         changes: &mut [f64],

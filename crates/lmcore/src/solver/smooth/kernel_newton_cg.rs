@@ -12,7 +12,7 @@ use crate::Result;
 use crate::loss::{SmoothLoss, sign};
 use crate::simd::{add_scaled, dot};
 use crate::solver::certificate::{Certificate, Totals, balance, class_sums, smooth_midpoint_shift};
-use crate::solver::linalg::kernel_cache::Gram;
+use crate::solver::linalg::kernel_cache::KernelCache;
 use crate::solver::line_search::{SmoothLine, step_length};
 use crate::solver::{Limits, PathSolver, Solution};
 use crate::training_set::TrainingSet;
@@ -26,16 +26,16 @@ const SUFFICIENT_RESIDUAL: f64 = 0.2;
 const LEAST_SHRINKAGE: f64 = 4.0;
 /// The intercept's Newton steps converge in a handful; this only bounds a failure.
 const MAX_INTERCEPT_STEPS: usize = 50;
-/// The intercept's least curvature, over the total pull: it keeps a step within 1,000.
+/// The intercept's least curvature, over the total gradient: it keeps a step within 1,000.
 const INTERCEPT_FLOOR: f64 = 1e-3;
-/// The classes' pulls balance when they differ by this share, which is rounding.
+/// The classes' gradients balance when they differ by this share, which is rounding.
 const BALANCED: f64 = 1e-12;
 /// Dropping idle rows moves the scores and can idle others. A few passes get nearly all.
 const MAX_PRUNINGS: usize = 3;
 
-pub(crate) struct NewtonCg<'a> {
+pub(crate) struct KernelNewtonCg<'a> {
     set: Rc<TrainingSet<'a>>,
-    gram: Gram<'a>,
+    cache: KernelCache<'a>,
     loss: &'a dyn SmoothLoss,
     limits: &'a Limits,
     function: Function,
@@ -70,17 +70,17 @@ impl Function {
     }
 }
 
-impl<'a> NewtonCg<'a> {
+impl<'a> KernelNewtonCg<'a> {
     pub fn new(
         set: Rc<TrainingSet<'a>>,
-        gram: Gram<'a>,
+        cache: KernelCache<'a>,
         loss: &'a dyn SmoothLoss,
         limits: &'a Limits,
     ) -> Self {
         let (function, zeros) = (Function::zero(set.rows()), vec![0.0; set.rows()]);
         Self {
             set,
-            gram,
+            cache,
             loss,
             limits,
             function,
@@ -160,19 +160,19 @@ impl<'a> NewtonCg<'a> {
             .zip(&set.labels)
             .map(|(slope, &label)| slope * balance[usize::from(label)]);
         let balanced = Vec::from_iter(balanced);
-        let mut pull = Function::zero(set.rows());
-        pull.coefficients =
+        let mut loss_gradient = Function::zero(set.rows());
+        loss_gradient.coefficients =
             balanced.iter().zip(&set.weights).map(|(slope, weight)| -weight * slope).collect();
-        self.gram.multiply(&pull.coefficients, &mut pull.values, self.limits)?;
+        self.cache.multiply(&loss_gradient.coefficients, &mut loss_gradient.values, self.limits)?;
         let totals = Totals::smooth(self.loss, &set.labels, &set.weights, &self.scores, &balanced);
         let certificate = Certificate::new(
             totals,
             lambda,
             self.function.inner(&self.function),
-            pull.inner(&pull),
+            loss_gradient.inner(&loss_gradient),
         );
-        pull.add(-lambda, &self.function);
-        Ok((certificate, pull))
+        loss_gradient.add(-lambda, &self.function);
+        Ok((certificate, loss_gradient))
     }
 
     /// Solves the Newton system, with the intercept eliminated, and moves along the result.
@@ -198,7 +198,7 @@ impl<'a> NewtonCg<'a> {
             }
             step.add(length, &direction);
             add_scaled(&mut residual.coefficients, -length, &response.coefficients);
-            self.gram.multiply(&residual.coefficients, &mut residual.values, self.limits)?;
+            self.cache.multiply(&residual.coefficients, &mut residual.values, self.limits)?;
             let previous = std::mem::replace(&mut size, residual.inner(&residual));
             if size <= goal {
                 break;
@@ -215,13 +215,13 @@ impl<'a> NewtonCg<'a> {
         for row in (0..self.set.rows()).filter(|&row| self.slopes[row] == 0.0) {
             idle.coefficients[row] = self.function.coefficients[row];
         }
-        self.gram.multiply(&idle.coefficients, &mut idle.values, self.limits)?;
+        self.cache.multiply(&idle.coefficients, &mut idle.values, self.limits)?;
         self.function.add(-1.0, &idle);
         Ok(idle.coefficients.iter().any(|&coefficient| coefficient != 0.0))
     }
 }
 
-impl PathSolver for NewtonCg<'_> {
+impl PathSolver for KernelNewtonCg<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         let (mut iterations, mut stalled, mut prunings) = (0, false, 0);
         loop {

@@ -10,7 +10,7 @@ use super::iterate::{INTERCEPT_FLOOR, Iterate};
 use crate::loss::SmoothLoss;
 use crate::simd::{add_scaled, dot};
 use crate::solver::certificate::{Certificate, smooth_midpoint_shift};
-use crate::solver::linalg::design_matrix::Design;
+use crate::solver::linalg::design_matrix::DesignMatrix;
 use crate::solver::linalg::hessian::Hessian;
 use crate::solver::{Limits, PathSolver, Solution};
 use crate::{Result, Status};
@@ -19,7 +19,7 @@ use crate::{Result, Status};
 const GOOD_PROGRESS: f64 = 0.1;
 
 pub(crate) struct Newton<'a> {
-    design: Design<'a>,
+    design: DesignMatrix<'a>,
     loss: &'a dyn SmoothLoss,
     limits: &'a Limits,
     hessian: Hessian,
@@ -35,7 +35,7 @@ pub(crate) struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(design: Design<'a>, loss: &'a dyn SmoothLoss, limits: &'a Limits) -> Self {
+    pub fn new(design: DesignMatrix<'a>, loss: &'a dyn SmoothLoss, limits: &'a Limits) -> Self {
         let scratch = vec![0.0; design.set.rows()];
         let here = Iterate::new(vec![0.0; design.set.columns + 1], &design, loss);
         let (hessian, trial) = (Hessian::new(design.set.columns), here.clone());
@@ -78,9 +78,12 @@ impl<'a> Newton<'a> {
             }
             if fresh || !factored {
                 self.secants.clear();
-                let pull = self.here.total_pull();
-                factored =
-                    self.hessian.factor(1.0, lambda, INTERCEPT_FLOOR * pull + f64::MIN_POSITIVE);
+                let loss_gradient = self.here.total_slope();
+                factored = self.hessian.factor(
+                    1.0,
+                    lambda,
+                    INTERCEPT_FLOOR * loss_gradient + f64::MIN_POSITIVE,
+                );
             }
             self.iterations += 1;
             let length = if factored { self.step(lambda) } else { 0.0 };
@@ -98,7 +101,7 @@ impl<'a> Newton<'a> {
 
     /// Most of the absolute gap, without a pass over the rows.
     fn gap_estimate(&self, lambda: f64) -> f64 {
-        let gradient = self.here.gradient(lambda, self.here.pulls.balance());
+        let gradient = self.here.gradient(lambda, self.here.class_gradients.balance());
         dot(&gradient, &gradient) / (2.0 * lambda) + self.here.imbalance_gap()
     }
 
@@ -148,7 +151,7 @@ impl<'a> Newton<'a> {
         }
         let totals = self.here.totals(&self.design, self.loss, 1.0, &mut self.scratch);
         let w = &self.here.point[..set.columns];
-        Certificate::new(totals, lambda, dot(w, w), self.here.pulls.squared_norm())
+        Certificate::new(totals, lambda, dot(w, w), self.here.class_gradients.squared_norm())
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use super::StepSettings;
-use super::model::{Model, Quadratic};
+use super::model::{Quadratic, QuadraticModel};
 use super::support::SupportFactor;
 use crate::penalty::length;
 use crate::simd::{add_rows, add_scaled};
@@ -18,7 +18,7 @@ const TILE: usize = 16;
 const LARGE: usize = 128;
 const MANY_ROUNDS: usize = 30;
 
-pub(super) struct Gram {
+pub(super) struct FormedQuadratic {
     size: usize,
     has_groups: bool,
     /// Symmetric, in full.
@@ -28,8 +28,8 @@ pub(super) struct Gram {
     support: RefCell<SupportFactor>,
 }
 
-impl Gram {
-    /// From the lower triangle of the metric.
+impl FormedQuadratic {
+    /// From the lower triangle of the Hessian.
     pub fn new(sum: &Mat<f64>, settings: &StepSettings<'_>) -> Self {
         let size = sum.nrows() - 1;
         let scale = settings.scale;
@@ -63,7 +63,7 @@ impl Gram {
         &self.entries[j * self.size..][..self.size]
     }
 
-    fn shift(&self, model: &mut Model<'_>, j: usize, by: f64) {
+    fn shift(&self, model: &mut QuadraticModel<'_>, j: usize, by: f64) {
         if by != 0.0 {
             model.w[j] += by;
             model.step[j] += by;
@@ -72,7 +72,7 @@ impl Gram {
     }
 
     /// A proximal gradient step on one group, whose curvature is bounded by its Frobenius norm.
-    fn relax_group(&self, model: &mut Model<'_>, group: Range<usize>) {
+    fn relax_group(&self, model: &mut QuadraticModel<'_>, group: Range<usize>) {
         let squares = group.clone().map(|j| length(&self.column(j)[group.clone()]).powi(2));
         let bound = squares.sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
         let free_end =
@@ -83,7 +83,7 @@ impl Gram {
     }
 }
 
-impl Quadratic for Gram {
+impl Quadratic for FormedQuadratic {
     const RELAXATIONS: usize = 4;
     const NEWTON_STEPS: usize = 30;
 
@@ -102,7 +102,7 @@ impl Quadratic for Gram {
         product
     }
 
-    fn relax(&self, model: &mut Model<'_>) {
+    fn relax(&self, model: &mut QuadraticModel<'_>) {
         for group in model.penalty.groups(self.size) {
             if group.len() > 1 && model.lasso > 0.0 {
                 self.relax_group(model, group);
@@ -114,7 +114,12 @@ impl Quadratic for Gram {
         }
     }
 
-    fn newton(&self, model: &Model<'_>, free: &[usize], mut descent: Vec<f64>) -> Option<Vec<f64>> {
+    fn newton(
+        &self,
+        model: &QuadraticModel<'_>,
+        free: &[usize],
+        mut descent: Vec<f64>,
+    ) -> Option<Vec<f64>> {
         // For each coefficient, where its group ends and that group's length.
         let mut own = vec![(0, 0.0); self.size];
         for group in

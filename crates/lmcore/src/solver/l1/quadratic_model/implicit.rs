@@ -1,9 +1,9 @@
 //! A quadratic known only through passes over its rows: conjugate gradients on the support.
 
 use super::StepSettings;
-use super::model::{Model, Quadratic};
+use super::model::{Quadratic, QuadraticModel};
 use crate::simd::{add_scaled, dot};
-use crate::solver::linalg::bfloat16::RoughRows;
+use crate::solver::linalg::bfloat16::Bfloat16Rows;
 use crate::solver::linalg::gradients::block_rows;
 use crate::training_set::TrainingSet;
 
@@ -17,9 +17,9 @@ const MAX_CONJUGATE_GRADIENTS: usize = 400;
 /// A relaxation that does not descend when this many times quartered is not taken.
 const MAX_BACKTRACKS: i32 = 8;
 
-pub(super) struct Implicit<'a> {
+pub(super) struct ImplicitQuadratic<'a> {
     set: &'a TrainingSet<'a>,
-    rough: Option<&'a RoughRows>,
+    rough: Option<&'a Bfloat16Rows>,
     /// Each with its share of the `total` curvature.
     rows: Vec<(usize, f64)>,
     total: f64,
@@ -29,10 +29,10 @@ pub(super) struct Implicit<'a> {
     diagonal: Vec<f64>,
 }
 
-impl<'a> Implicit<'a> {
+impl<'a> ImplicitQuadratic<'a> {
     pub fn new(
         set: &'a TrainingSet<'a>,
-        rough: Option<&'a RoughRows>,
+        rough: Option<&'a Bfloat16Rows>,
         rows: &[(usize, f64)],
         settings: &StepSettings<'_>,
     ) -> Self {
@@ -59,14 +59,15 @@ impl<'a> Implicit<'a> {
         let mut changes = vec![0.0; block_rows(self.set)];
         for block in self.rows.chunks(changes.len()) {
             self.set.dots(vector, offset, block.iter().map(|row| row.0).zip(&mut changes));
-            let pulls = block.iter().zip(&changes).map(|(&(row, by), change)| (row, by * change));
-            self.set.add_rows(&mut product, pulls);
+            let class_gradients =
+                block.iter().zip(&changes).map(|(&(row, by), change)| (row, by * change));
+            self.set.add_rows(&mut product, class_gradients);
         }
         product
     }
 }
 
-impl Quadratic for Implicit<'_> {
+impl Quadratic for ImplicitQuadratic<'_> {
     const RELAXATIONS: usize = 1;
 
     fn intercept(&self) -> (f64, &[f64]) {
@@ -86,7 +87,7 @@ impl Quadratic for Implicit<'_> {
     }
 
     /// Every coefficient makes its own best move at once, shortened until together they descend.
-    fn relax(&self, model: &mut Model<'_>) {
+    fn relax(&self, model: &mut QuadraticModel<'_>) {
         (0..MAX_BACKTRACKS).any(|backtracks| {
             let caution = 4f64.powi(backtracks);
             let moves = self
@@ -100,7 +101,7 @@ impl Quadratic for Implicit<'_> {
 
     fn newton(
         &self,
-        model: &Model<'_>,
+        model: &QuadraticModel<'_>,
         free: &[usize],
         mut residual: Vec<f64>,
     ) -> Option<Vec<f64>> {

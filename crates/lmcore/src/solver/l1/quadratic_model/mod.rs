@@ -4,7 +4,7 @@
 //! its end has exact zeros. Cheap relaxations find which coefficients are not 0, and Newton's
 //! method on those finishes the job.
 //!
-//! Reference: Lee, Sun and Saunders (2014), *Proximal Newton-type methods for minimizing composite
+//! Reference: Lee, Sun and Saunders (2014), *AugmentedLagrangian Newton-type methods for minimizing composite
 //! functions*.
 
 mod gram;
@@ -12,12 +12,12 @@ mod implicit;
 mod model;
 mod support;
 
-use self::gram::Gram;
-use self::implicit::Implicit;
-use self::model::Model;
+use self::gram::FormedQuadratic;
+use self::implicit::ImplicitQuadratic;
+use self::model::QuadraticModel;
 use crate::penalty::Penalty;
-use crate::solver::linalg::bfloat16::RoughRows;
-use crate::solver::linalg::design_matrix::Design;
+use crate::solver::linalg::bfloat16::Bfloat16Rows;
+use crate::solver::linalg::design_matrix::DesignMatrix;
 use crate::solver::linalg::hessian::Hessian;
 use crate::training_set::TrainingSet;
 
@@ -27,20 +27,20 @@ pub(crate) const MAX_SPARSE_GRAM: usize = 1_000;
 const MAX_SHORT_LIVED_GRAM: usize = 64;
 
 /// Σ dᵢ x̃ᵢx̃ᵢᵀ for x̃ = (x, 1).
-pub(crate) enum Metric {
+pub(crate) enum StepHessian {
     Formed(Box<Hessian>),
     /// Each row with its dᵢ.
     Listed(Vec<(usize, f64)>),
     /// The same, for products with a rough copy of a dense table.
-    Rough(Vec<(usize, f64)>, RoughRows),
+    Bfloat16(Vec<(usize, f64)>, Bfloat16Rows),
 }
 
-/// The model around a point, apart from its metric and gradient.
+/// The model around a point, apart from its Hessian and gradient.
 pub(crate) struct StepSettings<'a> {
     pub penalty: &'a Penalty,
     /// (w, b).
     pub point: &'a [f64],
-    /// Multiplies the metric.
+    /// Multiplies the Hessian.
     pub scale: f64,
     /// Added to the curvature of w.
     pub ridge: f64,
@@ -51,7 +51,7 @@ pub(crate) struct StepSettings<'a> {
     pub forcing: f64,
 }
 
-impl Metric {
+impl StepHessian {
     pub fn new(set: &TrainingSet<'_>, penalty: &Penalty) -> Self {
         let limit = if set.is_sparse() { MAX_SPARSE_GRAM } else { MAX_DENSE_GRAM };
         if set.columns <= limit || penalty.has_groups() {
@@ -63,10 +63,10 @@ impl Metric {
 
     /// For a smooth loss on a working set, where a matrix would cost more than the few steps that
     /// it served before the columns or the curvatures changed.
-    pub fn short_lived(design: &Design<'_>, penalty: &Penalty) -> Self {
+    pub fn short_lived(design: &DesignMatrix<'_>, penalty: &Penalty) -> Self {
         let set = &design.set;
         if set.is_dense() && set.columns > MAX_SHORT_LIVED_GRAM && !penalty.has_groups() {
-            return Self::Rough(Vec::new(), RoughRows::new(design));
+            return Self::Bfloat16(Vec::new(), Bfloat16Rows::new(design));
         }
         Self::new(set, penalty)
     }
@@ -79,14 +79,14 @@ impl Metric {
     pub fn clear(&mut self) {
         match self {
             Self::Formed(hessian) => hessian.clear(),
-            Self::Listed(rows) | Self::Rough(rows, _) => rows.clear(),
+            Self::Listed(rows) | Self::Bfloat16(rows, _) => rows.clear(),
         }
     }
 
     pub fn add(&mut self, set: &TrainingSet<'_>, row: usize, factor: f64) {
         match self {
             Self::Formed(hessian) => hessian.add(set, row, factor),
-            Self::Listed(rows) | Self::Rough(rows, _) => rows.push((row, factor)),
+            Self::Listed(rows) | Self::Bfloat16(rows, _) => rows.push((row, factor)),
         }
     }
 
@@ -98,15 +98,21 @@ impl Metric {
         vector: &mut [f64],
     ) -> bool {
         match self {
-            Self::Formed(hessian) => {
-                Model::solve(&Gram::new(hessian.sum(), settings), settings, vector)
-            }
-            Self::Rough(rows, table) => {
-                Model::solve(&Implicit::new(set, Some(table), rows, settings), settings, vector)
-            }
-            Self::Listed(rows) => {
-                Model::solve(&Implicit::new(set, None, rows, settings), settings, vector)
-            }
+            Self::Formed(hessian) => QuadraticModel::solve(
+                &FormedQuadratic::new(hessian.sum(), settings),
+                settings,
+                vector,
+            ),
+            Self::Bfloat16(rows, table) => QuadraticModel::solve(
+                &ImplicitQuadratic::new(set, Some(table), rows, settings),
+                settings,
+                vector,
+            ),
+            Self::Listed(rows) => QuadraticModel::solve(
+                &ImplicitQuadratic::new(set, None, rows, settings),
+                settings,
+                vector,
+            ),
         }
     }
 }

@@ -29,13 +29,18 @@ pub(super) trait Quadratic {
     fn times(&self, vector: &[f64]) -> Vec<f64>;
 
     /// A cheap descent that can move coefficients to and from 0.
-    fn relax(&self, model: &mut Model<'_>);
+    fn relax(&self, model: &mut QuadraticModel<'_>);
 
     /// Newton's step for the `free` coefficients, as a vector over all. `descent` is 0 elsewhere.
-    fn newton(&self, model: &Model<'_>, free: &[usize], descent: Vec<f64>) -> Option<Vec<f64>>;
+    fn newton(
+        &self,
+        model: &QuadraticModel<'_>,
+        free: &[usize],
+        descent: Vec<f64>,
+    ) -> Option<Vec<f64>>;
 }
 
-pub(super) struct Model<'a> {
+pub(super) struct QuadraticModel<'a> {
     pub penalty: &'a Penalty,
     pub lasso: f64,
     pub w: Vec<f64>,
@@ -47,7 +52,7 @@ pub(super) struct Model<'a> {
     pub goal: f64,
 }
 
-impl<'a> Model<'a> {
+impl<'a> QuadraticModel<'a> {
     pub fn solve<Q: Quadratic>(
         quadratic: &Q,
         settings: &StepSettings<'a>,
@@ -56,7 +61,7 @@ impl<'a> Model<'a> {
         let (curvature, means) = quadratic.intercept();
         let columns = means.len();
         let (start, push) = (&settings.point[..columns], vector[columns]);
-        let mut model = Model {
+        let mut model = QuadraticModel {
             penalty: settings.penalty,
             lasso: settings.lasso,
             w: start.to_vec(),
@@ -101,7 +106,9 @@ impl<'a> Model<'a> {
         let squares = self.penalty.groups(self.w.len()).map(|group| {
             let size = length(&self.w[group.clone()]);
             if size == 0.0 {
-                return (self.penalty.force(group, &self.gradient) - self.lasso).max(0.0).powi(2);
+                return (self.penalty.dual_norm(group, &self.gradient) - self.lasso)
+                    .max(0.0)
+                    .powi(2);
             }
             let square = |j: usize| match self.w[j] {
                 0.0 => self.penalty.sign(j).clamp(-self.gradient[j]).powi(2),

@@ -1,6 +1,6 @@
 //! The duality gap over all rows.
 
-use super::Proximal;
+use super::AugmentedLagrangian;
 use crate::simd::dot;
 use crate::solver::certificate::{Certificate, Terms, Totals, midpoint_shift, stretch_for};
 
@@ -9,15 +9,15 @@ const TINY_OBJECTIVE: f64 = 1e-7;
 /// A slope within this share of its range from a corner may be there but for the tolerance.
 const NEAR_CORNER: f64 = 0.25;
 
-impl Proximal<'_> {
-    /// Recomputes every score from the features, and the pull from the slopes.
+impl AugmentedLagrangian<'_> {
+    /// Recomputes every score from the features, and the gradient from the slopes.
     pub(super) fn refresh(&mut self) {
         let (set, problem) = (&self.design.set, &mut self.problem);
         self.rows.rescore(set, &problem.point);
         self.rows.write_slopes(&problem.pieces, &mut self.scratch);
-        self.tally.update(set, &self.scratch);
-        let pull = self.tally.pulls.combined([1.0; 2]);
-        problem.pull.iter_mut().zip(pull).for_each(|(old, new)| *old = new);
+        self.running.update(set, &self.scratch);
+        let loss_gradient = self.running.class_gradients.combined([1.0; 2]);
+        problem.loss_gradient.iter_mut().zip(loss_gradient).for_each(|(old, new)| *old = new);
     }
 
     pub(super) fn certify(&mut self) -> Certificate {
@@ -50,18 +50,18 @@ impl Proximal<'_> {
     }
 
     pub(super) fn terms(&self) -> Terms<'_> {
-        Terms::new(&self.design.set, &self.rows.watched.scores, &self.tally.slopes)
+        Terms::new(&self.design.set, &self.rows.watched.scores, &self.running.slopes)
     }
 
     fn certificate(&self, stretch: f64, shift: f64) -> Certificate {
         let terms = self.terms().transformed(stretch, shift);
         let w = &self.problem.point[..self.design.set.columns];
         if let Some(penalty) = &self.problem.composite
-            && let Some(dual) = self
-                .problem
-                .dual(&Vec::from_iter(self.tally.pulls.combined(self.tally.pulls.balance())))
+            && let Some(dual) = self.problem.dual(&Vec::from_iter(
+                self.running.class_gradients.combined(self.running.class_gradients.balance()),
+            ))
         {
-            let factors = self.tally.pulls.balance().map(|factor| dual.scale * factor);
+            let factors = self.running.class_gradients.balance().map(|factor| dual.scale * factor);
             let totals = Totals::piecewise(self.loss, terms, factors);
             let stretched = Vec::from_iter(w.iter().map(|value| stretch * value));
             return Certificate::penalised(
@@ -70,12 +70,12 @@ impl Proximal<'_> {
                 dual.conjugate,
             );
         }
-        let totals = Totals::piecewise(self.loss, terms, self.tally.pulls.balance());
+        let totals = Totals::piecewise(self.loss, terms, self.running.class_gradients.balance());
         Certificate::new(
             totals,
             self.problem.lambda,
             stretch * stretch * dot(w, w),
-            self.tally.pulls.squared_norm(),
+            self.running.class_gradients.squared_norm(),
         )
     }
 

@@ -6,8 +6,8 @@ use super::pieces::{Pieces, Row};
 use super::row_system::RowSystem;
 use crate::loss::Piecewise;
 use crate::penalty::Penalty;
-use crate::solver::l1::quadratic_model::{Metric, StepSettings};
-use crate::solver::linalg::design_matrix::Design;
+use crate::solver::l1::quadratic_model::{StepHessian, StepSettings};
+use crate::solver::linalg::design_matrix::DesignMatrix;
 use crate::solver::linalg::hessian::Hessian;
 use crate::training_set::TrainingSet;
 
@@ -19,7 +19,7 @@ const MAX_EDITS_PER_ROW: usize = 8;
 const LEAST_IMBALANCE: f64 = 1e-12;
 
 pub(super) struct Curvature {
-    by_columns: Metric,
+    by_columns: StepHessian,
     /// Only for a plain ridge step.
     by_rows: Option<RowSystem>,
     in_row_space: bool,
@@ -31,12 +31,12 @@ pub(super) struct Curvature {
 }
 
 impl Curvature {
-    pub fn new(design: &Design<'_>, loss: &Piecewise, composite: Option<&Penalty>) -> Self {
+    pub fn new(design: &DesignMatrix<'_>, loss: &Piecewise, composite: Option<&Penalty>) -> Self {
         let columns = design.set.columns;
         Self {
             by_columns: composite.map_or_else(
-                || Metric::Formed(Box::new(Hessian::new(columns))),
-                |penalty| Metric::new(&design.set, penalty),
+                || StepHessian::Formed(Box::new(Hessian::new(columns))),
+                |penalty| StepHessian::new(&design.set, penalty),
             ),
             by_rows: composite.is_none().then(|| RowSystem::new(&design.set)),
             in_row_space: false,
@@ -119,7 +119,7 @@ impl Curvature {
             (Some(system), _) if self.in_row_space => {
                 system.solve(set, sigma, lambda, floor, vector)
             }
-            (_, Metric::Formed(hessian)) => {
+            (_, StepHessian::Formed(hessian)) => {
                 hessian.factor(sigma, lambda, floor) && {
                     hessian.solve(vector);
                     true

@@ -1,11 +1,13 @@
-//! The exact linear solver for a piecewise loss: proximal point on the dual, Newton inside.
+//! The exact linear solver for a piecewise loss: a semismooth Newton augmented Lagrangian method,
+//! which is the proximal point method on the dual with Newton's method inside.
 //!
 //! Each round adds −Σ cᵢ(uᵢ − uᵢ⁰)² / 2σ to the dual, which smooths the hinges; solves that
 //! [`Subproblem`] roughly; then moves the centres u⁰ to the slopes and raises σ. It stops when the
 //! duality gap, recomputed from all rows, is within the tolerance.
 //!
 //! Reference: Rockafellar (1976), *Augmented Lagrangians and applications of the proximal point
-//! algorithm in convex programming*.
+//! algorithm in convex programming*; Li, Sun and Toh (2018), *A highly efficient semismooth Newton
+//! augmented Lagrangian method for solving Lasso problems*.
 
 mod certify;
 mod crossings;
@@ -27,9 +29,9 @@ use self::warm_start::{Earlier, Trend, ladder};
 use crate::loss::Piecewise;
 use crate::penalty::Penalty;
 use crate::solver::certificate::{Certificate, Totals};
-use crate::solver::l1::strong_rules::{Exchange, Restricted};
-use crate::solver::linalg::design_matrix::Design;
-use crate::solver::linalg::gradients::Tally;
+use crate::solver::l1::strong_rules::{ColumnMap, Restricted};
+use crate::solver::linalg::design_matrix::DesignMatrix;
+use crate::solver::linalg::gradients::RunningGradients;
 use crate::solver::{Limits, NullFit, PathSolver, Solution};
 use crate::{Result, Status};
 
@@ -40,14 +42,14 @@ const MAX_ATTEMPTS: u32 = 20;
 /// Each failed certificate widens the working sets by this factor, until they hold every row.
 const CAUTION_PER_ATTEMPT: f64 = 3.0;
 
-pub(crate) struct Proximal<'a> {
-    design: Design<'a>,
+pub(crate) struct AugmentedLagrangian<'a> {
+    design: DesignMatrix<'a>,
     loss: &'a Piecewise,
     limits: &'a Limits,
     problem: Subproblem,
     rows: Rows,
     /// Of the last certificate.
-    tally: Tally,
+    running: RunningGradients,
     scratch: Vec<f64>,
     /// The objective of the solution at hand, once there is one.
     objective: Option<f64>,
@@ -57,14 +59,14 @@ pub(crate) struct Proximal<'a> {
     iterations: usize,
 }
 
-impl<'a> Proximal<'a> {
-    pub fn new(design: Design<'a>, loss: &'a Piecewise, limits: &'a Limits) -> Self {
+impl<'a> AugmentedLagrangian<'a> {
+    pub fn new(design: DesignMatrix<'a>, loss: &'a Piecewise, limits: &'a Limits) -> Self {
         Self::with(design, loss, None, limits)
     }
 
     /// One that takes [`composite`](super::composite) steps. The design must not be rotated.
     pub fn composite(
-        design: Design<'a>,
+        design: DesignMatrix<'a>,
         loss: &'a Piecewise,
         penalty: Penalty,
         limits: &'a Limits,
@@ -92,21 +94,21 @@ impl<'a> Proximal<'a> {
     }
 
     fn with(
-        design: Design<'a>,
+        design: DesignMatrix<'a>,
         loss: &'a Piecewise,
         composite: Option<Penalty>,
         limits: &'a Limits,
     ) -> Self {
         let problem = Subproblem::new(&design, loss, composite);
         let rows = Rows::at_rest(&design.set, &problem.pieces);
-        let tally = Tally::new(&design.set);
+        let running = RunningGradients::new(&design.set);
         Self {
             design,
             loss,
             limits,
             problem,
             rows,
-            tally,
+            running,
             scratch: Vec::new(),
             objective: None,
             earlier: None,
@@ -118,7 +120,7 @@ impl<'a> Proximal<'a> {
     /// Solves at a λ that may be far below the last, or the first.
     fn descend(&mut self, lambda: f64) -> Result<(Certificate, Status)> {
         if self.objective.is_none()
-            && let Some(guess) = self.start_from_sketch(lambda)?
+            && let Some(guess) = self.start_from_subsample(lambda)?
         {
             return self.solve_to(lambda, Some(guess), self.limits);
         }
@@ -127,13 +129,15 @@ impl<'a> Proximal<'a> {
         if self.objective.is_none()
             && let Some(penalty) = &self.problem.composite
         {
-            let Subproblem { point, pull, .. } = &self.problem;
-            let forces = penalty.groups(point.len() - 1).map(|group| penalty.force(group, pull));
+            let Subproblem { point, loss_gradient, .. } = &self.problem;
+            let dual_norms = penalty
+                .groups(point.len() - 1)
+                .map(|group| penalty.dual_norm(group, loss_gradient));
             let is_warm = point[..point.len() - 1].iter().any(|&value| value != 0.0);
             from = if is_warm {
                 lambda
             } else {
-                from.min(forces.fold(0.0, f64::max) / penalty.l1_ratio)
+                from.min(dual_norms.fold(0.0, f64::max) / penalty.l1_ratio)
             };
         }
         for rung in ladder(from, lambda) {
@@ -190,7 +194,7 @@ impl<'a> Proximal<'a> {
     }
 }
 
-impl PathSolver for Proximal<'_> {
+impl PathSolver for AugmentedLagrangian<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         self.iterations = 0;
         let (certificate, status) = self.descend(lambda)?;
@@ -209,21 +213,26 @@ impl PathSolver for Proximal<'_> {
     }
 }
 
-impl<'a> Restricted<'a> for Proximal<'a> {
+impl<'a> Restricted<'a> for AugmentedLagrangian<'a> {
     const MAX_SHARE: f64 = 1.0;
 
     fn balanced_slopes(&self) -> Vec<f64> {
-        self.tally.pulls.balanced(&self.design.set, &self.tally.slopes)
+        self.running.class_gradients.balanced(&self.design.set, &self.running.slopes)
     }
 
-    fn change_columns(&mut self, design: Design<'a>, penalty: Penalty, exchange: &Exchange) {
-        let point = exchange.carry(&self.problem.point);
+    fn change_columns(
+        &mut self,
+        design: DesignMatrix<'a>,
+        penalty: Penalty,
+        column_map: &ColumnMap,
+    ) {
+        let point = column_map.carry(&self.problem.point);
         let lambda = self.problem.lambda;
         self.problem = Subproblem::new(&design, self.loss, Some(penalty));
         self.problem.set_lambda(lambda);
-        self.earlier.iter_mut().for_each(|earlier| earlier.change_columns(exchange));
+        self.earlier.iter_mut().for_each(|earlier| earlier.change_columns(column_map));
         self.problem.point = point;
-        self.tally = Tally::new(&design.set);
+        self.running = RunningGradients::new(&design.set);
         self.design = design;
         self.rows.live.iter_mut().for_each(|row| row.in_hessian = false);
         self.refresh();

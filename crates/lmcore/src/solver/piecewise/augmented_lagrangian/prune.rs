@@ -1,6 +1,6 @@
 //! Exact zeros under an L1 penalty.
 
-use super::Proximal;
+use super::AugmentedLagrangian;
 use crate::penalty::length;
 use crate::solver::certificate::Certificate;
 
@@ -8,7 +8,7 @@ use crate::solver::certificate::Certificate;
 /// than these are set to 0, if the fit stays certified.
 const NEGLIGIBLE_EFFECTS: [f64; 2] = [1e-4, 1e-6];
 
-impl Proximal<'_> {
+impl AugmentedLagrangian<'_> {
     /// Moves to a certified point with more zeros than this one's, if it finds any.
     pub(super) fn prune(&mut self, objective: f64) -> Option<Certificate> {
         let penalty = self.problem.composite.clone().filter(|penalty| !penalty.is_ridge())?;

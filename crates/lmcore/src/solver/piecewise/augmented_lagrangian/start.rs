@@ -1,6 +1,6 @@
 //! The first round at a new λ: where it begins, and how much it smooths.
 
-use super::Proximal;
+use super::AugmentedLagrangian;
 use super::warm_start::{Earlier, Trend};
 use crate::penalty::stop_at_zero;
 
@@ -23,7 +23,7 @@ const MAX_SIGMA: f64 = 1e7;
 /// much movement is expected.
 const LEAST_L1_MOVEMENT: f64 = 0.02;
 
-impl Proximal<'_> {
+impl AugmentedLagrangian<'_> {
     /// Sets up the first round at a new λ, and returns the largest σ that rounding allows and how
     /// far the scores are still expected to move. `guess` serves while the path has no trend.
     pub(super) fn start(&mut self, lambda: f64, guess: Option<Trend>) -> (f64, f64) {
@@ -31,12 +31,13 @@ impl Proximal<'_> {
         let mut trend = self
             .earlier
             .as_mut()
-            .map(|earlier| earlier.extrapolate(problem, rows, &self.tally.slopes, lambda));
+            .map(|earlier| earlier.extrapolate(problem, rows, &self.running.slopes, lambda));
         if let Some(trend) = trend.as_mut().filter(|_| problem.composite.is_some()) {
             trend.movement = trend.movement.max(LEAST_L1_MOVEMENT);
         }
         if trend.is_none() {
-            self.earlier = self.objective.map(|_| Earlier::new(problem, rows, &self.tally.slopes));
+            self.earlier =
+                self.objective.map(|_| Earlier::new(problem, rows, &self.running.slopes));
             rows.live.iter_mut().for_each(|row| row.centre = row.slope);
         }
         let (sigma, max_sigma) = self.sigmas(lambda, trend.or(guess));

@@ -11,7 +11,7 @@ use crate::loss::Piecewise;
 use crate::penalty::{Dual, Penalty};
 use crate::simd::{add_scaled, dot};
 use crate::solver::l1::quadratic_model::StepSettings;
-use crate::solver::linalg::design_matrix::Design;
+use crate::solver::linalg::design_matrix::DesignMatrix;
 use crate::solver::line_search::step_length;
 use crate::training_set::TrainingSet;
 
@@ -36,7 +36,7 @@ pub(super) struct Subproblem {
     pub point: Vec<f64>,
     pub direction: Vec<f64>,
     /// Σ cᵢuᵢ(xᵢ, 1) over all rows.
-    pub pull: Vec<f64>,
+    pub loss_gradient: Vec<f64>,
     gradient: Vec<f64>,
     curvature: Curvature,
     crossings: Crossings,
@@ -58,7 +58,7 @@ impl Step {
 }
 
 impl Subproblem {
-    pub fn new(design: &Design<'_>, loss: &Piecewise, composite: Option<Penalty>) -> Self {
+    pub fn new(design: &DesignMatrix<'_>, loss: &Piecewise, composite: Option<Penalty>) -> Self {
         let set = &design.set;
         let zeros = vec![0.0; set.columns + 1];
         Self {
@@ -66,7 +66,7 @@ impl Subproblem {
             pieces: Pieces::new(loss),
             point: zeros.clone(),
             direction: zeros.clone(),
-            pull: zeros.clone(),
+            loss_gradient: zeros.clone(),
             gradient: zeros,
             curvature: Curvature::new(design, loss, composite.as_ref()),
             crossings: Crossings::default(),
@@ -88,11 +88,13 @@ impl Subproblem {
         self.composite.as_ref().map_or(self.lambda, |penalty| penalty.ridge(self.lambda))
     }
 
-    /// A composite penalty's part in the certificate at this pull.
-    pub fn dual(&self, pull: &[f64]) -> Option<Dual> {
+    /// A composite penalty's part in the certificate at this gradient.
+    pub fn dual(&self, loss_gradient: &[f64]) -> Option<Dual> {
         let w = &self.point[..self.point.len() - 1];
         Some(
-            self.composite.as_ref()?.dual(self.lambda, w, pull, |shrinkage| shrinkage * self.scale),
+            self.composite
+                .as_ref()?
+                .dual(self.lambda, w, loss_gradient, |shrinkage| shrinkage * self.scale),
         )
     }
 
@@ -117,9 +119,9 @@ impl Subproblem {
             imbalance += shift;
         }
         rows.rest(&self.pieces);
-        set.add_rows_at(&mut self.pull[..set.columns], &self.moved[..count]);
-        self.pull[set.columns] += imbalance;
-        self.gradient.copy_from_slice(&self.pull);
+        set.add_rows_at(&mut self.loss_gradient[..set.columns], &self.moved[..count]);
+        self.loss_gradient[set.columns] += imbalance;
+        self.gradient.copy_from_slice(&self.loss_gradient);
         let ridge = self.ridge();
         add_scaled(&mut self.gradient[..set.columns], ridge, &self.point);
     }
@@ -127,7 +129,8 @@ impl Subproblem {
     /// The part of the duality gap that is due to the gradient not being 0.
     pub fn gradient_gap(&self) -> f64 {
         let (w, b) = self.gradient.split_at(self.gradient.len() - 1);
-        self.dual(&self.pull).map_or_else(|| dot(w, w) / (2.0 * self.lambda), |dual| dual.gap)
+        self.dual(&self.loss_gradient)
+            .map_or_else(|| dot(w, w) / (2.0 * self.lambda), |dual| dual.gap)
             + b[0].abs()
     }
 

@@ -1,41 +1,44 @@
 //! A first fit of a tall table, from that of a share of its rows.
 //!
-//! From rest every row changes piece, which makes all of them live. From a sketch few do.
+//! Started from w = 0, every row would cross a hinge and enter the Newton system. Started from the
+//! fit of a subsample, few do.
 
-use super::Proximal;
+use super::AugmentedLagrangian;
 use super::warm_start::Trend;
 use crate::Result;
 use crate::simd::largest_size;
 use crate::solver::Limits;
 
-/// A sketch has one in this many of each class's rows.
+/// A subsample has one in this many of each class's rows.
 const THINNING: usize = 8;
 /// It must have this many rows, and this many per column, to be like the table.
 const LEAST_ROWS: usize = 1_000;
 const LEAST_ROWS_PER_COLUMN: usize = 20;
-/// A closer fit would gain nothing beside the sketch's sampling error.
+/// A closer fit would gain nothing beside the subsample's sampling error.
 const TOLERANCE: f64 = 1e-5;
-/// That error in the scores, over √(columns / the sketch's rows), as for logistic regression.
+/// That error in the scores, over √(columns / the subsample's rows), as for logistic regression.
 const SCORE_ERROR: f64 = 2.5;
 
-impl Proximal<'_> {
-    /// Moves from rest to a sketch's fit, if the table is tall enough for one.
+impl AugmentedLagrangian<'_> {
+    /// Moves from rest to a subsample's fit, if the table is tall enough for one.
     /// Returns a guess at how far that is from the table's own.
-    pub(super) fn start_from_sketch(&mut self, lambda: f64) -> Result<Option<Trend>> {
+    pub(super) fn start_from_subsample(&mut self, lambda: f64) -> Result<Option<Trend>> {
         let set = &self.design.set;
         let least = LEAST_ROWS.max(LEAST_ROWS_PER_COLUMN * set.columns);
         if !set.is_dense() || self.problem.composite.is_some() || set.rows() < THINNING * least {
             return Ok(None);
         }
         let limits = Limits { tolerance: TOLERANCE, ..self.limits.clone() };
-        let mut sketch = Proximal::new(self.design.thinned(THINNING), self.loss, &limits);
-        sketch.descend(lambda)?;
-        self.iterations += sketch.iterations;
+        let mut subsample =
+            AugmentedLagrangian::new(self.design.thinned(THINNING), self.loss, &limits);
+        subsample.descend(lambda)?;
+        self.iterations += subsample.iterations;
         let guess = Trend {
-            movement: SCORE_ERROR * (set.columns as f64 / sketch.design.set.rows() as f64).sqrt(),
-            largest_slope: largest_size(&sketch.tally.slopes),
+            movement: SCORE_ERROR
+                * (set.columns as f64 / subsample.design.set.rows() as f64).sqrt(),
+            largest_slope: largest_size(&subsample.running.slopes),
         };
-        self.problem.point = sketch.problem.point;
+        self.problem.point = subsample.problem.point;
         self.rows.rescore(set, &self.problem.point);
         self.problem.pieces.set_sigma(self.sigmas(lambda, Some(guess)).0);
         self.rows.follow_scores(set, &self.problem.pieces);

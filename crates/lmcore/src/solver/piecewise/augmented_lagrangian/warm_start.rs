@@ -5,7 +5,7 @@
 use super::rows::{Rows, Watched};
 use super::subproblem::Subproblem;
 use crate::simd::largest_size;
-use crate::solver::l1::strong_rules::Exchange;
+use crate::solver::l1::strong_rules::ColumnMap;
 
 /// The solution before the one at hand.
 pub(super) struct Earlier {
@@ -33,8 +33,8 @@ impl Earlier {
         }
     }
 
-    pub fn change_columns(&mut self, exchange: &Exchange) {
-        self.point = exchange.carry(&self.point);
+    pub fn change_columns(&mut self, column_map: &ColumnMap) {
+        self.point = column_map.carry(&self.point);
     }
 
     /// Sets the direction and the centres to reach `lambda`, and remembers the solution at hand.

@@ -2,7 +2,7 @@
 //!
 //! Each [`round`] of coordinate descent on the dual ends with a pass over all rows. It stops when
 //! the duality gap is within the tolerance. Where the rows are too alike for that to come soon, the
-//! rest of the path goes to [`Proximal`].
+//! rest of the path goes to [`AugmentedLagrangian`].
 //!
 //! Reference: Hsieh and others (2008), *A dual coordinate descent method for large-scale linear SVM*.
 
@@ -10,14 +10,14 @@ mod round;
 mod sweeps;
 
 use self::sweeps::Sweeps;
-use super::augmented_lagrangian::Proximal;
+use super::augmented_lagrangian::AugmentedLagrangian;
 use crate::loss::Piecewise;
 use crate::penalty::Penalty;
 use crate::simd::dot;
 use crate::solver::certificate::{Certificate, Terms, Totals, midpoint_shift, stretch_for};
 use crate::solver::l1::quadratic_model::MAX_DENSE_GRAM;
-use crate::solver::linalg::design_matrix::Design;
-use crate::solver::linalg::gradients::Tally;
+use crate::solver::linalg::design_matrix::DesignMatrix;
+use crate::solver::linalg::gradients::RunningGradients;
 use crate::solver::{Limits, NullFit, PathSolver, Solution};
 use crate::training_set::TrainingSet;
 use crate::{Result, Status};
@@ -32,16 +32,16 @@ const AIM: f64 = 0.5;
 /// Stretching the scores from λ to λ stretches their rounding too, so past this they are recomputed.
 const MAX_STRETCH: f64 = 4e3;
 
-pub(crate) struct DualDescent<'a> {
+pub(crate) struct DualCoordinateDescent<'a> {
     limits: &'a Limits,
     sweeps: Sweeps<'a>,
-    tally: Tally,
+    running: RunningGradients,
     /// By how much the scores were stretched since they were computed. None before the first λ.
     stretch: Option<f64>,
-    successor: Option<Proximal<'a>>,
+    successor: Option<AugmentedLagrangian<'a>>,
 }
 
-impl<'a> DualDescent<'a> {
+impl<'a> DualCoordinateDescent<'a> {
     pub fn new(
         set: TrainingSet<'a>,
         loss: &'a Piecewise,
@@ -50,7 +50,7 @@ impl<'a> DualDescent<'a> {
     ) -> Self {
         Self {
             limits,
-            tally: Tally::new(&set),
+            running: RunningGradients::new(&set),
             stretch: None,
             successor: None,
             sweeps: Sweeps::new(set, loss, null),
@@ -58,14 +58,14 @@ impl<'a> DualDescent<'a> {
     }
 
     fn terms(&self) -> Terms<'_> {
-        Terms::new(&self.sweeps.set, &self.sweeps.scores, &self.tally.slopes)
+        Terms::new(&self.sweeps.set, &self.sweeps.scores, &self.running.slopes)
     }
 
     /// Carries the last solution to a new λ, keeping its slopes or its function, whichever is better.
     fn restart(&mut self, lambda: f64) {
         let ratio = lambda / std::mem::replace(&mut self.sweeps.lambda, lambda);
         let Some(stretch) = self.stretch else { return self.refresh() };
-        let square = self.tally.pulls.squared_norm();
+        let square = self.running.class_gradients.squared_norm();
         let dual = |factor: f64| {
             let totals = Totals::piecewise(self.sweeps.loss, self.terms(), [factor; 2]);
             -totals.conjugate - factor * factor * square / (2.0 * lambda)
@@ -95,11 +95,11 @@ impl<'a> DualDescent<'a> {
         (weight > 0.0).then(|| sum / weight)
     }
 
-    /// Recomputes the pulls and the scores from the slopes.
+    /// Recomputes the gradients and the scores from the slopes.
     fn refresh(&mut self) {
         let slopes = Vec::from_iter(self.sweeps.rows.iter().map(|row| row.slope));
-        self.tally.update(&self.sweeps.set, &slopes);
-        self.sweeps.set_pull(&self.tally.pulls);
+        self.running.update(&self.sweeps.set, &slopes);
+        self.sweeps.set_loss_gradient(&self.running.class_gradients);
         let (w, intercept) = self.sweeps.function();
         self.sweeps.set.dots_from(0, &w, intercept, &mut self.sweeps.scores);
         self.stretch = Some(1.0);
@@ -112,15 +112,16 @@ impl<'a> DualDescent<'a> {
             self.sweeps.transform(1.0, shift);
         }
         let (mut w, intercept) = self.sweeps.function();
-        let (squared_norm, squared_pull) = (dot(&w, &w), self.tally.pulls.squared_norm());
+        let (squared_norm, squared_gradient) =
+            (dot(&w, &w), self.running.class_gradients.squared_norm());
         let certificate = |stretch: f64, shift: f64| {
             let totals = Totals::piecewise(
                 loss,
                 self.terms().transformed(stretch, shift),
-                self.tally.pulls.balance(),
+                self.running.class_gradients.balance(),
             );
             let squared_norm = stretch * stretch * squared_norm;
-            Certificate::new(totals, self.sweeps.lambda, squared_norm, squared_pull)
+            Certificate::new(totals, self.sweeps.lambda, squared_norm, squared_gradient)
         };
         let plain = certificate(1.0, 0.0);
         if plain.gap <= self.limits.tolerance {
@@ -135,24 +136,29 @@ impl<'a> DualDescent<'a> {
         (w, stretch * intercept + shift, stretched)
     }
 
-    fn hand_over(&mut self) -> &mut Proximal<'a> {
+    fn hand_over(&mut self) -> &mut AugmentedLagrangian<'a> {
         let set = self.sweeps.set.clone();
         if set.rows().min(set.columns) <= MAX_DENSE_GRAM
             && set.rows() * set.columns <= MAX_DENSE_CELLS
         {
-            let successor = Proximal::new(Design::new(set), self.sweeps.loss, self.limits);
+            let successor =
+                AugmentedLagrangian::new(DesignMatrix::new(set), self.sweeps.loss, self.limits);
             return self.successor.insert(successor);
         }
-        let design = Design::unrotated(set);
+        let design = DesignMatrix::unrotated(set);
         let (mut point, intercept) = self.sweeps.function();
         point.push(intercept);
-        let successor =
-            Proximal::composite(design, self.sweeps.loss, Penalty::default(), self.limits);
-        self.successor.insert(successor.starting_from(point, &self.tally.slopes))
+        let successor = AugmentedLagrangian::composite(
+            design,
+            self.sweeps.loss,
+            Penalty::default(),
+            self.limits,
+        );
+        self.successor.insert(successor.starting_from(point, &self.running.slopes))
     }
 }
 
-impl PathSolver for DualDescent<'_> {
+impl PathSolver for DualCoordinateDescent<'_> {
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         if let Some(successor) = &mut self.successor {
             return successor.solve(lambda);

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::loss::{Piecewise, Polyline};
 use crate::simd::{dot, largest_size, prefetch};
 use crate::solver::NullFit;
-use crate::solver::linalg::gradients::Pulls;
+use crate::solver::linalg::gradients::ClassGradients;
 use crate::solver::line_search::step_length;
 use crate::sparse::SparseRows;
 use crate::training_set::TrainingSet;
@@ -23,7 +23,7 @@ const LEVEL_STEP: f64 = 0.5;
 const LOOKAHEAD: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct Row {
+pub(super) struct SweepRow {
     pub positive: bool,
     pub weight: f64,
     pub slope: f64,
@@ -49,7 +49,7 @@ pub(super) struct Sweeps<'a> {
     pub set: TrainingSet<'a>,
     pub loss: &'a Piecewise,
     pub lambda: f64,
-    pub rows: Vec<Row>,
+    pub rows: Vec<SweepRow>,
     /// Sweeps leave them stale.
     pub scores: Vec<f64>,
     /// The score at the mean row.
@@ -59,16 +59,16 @@ pub(super) struct Sweeps<'a> {
     /// A row's mean squared distance from the mean row.
     spread: f64,
     /// Σ cᵢuᵢxᵢ, its product with the mean, and Σ cᵢuᵢ.
-    pull: Vec<f64>,
-    mean_pull: f64,
+    loss_gradient: Vec<f64>,
+    mean_gradient: f64,
     imbalance: f64,
-    /// The pull as it was before the last push. Empty while there is no momentum.
-    unpushed_pull: Vec<f64>,
+    /// The gradient as it was before the last push. Empty while there is no momentum.
+    gradient_before_momentum: Vec<f64>,
     rng: ChaCha8Rng,
 }
 
 impl<'a> Sweeps<'a> {
-    /// With the null fit's slopes. Their pull is yet to be [set](Self::set_pull).
+    /// With the null fit's slopes. Their gradient is yet to be [set](Self::set_loss_gradient).
     pub fn new(set: TrainingSet<'a>, loss: &'a Piecewise, null: NullFit) -> Self {
         let features = sparse(&set);
         let mut mean = vec![0.0; set.columns];
@@ -77,7 +77,7 @@ impl<'a> Sweeps<'a> {
         let mut rows = Vec::from_iter((0..set.rows()).map(|row| {
             let overlap = features.dot(row, &mean);
             let square: f64 = features.row(row).map(|entry| entry.1 * entry.1).sum();
-            Row {
+            SweepRow {
                 positive: set.labels[row],
                 weight: set.weights[row],
                 slope: null.slopes[usize::from(set.labels[row])],
@@ -93,10 +93,10 @@ impl<'a> Sweeps<'a> {
             lambda: 1.0,
             scores: vec![null.intercept; set.rows()],
             level: null.intercept,
-            pull: vec![0.0; set.columns],
-            mean_pull: 0.0,
+            loss_gradient: vec![0.0; set.columns],
+            mean_gradient: 0.0,
             imbalance: 0.0,
-            unpushed_pull: Vec::new(),
+            gradient_before_momentum: Vec::new(),
             rng: ChaCha8Rng::seed_from_u64(0),
             set,
             loss,
@@ -108,17 +108,22 @@ impl<'a> Sweeps<'a> {
     }
 
     /// Replaces the running sums.
-    pub fn set_pull(&mut self, pulls: &Pulls) {
-        self.pull.iter_mut().zip(pulls.combined([1.0; 2])).for_each(|(old, new)| *old = new);
-        self.mean_pull = dot(&self.pull, &self.mean);
-        self.imbalance = pulls.sums().iter().sum();
+    pub fn set_loss_gradient(&mut self, class_gradients: &ClassGradients) {
+        self.loss_gradient
+            .iter_mut()
+            .zip(class_gradients.combined([1.0; 2]))
+            .for_each(|(old, new)| *old = new);
+        self.mean_gradient = dot(&self.loss_gradient, &self.mean);
+        self.imbalance = class_gradients.sums().iter().sum();
     }
 
     /// The coefficients and the intercept that the slopes imply.
     pub fn function(&self) -> (Vec<f64>, f64) {
         let scale = self.lambda.recip();
-        let pairs = self.pull.iter().zip(&self.mean);
-        let w = Vec::from_iter(pairs.map(|(pull, mean)| scale * (self.imbalance * mean - pull)));
+        let pairs = self.loss_gradient.iter().zip(&self.mean);
+        let w = Vec::from_iter(
+            pairs.map(|(loss_gradient, mean)| scale * (self.imbalance * mean - loss_gradient)),
+        );
         let intercept = self.level - dot(&w, &self.mean);
         (w, intercept)
     }
@@ -163,7 +168,7 @@ impl<'a> Sweeps<'a> {
         let features = sparse(&self.set);
         let augmentation = AUGMENTATION * self.spread;
         let scale = self.lambda.recip();
-        let has_momentum = !self.unpushed_pull.is_empty();
+        let has_momentum = !self.gradient_before_momentum.is_empty();
         let mut sweep = Sweep::default();
         let mut kept = 0;
         for visit in 0..order.len() {
@@ -173,13 +178,13 @@ impl<'a> Sweeps<'a> {
             }
             let index = order[visit];
             let row = &mut self.rows[index];
-            let shared =
-                self.imbalance * (self.mean_square + augmentation - row.overlap) - self.mean_pull;
-            let score = self.level - scale * (features.dot(index, &self.pull) + shared);
+            let shared = self.imbalance * (self.mean_square + augmentation - row.overlap)
+                - self.mean_gradient;
+            let score = self.level - scale * (features.dot(index, &self.loss_gradient) + shared);
             let line = self.loss.class(row.positive);
             let room = line.room(row.slope, score);
             order[kept] = index;
-            // A push moves the whole pull, so it must meet every row that had a part in that.
+            // A push moves the whole gradient, so it must meet every row that had a part in that.
             kept += usize::from(room <= radius || (has_momentum && row.slope != row.unpushed));
             if room >= 0.0 {
                 continue;
@@ -189,8 +194,8 @@ impl<'a> Sweeps<'a> {
             sweep.moved += 1;
             let slope = best_slope(line, row.slope, score, self.lambda / (row.weight * row.square));
             let shift = row.weight * (slope - std::mem::replace(&mut row.slope, slope));
-            features.add_row(index, shift, &mut self.pull);
-            self.mean_pull += shift * row.overlap;
+            features.add_row(index, shift, &mut self.loss_gradient);
+            self.mean_gradient += shift * row.overlap;
             self.imbalance += shift;
         }
         order.truncate(kept);
@@ -201,13 +206,15 @@ impl<'a> Sweeps<'a> {
 
     /// Nesterov's momentum: moves the slopes on by a share of their way since the last push.
     pub fn push(&mut self, order: &[usize], share: f64) {
-        if self.unpushed_pull.is_empty() {
-            self.unpushed_pull.extend(&self.pull);
+        if self.gradient_before_momentum.is_empty() {
+            self.gradient_before_momentum.extend(&self.loss_gradient);
             order.iter().for_each(|&index| self.rows[index].unpushed = self.rows[index].slope);
             return;
         }
-        for (pull, before) in self.pull.iter_mut().zip(&mut self.unpushed_pull) {
-            *pull += share * (*pull - std::mem::replace(before, *pull));
+        for (loss_gradient, before) in
+            self.loss_gradient.iter_mut().zip(&mut self.gradient_before_momentum)
+        {
+            *loss_gradient += share * (*loss_gradient - std::mem::replace(before, *loss_gradient));
         }
         for &index in order {
             let row = &mut self.rows[index];
@@ -219,19 +226,23 @@ impl<'a> Sweeps<'a> {
                 row.slope = wanted.clamp(low, high);
             }
             if row.slope != wanted {
-                sparse(&self.set).add_row(index, row.weight * (row.slope - wanted), &mut self.pull);
+                sparse(&self.set).add_row(
+                    index,
+                    row.weight * (row.slope - wanted),
+                    &mut self.loss_gradient,
+                );
             }
             let shift = row.weight * (row.slope - old);
-            self.mean_pull += shift * row.overlap;
+            self.mean_gradient += shift * row.overlap;
             self.imbalance += shift;
         }
     }
 
     pub fn drop_momentum(&mut self) {
-        self.unpushed_pull.clear();
+        self.gradient_before_momentum.clear();
     }
 
-    /// Says whether the imbalance now costs less than `budget`. If so, the pull may be stale.
+    /// Says whether the imbalance now costs less than `budget`. If so, the gradient may be stale.
     ///
     /// At a large λ the rows on a hinge can take it up, and the scores hardly notice.
     pub fn balance_within(&mut self, order: &[usize], budget: f64) -> bool {
@@ -242,7 +253,7 @@ impl<'a> Sweeps<'a> {
         if size * self.spread > budget * self.lambda * self.rows.len() as f64 {
             return false;
         }
-        let leeway = |row: &Row| self.loss.class(row.positive).leeway(row.slope);
+        let leeway = |row: &SweepRow| self.loss.class(row.positive).leeway(row.slope);
         let rows = order.iter().map(|&index| &self.rows[index]);
         let capacity: f64 = rows.map(|row| row.weight * leeway(row)).sum();
         if capacity <= size {

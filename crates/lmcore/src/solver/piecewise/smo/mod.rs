@@ -11,7 +11,7 @@ mod active_set;
 
 use std::rc::Rc;
 
-use crate::solver::linalg::kernel_cache::Gram;
+use crate::solver::linalg::kernel_cache::KernelCache;
 
 use crate::Result;
 use crate::loss::Piecewise;
@@ -48,7 +48,7 @@ fn subspace_round_cost(size: usize) -> usize {
 
 pub(crate) struct Smo<'a> {
     set: Rc<TrainingSet<'a>>,
-    gram: Gram<'a>,
+    cache: KernelCache<'a>,
     loss: &'a Piecewise,
     limits: &'a Limits,
     lambda: f64,
@@ -64,7 +64,7 @@ pub(crate) struct Smo<'a> {
 impl<'a> Smo<'a> {
     pub fn new(
         set: Rc<TrainingSet<'a>>,
-        gram: Gram<'a>,
+        cache: KernelCache<'a>,
         loss: &'a Piecewise,
         limits: &'a Limits,
     ) -> Self {
@@ -72,7 +72,7 @@ impl<'a> Smo<'a> {
         let [slopes, scores, floors, ceilings, scratch] = std::array::from_fn(|_| zeros.clone());
         let mut smo = Self {
             set,
-            gram,
+            cache,
             loss,
             limits,
             lambda: 1.0,
@@ -115,12 +115,12 @@ impl<'a> Smo<'a> {
         let before = self.slopes[row];
         self.set_slope(row, before + amount / self.set.weights[row]);
         let factor = self.set.weights[row] * (before - self.slopes[row]) / self.lambda;
-        add_scaled(&mut self.scores, factor, self.gram.row(row));
+        add_scaled(&mut self.scores, factor, self.cache.row(row));
     }
 
     /// One iteration. Returns false if no pair can improve the dual.
     fn update_pair(&mut self) -> bool {
-        let Self { scores, floors, ceilings, scratch, gram, .. } = self;
+        let Self { scores, floors, ceilings, scratch, cache, .. } = self;
         vectorized(
             #[inline(always)]
             || {
@@ -130,7 +130,7 @@ impl<'a> Smo<'a> {
             },
         );
         let (rising, excess) = arg_max(scratch);
-        let (kernel, diagonal) = gram.row_and_diagonal(rising);
+        let (kernel, diagonal) = cache.row_and_diagonal(rising);
         let distance = |own: f64, shared: f64| {
             let sum = diagonal[rising] + own;
             (sum - 2.0 * shared).max(ROUNDING * sum + LEAST_DISTANCE)
@@ -165,13 +165,13 @@ impl<'a> Smo<'a> {
         let budget = pair_updates.saturating_mul(pair_update_cost(count));
         let rounds = budget / subspace_round_cost(size);
         // Its two matrices must not outgrow the cache.
-        let fits = size <= self.gram.capacity() && size <= MAX_SUBSPACE_ROWS;
+        let fits = size <= self.cache.capacity() && size <= MAX_SUBSPACE_ROWS;
         if size < 2 || rounds < MIN_SUBSPACE_ROUNDS || !fits || pair_updates < size {
             return false;
         }
         let mut kernel = Vec::with_capacity(size * size);
         for &row in &rows {
-            let values = self.gram.row(row);
+            let values = self.cache.row(row);
             kernel.extend(rows.iter().map(|&other| values[other]));
         }
         let gradient = rows.iter().map(|&row| self.lambda * (self.floors[row] - self.scores[row]));
@@ -214,15 +214,15 @@ impl<'a> Smo<'a> {
         let [low, high] = ends.map(|end| end.filter(|end| end.is_finite()).unwrap_or(0.0));
         let mut intercept = low.midpoint(high);
         intercept += midpoint_shift(self.loss, self.terms(intercept)).unwrap_or(0.0);
-        let pulls = (0..self.set.rows())
+        let class_gradients = (0..self.set.rows())
             .map(|row| self.set.weights[row] * self.slopes[row] * self.scores[row]);
-        let squared_norm = (-pulls.sum::<f64>() / self.lambda).max(0.0);
+        let squared_norm = (-class_gradients.sum::<f64>() / self.lambda).max(0.0);
         let mut totals = Totals::piecewise(self.loss, self.terms(intercept), [1.0; 2]);
         // Pair updates keep the slopes balanced up to rounding, whose effect is charged here.
         let [negative, positive] = class_sums(&self.set, &self.slopes);
         totals.conjugate += (intercept * (negative + positive)).abs();
-        let squared_pull = squared_norm * self.lambda * self.lambda;
-        (intercept, Certificate::new(totals, self.lambda, squared_norm, squared_pull))
+        let squared_gradient = squared_norm * self.lambda * self.lambda;
+        (intercept, Certificate::new(totals, self.lambda, squared_norm, squared_gradient))
     }
 }
 
