@@ -3,6 +3,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::Model;
+use crate::solver::plan::{Method, Plan};
 
 /// Why a solver stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,4 +45,14 @@ pub struct Fit {
     /// Newton steps; pair updates for a piecewise kernel fit; rounds of sweeps for a piecewise fit
     /// on many sparse columns; steps of the sub-gradient method.
     pub iterations: usize,
+    /// How it was solved, in more detail than [`Fit::method`] gives.
+    #[doc(hidden)]
+    pub plan: Plan,
+}
+
+impl Fit {
+    /// The algorithm that made it.
+    pub fn method(&self) -> Method {
+        self.plan.method
+    }
 }

@@ -117,6 +117,7 @@ pub use loss::{Condition, Loss, RiskBound, Segment, Surrogate, check_consistency
 pub use model::Model;
 pub use penalty::Sign;
 pub use sample::Sample;
+pub use solver::plan::Method;
 pub use sparse::SparseRows;
 pub use trainer::{Solver, Trainer};
 pub use tuning::{Trial, Tuning, cross_validate};
@@ -124,5 +125,6 @@ pub use tuning::{Trial, Tuning, cross_validate};
 /// What `riskmodel` needs. It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::solver::plan::{Columns, Plan};
     pub use crate::tuning::HeldOut;
 }

@@ -3,12 +3,7 @@
 //! Each works with one dual variable per row: its **slope** u, a sub-gradient of the row's loss in
 //! its score. At the optimum Σ cᵢuᵢ = 0 and λw = −Σ cᵢuᵢxᵢ, where the weights c sum to 1.
 //!
-//! | | Piecewise loss | Smooth loss |
-//! |---|---|---|
-//! | Linear | `AugmentedLagrangian` | `Newton` |
-//! | Linear, with an L1 penalty or signs | `AugmentedLagrangian` | `ProximalNewton` |
-//! | Linear, on many sparse columns | `DualCoordinateDescent` | `ProximalNewton` |
-//! | Kernel | [`Smo`] | [`KernelNewtonCg`] |
+//! [`plan`] chooses among them.
 
 mod certificate;
 mod l1;
@@ -16,12 +11,20 @@ pub(crate) mod linalg;
 mod line_search;
 mod null_fit;
 mod piecewise;
-mod plan;
+pub(crate) mod plan;
 mod smooth;
 
+use self::l1::strong_rules::{Restricted, Screened};
+use self::linalg::design_matrix::DesignMatrix;
+use self::piecewise::augmented_lagrangian::AugmentedLagrangian;
+use self::piecewise::dual_coordinate_descent::DualCoordinateDescent;
 use self::piecewise::projected_subgradient::Subgradient;
 use self::piecewise::smo::Smo;
+use self::plan::{Columns, Method, Plan};
 use self::smooth::kernel_newton_cg::KernelNewtonCg;
+use self::smooth::newton::Newton;
+use self::smooth::proximal_newton::ProximalNewton;
+use crate::penalty::Penalty;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -87,11 +90,19 @@ pub(crate) struct Solution {
 /// A solver that keeps its state, so that each λ starts from the one before.
 pub(crate) trait PathSolver {
     fn solve(&mut self, lambda: f64) -> Result<Solution>;
+
+    /// Whether it has left the rest of the path to the augmented Lagrangian.
+    fn has_handed_over(&self) -> bool {
+        false
+    }
 }
 
 /// The solver that suits a trainer, running down a grid.
 pub(crate) struct Engine<'a> {
     trainer: &'a Trainer,
+    plan: Plan,
+    /// The first λ that another method solved than the one planned.
+    handed_over_at: Option<f64>,
     feature_count: usize,
     /// The rows that a kernel solution's coefficients refer to.
     kernel_rows: Option<(Rc<TrainingSet<'a>>, Rc<SupportRows>)>,
@@ -103,33 +114,74 @@ impl<'a> Engine<'a> {
     pub fn new(trainer: &'a Trainer, sample: &'a Sample<'_>, lambdas: &Lambdas) -> Result<Self> {
         let mut set = TrainingSet::new(sample)?;
         let penalty = sample.penalty(trainer.l1_ratio);
-        if trainer.kernel != Kernel::Linear || trainer.solver != Solver::Exact {
-            if !penalty.is_ridge() {
-                return Err(Error::setting("signs", "they need the exact solver and no kernel"));
-            }
+        if (trainer.kernel != Kernel::Linear || trainer.solver != Solver::Exact)
+            && !penalty.is_ridge()
+        {
+            return Err(Error::setting("signs", "they need the exact solver and no kernel"));
+        }
+        let plan = Plan::choose(trainer, &set, &penalty);
+        if plan.densifies {
             set.make_dense();
         }
         let (feature_count, limits) = (set.columns, &trainer.limits);
         let mut kernel_rows = None;
-        let solver: Box<dyn PathSolver> = match (trainer.kernel, trainer.surrogate.shape()) {
-            (_, Shape::Piecewise(loss)) if trainer.solver == Solver::Subgradient => {
+        let mut with_cache = |set: TrainingSet<'a>| {
+            let basis = Rc::new(SupportRows::new(
+                trainer.kernel,
+                set.columns,
+                set.features.chunks(set.columns),
+            ));
+            let set = Rc::new(set);
+            kernel_rows = Some((set.clone(), basis.clone()));
+            KernelCache::new(set.clone(), basis, trainer.cache_megabytes).map(|cache| (set, cache))
+        };
+        let null_fit = |set: &TrainingSet<'_>| NullFit::new(&trainer.surrogate, set);
+        let solver: Box<dyn PathSolver> = match (plan.method, trainer.surrogate.shape()) {
+            (Method::ProjectedSubgradient, Shape::Piecewise(loss)) => {
                 Box::new(Subgradient::run(&set, loss, lambdas, limits)?)
             }
-            (Kernel::Linear, _) => plan::solver(trainer, set, penalty),
-            (kernel, shape) => {
-                let rows = set.features.chunks(set.columns);
-                let basis = Rc::new(SupportRows::new(kernel, set.columns, rows));
-                let set = Rc::new(set);
-                let cache = KernelCache::new(set.clone(), basis.clone(), trainer.cache_megabytes)?;
-                kernel_rows = Some((set.clone(), basis));
-                match shape {
-                    Shape::Piecewise(loss) => Box::new(Smo::new(set, cache, loss, limits)),
-                    Shape::Smooth(loss) => Box::new(KernelNewtonCg::new(set, cache, *loss, limits)),
-                }
+            (Method::Smo, Shape::Piecewise(loss)) => {
+                let (set, cache) = with_cache(set)?;
+                Box::new(Smo::new(set, cache, loss, limits))
+            }
+            (Method::DualCoordinateDescent, Shape::Piecewise(loss)) => {
+                let null = null_fit(&set);
+                Box::new(DualCoordinateDescent::new(set, loss, null, limits))
+            }
+            (_, Shape::Piecewise(loss)) if plan.is_factored_ridge => {
+                Box::new(AugmentedLagrangian::new(DesignMatrix::new(set), loss, limits))
+            }
+            (_, Shape::Piecewise(loss)) => {
+                let null = null_fit(&set);
+                on_columns(plan, set, penalty, null, |design, penalty| {
+                    AugmentedLagrangian::composite(design, loss, penalty, limits)
+                        .starting_from_null(null)
+                })
+            }
+            (Method::KernelNewtonCg, Shape::Smooth(loss)) => {
+                let (set, cache) = with_cache(set)?;
+                Box::new(KernelNewtonCg::new(set, cache, *loss, limits))
+            }
+            (Method::Newton, Shape::Smooth(loss)) => {
+                Box::new(Newton::new(DesignMatrix::new(set), *loss, limits))
+            }
+            (_, Shape::Smooth(loss)) => {
+                let null = null_fit(&set);
+                on_columns(plan, set, penalty, null, |design, penalty| {
+                    ProximalNewton::new(design, *loss, penalty, null, limits)
+                })
             }
         };
         let lambdas = Vec::from(lambdas.values()).into_iter();
-        Ok(Self { trainer, feature_count, kernel_rows, solver, lambdas })
+        Ok(Self {
+            trainer,
+            plan,
+            handed_over_at: None,
+            feature_count,
+            kernel_rows,
+            solver,
+            lambdas,
+        })
     }
 
     pub fn feature_count(&self) -> usize {
@@ -175,7 +227,26 @@ impl<'a> Engine<'a> {
             support_rows,
         });
         let Certificate { objective, gap } = certificate;
-        Fit { model, lambda, status, objective, gap, iterations }
+        let mut plan = self.plan;
+        if self.handed_over_at.is_some_and(|first| lambda <= first) {
+            plan.method = Method::AugmentedLagrangian;
+        }
+        Fit { model, lambda, status, objective, gap, iterations, plan }
+    }
+}
+
+/// A solver on all columns, or on working sets of them, as planned.
+fn on_columns<'a, S: Restricted<'a> + 'a>(
+    plan: Plan,
+    set: TrainingSet<'a>,
+    penalty: Penalty,
+    null: NullFit,
+    solver: impl FnOnce(DesignMatrix<'a>, Penalty) -> S,
+) -> Box<dyn PathSolver + 'a> {
+    let design = DesignMatrix::unrotated(set);
+    match plan.columns {
+        Columns::Screened => Box::new(Screened::new(design, penalty, null, solver)),
+        _ => Box::new(solver(design, penalty)),
     }
 }
 
@@ -184,6 +255,11 @@ impl Iterator for Engine<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let lambda = self.lambdas.next()?;
-        Some(self.trainer.limits.check_interrupt().and_then(|()| self.solver.solve(lambda)))
+        let solution =
+            self.trainer.limits.check_interrupt().and_then(|()| self.solver.solve(lambda));
+        if self.solver.has_handed_over() {
+            self.handed_over_at.get_or_insert(lambda);
+        }
+        Some(solution)
     }
 }

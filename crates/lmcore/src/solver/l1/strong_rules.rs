@@ -16,8 +16,7 @@ use crate::training_set::TrainingSet;
 
 /// A step of more than this many times the last is too far to extrapolate.
 pub(crate) const MAX_REACH: f64 = 2.5;
-/// With no more columns than this, a working set does not repay its copying.
-pub(crate) const FEW_COLUMNS: usize = 128;
+
 /// A working set has room for this many more groups than look needed, and a quarter more, so that
 /// it can serve for several λ.
 const SPARE_GROUPS: usize = 12;

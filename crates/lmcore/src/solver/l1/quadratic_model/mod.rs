@@ -19,12 +19,8 @@ use crate::penalty::Penalty;
 use crate::solver::linalg::bfloat16::Bfloat16Rows;
 use crate::solver::linalg::design_matrix::DesignMatrix;
 use crate::solver::linalg::hessian::Hessian;
+use crate::solver::plan;
 use crate::training_set::TrainingSet;
-
-/// Past these many columns, factoring costs more than conjugate gradients over the rows.
-pub(crate) const MAX_DENSE_GRAM: usize = 2_000;
-pub(crate) const MAX_SPARSE_GRAM: usize = 1_000;
-const MAX_SHORT_LIVED_GRAM: usize = 64;
 
 /// Σ dᵢ x̃ᵢx̃ᵢᵀ for x̃ = (x, 1).
 pub(crate) enum StepHessian {
@@ -53,8 +49,7 @@ pub(crate) struct StepSettings<'a> {
 
 impl StepHessian {
     pub fn new(set: &TrainingSet<'_>, penalty: &Penalty) -> Self {
-        let limit = if set.is_sparse() { MAX_SPARSE_GRAM } else { MAX_DENSE_GRAM };
-        if set.columns <= limit || penalty.has_groups() {
+        if plan::forms_hessian(set, penalty) {
             Self::Formed(Box::new(Hessian::new(set.columns)))
         } else {
             Self::Listed(Vec::new())
@@ -65,7 +60,7 @@ impl StepHessian {
     /// it served before the columns or the curvatures changed.
     pub fn short_lived(design: &DesignMatrix<'_>, penalty: &Penalty) -> Self {
         let set = &design.set;
-        if set.is_dense() && set.columns > MAX_SHORT_LIVED_GRAM && !penalty.has_groups() {
+        if plan::steps_in_bfloat16(set, penalty) {
             return Self::Bfloat16(Vec::new(), Bfloat16Rows::new(design));
         }
         Self::new(set, penalty)

@@ -8,12 +8,8 @@ use super::warm_start::Trend;
 use crate::Result;
 use crate::simd::largest_size;
 use crate::solver::Limits;
+use crate::solver::plan::{SUBSAMPLE_STRIDE, has_useful_subsample};
 
-/// A subsample has one in this many of each class's rows.
-const THINNING: usize = 8;
-/// It must have this many rows, and this many per column, to be like the table.
-const LEAST_ROWS: usize = 1_000;
-const LEAST_ROWS_PER_COLUMN: usize = 20;
 /// A closer fit would gain nothing beside the subsample's sampling error.
 const TOLERANCE: f64 = 1e-5;
 /// That error in the scores, over √(columns / the subsample's rows), as for logistic regression.
@@ -24,13 +20,12 @@ impl AugmentedLagrangian<'_> {
     /// Returns a guess at how far that is from the table's own.
     pub(super) fn start_from_subsample(&mut self, lambda: f64) -> Result<Option<Trend>> {
         let set = &self.design.set;
-        let least = LEAST_ROWS.max(LEAST_ROWS_PER_COLUMN * set.columns);
-        if !set.is_dense() || self.problem.composite.is_some() || set.rows() < THINNING * least {
+        if self.problem.composite.is_some() || !has_useful_subsample(set) {
             return Ok(None);
         }
         let limits = Limits { tolerance: TOLERANCE, ..self.limits.clone() };
         let mut subsample =
-            AugmentedLagrangian::new(self.design.thinned(THINNING), self.loss, &limits);
+            AugmentedLagrangian::new(self.design.thinned(SUBSAMPLE_STRIDE), self.loss, &limits);
         subsample.descend(lambda)?;
         self.iterations += subsample.iterations;
         let guess = Trend {

@@ -15,18 +15,16 @@ use crate::loss::Piecewise;
 use crate::penalty::Penalty;
 use crate::simd::dot;
 use crate::solver::certificate::{Certificate, Terms, Totals, midpoint_shift, stretch_for};
-use crate::solver::l1::quadratic_model::MAX_DENSE_GRAM;
 use crate::solver::linalg::design_matrix::DesignMatrix;
 use crate::solver::linalg::gradients::RunningGradients;
+use crate::solver::plan;
 use crate::solver::{Limits, NullFit, PathSolver, Solution};
 use crate::training_set::TrainingSet;
 use crate::{Result, Status};
 
 /// Rounds at one λ after which Newton's method is likely to be quicker.
 const MAX_ROUNDS: usize = 20;
-/// Up to this size, 128 MB as a dense table, it factors its systems. Conjugate gradients would crawl
-/// for the same reason as the sweeps did.
-const MAX_DENSE_CELLS: usize = 1 << 24;
+
 /// A round aims at this share of the tolerance, since it can only estimate the gap.
 const AIM: f64 = 0.5;
 /// Stretching the scores from λ to λ stretches their rounding too, so past this they are recomputed.
@@ -138,9 +136,7 @@ impl<'a> DualCoordinateDescent<'a> {
 
     fn hand_over(&mut self) -> &mut AugmentedLagrangian<'a> {
         let set = self.sweeps.set.clone();
-        if set.rows().min(set.columns) <= MAX_DENSE_GRAM
-            && set.rows() * set.columns <= MAX_DENSE_CELLS
-        {
+        if plan::successor_factors(&set) {
             let successor =
                 AugmentedLagrangian::new(DesignMatrix::new(set), self.sweeps.loss, self.limits);
             return self.successor.insert(successor);
@@ -159,6 +155,10 @@ impl<'a> DualCoordinateDescent<'a> {
 }
 
 impl PathSolver for DualCoordinateDescent<'_> {
+    fn has_handed_over(&self) -> bool {
+        self.successor.is_some()
+    }
+
     fn solve(&mut self, lambda: f64) -> Result<Solution> {
         if let Some(successor) = &mut self.successor {
             return successor.solve(lambda);
