@@ -207,6 +207,7 @@ fn many_columns_in_use_match_clarabel() {
         for loss in [Loss::Piecewise, Loss::Logistic] {
             let fits = Problem::new(&sample, loss, 0.1).assert_optimal(name);
             assert!(used(&fits[3]) > 40, "{name}");
+            assert_eq!(fits[3].plan.columns, lmcore::internal::Columns::Screened);
         }
     }
 }

@@ -204,6 +204,7 @@ fn a_wide_table_has_the_fits_of_its_rows_repeated_until_it_is_tall() {
         for loss in [Loss::Piecewise, Loss::Logistic] {
             let [found, expected] =
                 [&wide, &tall].map(|sample| trainer(loss, QUARTILES).fit(sample, 0.5).unwrap());
+            assert_eq!(found.plan.columns, lmcore::internal::Columns::Rotated);
             assert!((found.objective / expected.objective - 1.0).abs() < 2e-6, "{loss} {likeness}");
             assert_close(&scores(&found, &wide), &scores(&expected, &wide), 1e-2);
         }

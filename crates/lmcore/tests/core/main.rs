@@ -7,6 +7,7 @@ mod exact;
 mod kernels;
 mod losses;
 mod oracle;
+mod plan;
 mod released;
 mod sparse;
 mod subgradient;

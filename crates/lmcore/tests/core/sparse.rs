@@ -1,4 +1,4 @@
-use lmcore::{Cuts, Lambdas, Loss, Sample, SparseRows, Status, Surrogate, Trainer};
+use lmcore::{Cuts, Lambdas, Loss, Method, Sample, SparseRows, Status, Surrogate, Trainer};
 use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -104,7 +104,9 @@ fn a_sparse_ridge_path_finds_its_intercept_at_any_share_of_positives() {
         let dense = Sample::new(x.view(), &labels[..]).unwrap();
         let sparse = Sample::sparse(rows.clone(), labels).unwrap();
         let trainer = trainer(Loss::Piecewise, Cuts::evenly_spaced(cuts).unwrap().values());
-        let paths = whole_path(&trainer, &dense).into_iter().zip(whole_path(&trainer, &sparse));
+        let by_descent = whole_path(&trainer, &sparse);
+        assert_eq!(by_descent[0].method(), Method::DualCoordinateDescent);
+        let paths = whole_path(&trainer, &dense).into_iter().zip(by_descent);
         for (expected, found) in paths {
             let place = format!("{negatives} negatives, {cuts} cuts, λ = {}", found.lambda);
             assert_eq!(found.status, Status::Converged, "{place}");
@@ -129,6 +131,7 @@ fn sparse_columns_of_very_different_sizes_are_certified() {
     let sample = Sample::sparse(rows, Vec::from_iter((0..120).map(|row| row % 3 == 0))).unwrap();
     let fits = whole_path(&trainer(Loss::Piecewise, QUARTILES), &sample);
     assert!(fits.iter().all(|fit| fit.status == Status::Converged));
+    assert_eq!(fits[fits.len() - 1].method(), Method::AugmentedLagrangian, "it hands over");
 }
 
 /// Only the dense form starts from the fit of a share of its rows.
@@ -147,6 +150,7 @@ fn a_very_tall_table_has_the_same_fit_in_either_form() {
             trainer(Loss::Piecewise, QUARTILES).fit(&sample, lambda).unwrap()
         });
         assert_eq!(found.status, Status::Converged);
+        assert!(found.plan.starts_from_subsample && !expected.plan.starts_from_subsample);
         assert!((found.objective / expected.objective - 1.0).abs() < 2e-6, "{threshold} {lambda}");
     }
 }
