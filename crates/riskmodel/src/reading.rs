@@ -49,7 +49,7 @@ impl Reading {
             Some(own) => Cow::Owned(own.without_codes(&self.missing).into_owned()),
             None => table.without_codes(&self.missing),
         };
-        Ok(self.codebook.apply(table))
+        Ok(self.codebook.apply(table)?)
     }
 
     /// None unless it is a LIBSVM file whose indices have another base than the model's.

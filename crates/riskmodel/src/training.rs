@@ -60,7 +60,7 @@ pub(crate) fn cleaned<'t>(
         _ => Some(Request::None),
     });
     monitor.warn_of(&table, codebook.notes());
-    Ok((codebook.apply(table), codebook))
+    Ok((codebook.apply(table)?, codebook))
 }
 
 /// The columns that the options keep from being features.

@@ -88,9 +88,35 @@ impl Coding {
         matches!(self.scale, Scale::Flag | Scale::Ordinal)
     }
 
-    /// The column with the training file's codes and labels.
-    fn relabelled(&self, column: &Column) -> Column {
+    /// Whether a column without labels of its own holds codes, where a number could as well be a
+    /// label. With 1 = No and 2 = Yes, a 1 is a code beside a 2, and means yes beside a 0.
+    ///
+    /// Fails with a row that is ambiguous, if the other cells do not tell.
+    fn holds_codes(&self, column: &Column, known: &LabelIndex<'_>) -> Result<bool, usize> {
+        if !column.labels.is_empty() {
+            return Ok(true);
+        }
+        let (mut only_codes, mut only_labels, mut ambiguous) = (false, false, None);
+        for row in Distinct::of(column).examples.into_iter().filter(|&row| !column.is_missing(row))
+        {
+            let key = column.key(row);
+            match (known.with_code(&key), known.meaning(&key)) {
+                (Some(code), Some(label)) if code != label => ambiguous = ambiguous.or(Some(row)),
+                (Some(code), None) => only_codes |= !code.missing,
+                (None, Some(_)) => only_labels = true,
+                _ => {}
+            }
+        }
+        match ambiguous {
+            Some(row) if only_codes == only_labels => Err(row),
+            _ => Ok(only_codes || !only_labels),
+        }
+    }
+
+    /// The column with the training file's codes and labels, or a row that is ambiguous.
+    fn relabelled(&self, column: &Column) -> Result<Column, usize> {
         let (known, own) = (LabelIndex::new(&self.labels), LabelIndex::new(&column.labels));
+        let holds_codes = self.holds_codes(column, &known)?;
         let mut relabelled = column.rewritten(|row| {
             let Some(text) = column.text(row) else { return Rewrite::Keep };
             let found = match column.word(row).and_then(|word| column.label_of(word)) {
@@ -104,7 +130,13 @@ impl Coding {
                 }
                 None => {
                     let is_free = |one: &&ValueLabel| own.with_label(&one.label).is_empty();
-                    known.named(&text).or(known.with_code(&column.key(row)).filter(is_free))
+                    let (by_code, by_label) =
+                        (known.with_code(&column.key(row)).filter(is_free), known.meaning(&text));
+                    if holds_codes {
+                        by_code.or(by_label.filter(|_| column.labels.is_empty()))
+                    } else {
+                        by_label.or(by_code)
+                    }
                 }
             };
             match (found, column.word(row)) {
@@ -119,7 +151,7 @@ impl Coding {
             .labels
             .retain(|own| known.with_label(&own.label).iter().all(|one| one.code != own.code));
         relabelled.labels.splice(0..0, self.labels.iter().cloned());
-        relabelled
+        Ok(relabelled)
     }
 
     fn reads_as_flag(&self, word: &Word) -> bool {
@@ -143,13 +175,17 @@ impl Coding {
     }
 
     /// None if the column needs no change.
-    fn apply(&self, column: &Column, missing: &MissingCodes) -> Option<(Column, bool)> {
+    fn apply(
+        &self,
+        column: &Column,
+        missing: &MissingCodes,
+    ) -> Result<Option<(Column, bool)>, usize> {
         let mut column = Cow::Borrowed(column);
         if column.is_verbatim() && self.scale == Scale::Nominal || column.numbers.is_sparse() {
-            return None;
+            return Ok(None);
         }
         if !self.labels.is_empty() {
-            column = Cow::Owned(self.relabelled(&column));
+            column = Cow::Owned(self.relabelled(&column)?);
         }
         let has_code = matches!(column, Cow::Owned(_)) && missing.occur_in(&column);
         if has_code {
@@ -164,8 +200,8 @@ impl Coding {
         {
             column.to_mut().role = Role::Numbers;
         }
-        let Cow::Owned(column) = column else { return None };
-        Some((column, has_code))
+        let Cow::Owned(column) = column else { return Ok(None) };
+        Ok(Some((column, has_code)))
     }
 }
 
@@ -266,13 +302,17 @@ impl Codebook {
     }
 
     /// The table with its cells as the model means them.
-    pub fn apply<'t>(&self, mut table: Cow<'t, Table>) -> Cow<'t, Table> {
+    pub fn apply<'t>(&self, mut table: Cow<'t, Table>) -> crate::Result<Cow<'t, Table>> {
         let codes = Vec::from_iter(table.missing_codes.keys().cloned());
         for (name, coding) in &self.0 {
             let Some(place) = table.position(name) else { continue };
             let before = &table.columns[place];
-            let Some((column, has_code)) = coding.apply(before, &MissingCodes::of(&codes, name))
-            else {
+            let applied = coding.apply(before, &MissingCodes::of(&codes, name)).map_err(|row| {
+    let key = before.key(row);
+    let label = coding.labels.iter().find(|one| one.code == key).map_or("", |one| &one.label);
+    table.error_at(row, before, format!("{key} may mean itself, or be the training file's code for {label:?}, and no other cell tells which; write the labels, or use a file that has them"))
+})?;
+            let Some((column, has_code)) = applied else {
                 continue;
             };
             let table = table.to_mut();
@@ -282,7 +322,7 @@ impl Codebook {
                 *is_found |= coding.labels.iter().any(|one| one.is_among(&own));
             }
         }
-        table
+        Ok(table)
     }
 
     /// A sentence on each column whose categories are used in an order.

@@ -38,10 +38,10 @@ pub(crate) fn ranks(column: &Column) -> Option<Vec<ValueLabel>> {
             .collect::<Option<_>>()?;
     }
     let are_numbers = names.iter().map(|name| name.parse::<f64>().ok()).collect::<Option<Vec<_>>>();
-    let ranks = names
-        .iter()
-        .zip(1..)
-        .map(|(name, rank): (_, usize)| ValueLabel::new(&rank.to_string(), name));
+    let is_numeric = are_numbers.is_some();
+    let ranks = names.iter().zip(1..).map(|(name, rank): (_, usize)| {
+        ValueLabel::new(&if is_numeric { name.clone() } else { rank.to_string() }, name)
+    });
     // Numbers stand for themselves, so they must already be in order.
     (!names.is_empty() && are_numbers.is_none_or(|all| all.is_sorted())).then(|| ranks.collect())
 }

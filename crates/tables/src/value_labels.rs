@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{self, Cell};
+use crate::cell::Cell;
 use crate::column::{Rewrite, Word};
 use crate::error::{listed, quoted};
 use crate::flags::truth;
 use crate::levels::Distinct;
-use crate::{Column, MissingCodes};
+use crate::{Column, MissingCodes, cell};
 
 /// In a column of categories, a few stray codes may lack a label. At least this share of cells have one.
 const LABELLED_SHARE: f64 = 0.95;
@@ -98,8 +98,26 @@ impl<'a> LabelIndex<'a> {
         }
     }
 
-    /// The only one that has this label or this name.
-    pub fn named(&self, text: &str) -> Option<&'a ValueLabel> {
+    /// The one that a text names: by its label or name, or as another spelling of its yes or no.
+    pub fn meaning(&self, text: &str) -> Option<&'a ValueLabel> {
+        let answers = || self.labels.iter().filter(|one| !one.missing);
+        let is_flag = || answers().filter(|one| truth(&one.label).is_some()).count() == 2;
+        let as_flag = || {
+            truth(text)
+                .filter(|_| is_flag())
+                .and_then(|yes| answers().find(|one| truth(&one.label) == Some(yes)))
+        };
+        // Beside further answers, a 0 or a 1 is more likely a code.
+        self.named(text).or_else(|| {
+            as_flag().filter(|_| {
+                answers().count() == 2
+                    || text.parse::<f64>().is_err()
+                    || self.with_code(text).is_none()
+            })
+        })
+    }
+
+    fn named(&self, text: &str) -> Option<&'a ValueLabel> {
         match self.with_label(text) {
             [only] => Some(only),
             _ if text.ends_with(')') => {
@@ -192,6 +210,15 @@ impl Column {
             ));
         }
         let index = LabelIndex::new(&self.labels);
+        let mut clashes = present
+            .iter()
+            .filter(|one| index.with_label(&one.code).iter().any(|other| other.code != one.code));
+        doubts.extend(clashes.next().map(|one| {
+            format!(
+                "has {} both as a code and as another code's label; --missing would blank both",
+                one.code
+            )
+        }));
         let is_in_use = |one: &&&ValueLabel| present.contains(one);
         for namesakes in index
             .by_label

@@ -76,3 +76,7 @@ write_labelled(pd.concat([no_falls, codes.head(1).assign(health=7, falls=4)]), "
 
 ordered = pd.Categorical(codes.health.map(HEALTH), ["Poor", "Fair", "Good"], ordered=True)
 codes.assign(health=ordered).to_parquet("ordered.parquet")
+
+clashing = {"smoker": {1: "No", 2: "Yes"}, "falls": {1: "0", 2: "1", 3: "2 or more"}}
+shifted = codes[["smoker", "falls", "y"]].clip(upper=2) + [1, 1, 0]
+shifted.to_stata("clashing.dta", write_index=False, value_labels=clashing)

@@ -137,3 +137,17 @@ fn a_flag_or_ordered_labels_can_be_monotone() {
         );
     }
 }
+
+#[test]
+fn a_number_that_is_both_a_code_and_a_label_is_settled_by_its_column_or_refused() {
+    let training = Table::read(file("clashing.dta"), &Default::default()).unwrap();
+    let model = fit(&training, &options(ModelKind::Linear)).model;
+    let later = |smoker: [&str; 2], falls: [&str; 2]| {
+        table(vec![Column::from_cells("smoker", smoker), Column::from_cells("falls", falls)])
+    };
+    let expected = scores(&model, &later(["no", "yes"], ["0", "2 or more"]));
+    assert_eq!(scores(&model, &later(["1", "2"], ["1", "3"])), expected);
+    assert_eq!(scores(&model, &later(["0", "1"], ["0", "2 or more"])), expected);
+    let refusal = model.predict(&later(["1", "1"], ["3", "3"]), &Monitor::default()).unwrap_err();
+    assert!(refusal.to_string().contains("code for \"No\""), "{refusal}");
+}
