@@ -19,6 +19,8 @@ use crate::value_labels::ValueLabel;
 use crate::{Column, Result};
 
 const BATCH_ROWS: usize = 1_024;
+/// Of a range of missing values, a model keeps this many, and the customary ones such as 997.
+const MOST_RANGE_CODES: u32 = 20;
 /// Where the header holds the number 2 or 3, in the file's byte order.
 const LAYOUT_CODE: usize = 64;
 /// SPSS counts its dates in seconds from 14 October 1582.
@@ -83,12 +85,23 @@ fn value_labels<'a>(
         }
         Value::String(text) => ValueLabel::new(text, label),
     }));
-    for code in codes {
-        let unlabelled = match code {
-            MissingSpec::Value(number) => ValueLabel::new(&number.to_string(), ""),
-            MissingSpec::StringValue(text) => ValueLabel::new(text, ""),
-            MissingSpec::Range { .. } => continue,
-        };
+    let unlabelled = codes.iter().flat_map(|code| match code {
+        MissingSpec::Value(number) => vec![number.to_string()],
+        MissingSpec::StringValue(text) => vec![text.clone()],
+        // Its whole numbers, from the end that is nearer to 0, where the answers lie.
+        &MissingSpec::Range { lo, hi } => {
+            let (first, step) =
+                if lo.abs() <= hi.abs() { (lo.ceil(), 1.0) } else { (hi.floor(), -1.0) };
+            let near = (0..MOST_RANGE_CODES).map(|k| first + step * f64::from(k));
+            let nines = (2..10)
+                .flat_map(|digits| (1..=3).map(move |less| 10f64.powi(digits) - f64::from(less)));
+            near.chain(nines.flat_map(|code| [code, -code]))
+                .filter(|&number| covers(code, number))
+                .map(|number| number.to_string())
+                .collect()
+        }
+    });
+    for unlabelled in unlabelled.map(|code| ValueLabel::new(&code, "")) {
         match labels.iter_mut().find(|one| one.code == unlabelled.code) {
             Some(known) => known.missing = true,
             None => labels.push(ValueLabel { missing: true, ..unlabelled }),
