@@ -16,7 +16,7 @@ use super::guard::damaged;
 use super::labelled::time_text;
 use super::source::Source;
 use crate::Result;
-use crate::dressed::SECONDS_PER_DAY;
+use crate::dressed::{SECONDS_PER_DAY, span};
 use crate::floats::shortest_decimal;
 use crate::limits::check_shape;
 use crate::value_labels::ValueLabel;
@@ -37,6 +37,12 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
     let mut columns =
         Vec::from_iter(variables.iter().map(|one| assembler.options.column(one.name())));
     let times = Vec::from_iter(variables.iter().map(|one| TemporalKind::from_format(one.format())));
+    // Such as `%tcHH:MM:SS`, which shows no date.
+    let is_clock = Vec::from_iter(variables.iter().map(|one| {
+        let details = one.format().get(3..).unwrap_or_default().to_lowercase();
+        details.contains("hh")
+            && !["dd", "nn", "yy", "mon"].iter().any(|part| details.contains(part))
+    }));
     // Their texts come after the rows.
     let mut long_texts = vec![Vec::new(); columns.len()];
     while let Some(record) = records.read_record().map_err(failed)? {
@@ -46,6 +52,9 @@ pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()>
                 (Value::LongStringRef(reference), _) => long_texts[place].push(*reference),
                 (_, Some(TemporalKind::Date)) => {
                     column.push(&time_text(number(value) * SECONDS_PER_DAY))
+                }
+                (_, Some(TemporalKind::DateTime)) if is_clock[place] => {
+                    column.push_number(span(number(value) / 1_000.0))
                 }
                 (_, Some(TemporalKind::DateTime)) => {
                     column.push(&time_text(number(value) / 1_000.0))

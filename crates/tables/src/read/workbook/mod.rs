@@ -7,7 +7,8 @@ use calamine::Data;
 use self::sheet::Sheet;
 use super::assembler::Assembler;
 use super::batch::{Batch, is_blank};
-use super::layout::{self, Layout, SAMPLE_ROWS};
+use super::layout;
+use super::layout::{Layout, SAMPLE_ROWS};
 use super::source::Source;
 use crate::dressed::span;
 use crate::error::quoted;
@@ -96,8 +97,9 @@ fn text(cell: &Data) -> String {
         (_, Some(value)) => value.to_string(),
         // As in a CSV, a date is text, and not the count of days that stands behind it.
         (Data::DateTime(date), _) => {
-            let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();
-            let time = format!(" {hour:02}:{minute:02}:{second:02}");
+            let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
+            let fraction = if milli > 0 { format!(".{milli:03}") } else { String::new() };
+            let time = format!(" {hour:02}:{minute:02}:{second:02}{fraction}");
             format!("{year}-{month:02}-{day:02}{}", if time == " 00:00:00" { "" } else { &time })
         }
         (other, _) => other.to_string(),
