@@ -45,7 +45,7 @@ impl Table {
         if let Some(word) = column.words.iter().position(is_stray) {
             let problem = format!(
                 "{} is not a plain number, in a column of numbers; correct the cell or name it with \
-                 --missing, or, when fitting, drop the column or declare it categorical",
+                 --missing, skip a row of units with --skip, or, when fitting, drop the column or declare it categorical",
                 quoted(&column.words[word].text)
             );
             return Err(refuse_word(word, problem));

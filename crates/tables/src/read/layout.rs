@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use super::ReadOptions;
-use crate::cell::{self, Cell, trim};
+use crate::cell::{Cell, trim};
 use crate::dressed::Dressed;
 use crate::error::{counted, quoted};
 use crate::limits::check_shape;
-use crate::{Column, MissingCodes};
+use crate::{Column, MissingCodes, cell};
 
 /// The filled rows at the top from which the layout is judged.
 pub(super) const SAMPLE_ROWS: usize = 40;
@@ -135,6 +135,21 @@ fn recurs(text: &str, rows: &[Row], column: usize) -> bool {
     cells(rows, column).any(|other| cell::fold(other) == cell::fold(text))
 }
 
+/// Whether a cell such as `m/f` lists how the cells below it begin.
+fn is_legend(text: &str, rows: &[Row], column: usize) -> bool {
+    let text = cell::fold(text);
+    let parts = Vec::from_iter(text.trim_matches(['(', ')', '[', ']']).split('/').map(trim));
+    let below = Vec::from_iter(
+        cells(rows, column).map(|cell| cell::fold(cell)).filter(|cell| !cell.is_empty()),
+    );
+    parts.len() > 1
+        && !below.is_empty()
+        && !parts.contains(&"")
+        && below
+            .iter()
+            .all(|cell| !cell.contains('/') && parts.iter().any(|part| cell.starts_with(part)))
+}
+
 /// Which of the rows of names at the top is the header, and how many there are.
 fn header_rows(rows: &[Row], options: &ReadOptions) -> (usize, usize) {
     let holds_names = |&place: &usize| {
@@ -151,10 +166,13 @@ fn header_rows(rows: &[Row], options: &ReadOptions) -> (usize, usize) {
             words.partition(|&column| is_numeric(data, column));
         let is_id =
             |&column: &usize| HashSet::<_>::from_iter(cells(data, column)).len() == data.len();
+        let has_legend = others.iter().chain(&misplaced).any(|&column| {
+            is_legend(&row[column], if data.is_empty() { below } else { data }, column)
+        });
         row.len() > 1
             && !row.iter().any(|cell| is_number(cell))
             && !others.iter().any(|&column| recurs(&row[column], data, column))
-            && misplaced.len() > usize::from(others.iter().any(is_id))
+            && (has_legend || misplaced.len() > usize::from(others.iter().any(is_id)))
     };
     let count = 1 + (1..rows.len().min(MAX_HEADER_ROWS)).take_while(holds_names).count();
     let merit = |&place: &usize| {

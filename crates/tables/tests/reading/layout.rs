@@ -114,3 +114,10 @@ fn the_parts_of_a_long_file_are_its_rows() {
         }
     }
 }
+
+#[test]
+fn a_row_that_lists_the_categories_is_no_case() {
+    assert_clean(CLEAN.replacen('\n', "\n,,Z/K,yes/no\n", 1));
+    assert_eq!(read("sex,smoker\nm/f,y/n\nMale,no\nFemale,yes\n").unwrap().row_count(), 2);
+    assert_eq!(read("sex,smoker\nm/f,y\nMale,y\nother,y\n").unwrap().row_count(), 3);
+}
