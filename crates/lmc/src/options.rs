@@ -51,9 +51,7 @@ impl Outcomes {
     }
 
     pub fn read(&self, source: &Source, model: &RiskModel) -> Result<Table> {
-        let mut reading = model.read_options();
-        reading.verbatim.extend(self.subject.clone());
-        source.read(reading)
+        source.read(model.read_options_keeping(self.subject.as_deref()))
     }
 }
 

@@ -64,8 +64,7 @@ impl RowArguments {
         header: &[String],
         mut work: impl FnMut(&Table) -> Result<RowWriter>,
     ) -> Result<()> {
-        let mut reading = self.source.read_options(model.read_options());
-        reading.verbatim.extend(self.id.clone());
+        let reading = self.source.read_options(model.read_options_keeping(self.id.as_deref()));
         runkit::write_or_print(self.output.as_deref(), |sink| {
             for (index, part) in Table::read_parts(&self.source.data, &reading).enumerate() {
                 let part = part?;

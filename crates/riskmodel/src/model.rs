@@ -79,6 +79,16 @@ impl RiskModel {
         options
     }
 
+    /// The same, with one more column kept as it is written, unless the model scores that column.
+    #[doc(hidden)]
+    pub fn read_options_keeping(&self, column: Option<&str>) -> ReadOptions {
+        let is_scored =
+            |name: &&str| self.columns().iter().any(|own| tables::internal::same_header(own, name));
+        let mut options = self.read_options();
+        options.verbatim.extend(column.filter(|name| !is_scored(name)).map(String::from));
+        options
+    }
+
     /// The table, read as the training table was. Warns of what reading it skipped.
     pub(crate) fn interpret<'t>(
         &self,

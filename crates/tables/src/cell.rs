@@ -178,3 +178,8 @@ pub(crate) fn key(text: &str) -> String {
 pub fn same_value(left: &str, right: &str) -> bool {
     key(left) == key(right)
 }
+
+/// Whether two headers name the same column.
+pub fn same_header(left: &str, right: &str) -> bool {
+    fold_name(left) == fold_name(right)
+}

@@ -56,6 +56,7 @@ pub use tally::Tally;
 /// What `riskmodel` and its bindings need. It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::cell::same_header;
     pub use crate::codebook::{Codebook, Coding, Request, Scale};
     pub use crate::flags::{FLAG_SPELLINGS, truth};
     pub use crate::floats::shortest_decimal;

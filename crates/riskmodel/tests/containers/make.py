@@ -78,5 +78,5 @@ ordered = pd.Categorical(codes.health.map(HEALTH), ["Poor", "Fair", "Good"], ord
 codes.assign(health=ordered).to_parquet("ordered.parquet")
 
 clashing = {"smoker": {1: "No", 2: "Yes"}, "falls": {1: "0", 2: "1", 3: "2 or more"}}
-shifted = codes[["smoker", "falls", "y"]].clip(upper=2) + [1, 1, 0]
+shifted = codes[["smoker", "falls", "y"]].clip(upper=2).add([1, 1, 0])
 shifted.to_stata("clashing.dta", write_index=False, value_labels=clashing)
