@@ -31,10 +31,10 @@ impl RiskModel {
         stored.clone().filter(|name| table.find(name).is_some())
     }
 
-    /// The model's column of weights, or else the file's own.
+    /// The table's own column of weights, or else the model's.
     pub(crate) fn weight_column(&self, table: &Table, monitor: &Monitor) -> Option<String> {
-        let own = || Some(table.weight_column()?.name().to_string());
-        let found = Self::role(table, &self.roles.weights).or_else(own);
+        let own = table.weight_column().map(|column| column.name().to_string());
+        let found = own.or_else(|| Self::role(table, &self.roles.weights));
         if let (None, Some(name)) = (&found, &self.roles.weights) {
             monitor.warn_of(table, [format!("the model was fitted with the weights in {name:?}, which this table lacks, so its rows count equally; that is right only for a simple random sample")]);
         }

@@ -94,6 +94,20 @@ impl Table {
         self.columns.iter().find(|column| column.role == Role::Weights)
     }
 
+    /// The same table, with this column as its [own weights](Table::weight_column).
+    #[doc(hidden)]
+    pub fn weighted_by(mut self, name: &str) -> Result<Self> {
+        let name = self.column(name)?.name.clone();
+        for column in self
+            .columns
+            .iter_mut()
+            .filter(|column| column.name == name || column.role == Role::Weights)
+        {
+            column.role = if column.name == name { Role::Weights } else { Role::Unstated };
+        }
+        Ok(self)
+    }
+
     /// How it wrote its numbers.
     #[doc(hidden)]
     pub fn notation(&self) -> Notation {

@@ -152,6 +152,9 @@ pub(crate) struct DriftArguments {
     /// Prints JSON instead of tables
     #[arg(long)]
     pub json: bool,
+    /// The column of row weights [default: the model's, if the table has it]
+    #[arg(long, value_name = "COL")]
+    pub weights: Option<String>,
 }
 
 #[derive(Args)]
