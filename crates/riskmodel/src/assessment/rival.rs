@@ -6,9 +6,9 @@ use tables::internal::grade;
 use tables::{Column, Table};
 
 use super::discrimination::Auc;
-use super::levels::{self, Levels};
+use super::levels::Levels;
 use super::utility::benefit;
-use super::{Design, Estimate, one_cut};
+use super::{Design, Estimate, levels, one_cut};
 use crate::{ReadAs, Result};
 
 /// The comparison with a column, in the rows where it is filled.
@@ -181,8 +181,13 @@ impl Verdicts {
         Ok(match reading {
             ReadAs::Probability | ReadAs::Percent => {
                 let risks = levels::numbers_as(table, column, design.cases, reading)?;
-                let noun =
-                    if reading == ReadAs::Percent { "a risk in percent" } else { "a probability" };
+                let noun = match reading {
+                    ReadAs::Percent if are_within(&risks, 0.01) => {
+                        "a risk in percent, although none is above 1%"
+                    }
+                    ReadAs::Percent => "a risk in percent",
+                    _ => "a probability",
+                };
                 Self::of_score(
                     risks,
                     cuts.values(),

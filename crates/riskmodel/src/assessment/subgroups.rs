@@ -2,8 +2,8 @@ use lmcore::Surrogate;
 use serde::Serialize;
 use tables::Table;
 
-use super::levels::{self, Levels};
-use super::{Assessment, Design};
+use super::levels::Levels;
+use super::{Assessment, Design, levels};
 use crate::{ReadAs, Result};
 
 /// With fewer independent cases of either class, a rate's interval is wider than ±20 points.
@@ -45,14 +45,21 @@ impl Subgroups {
         let cases = design.cases;
         let numbers = match reading {
             Some(ReadAs::Categories) => None,
-            Some(reading) => Some(levels::numbers_as(table, column, cases, reading)?),
+            Some(reading) => {
+                levels::numbers_as(table, column, cases, reading)?;
+                Some(levels::numbers_as(table, column, cases, ReadAs::Numbers)?)
+            }
             None if column.holds_categories() => None,
             None => levels::numbers(table, column, cases).filter(|all| levels::are_measured(all)),
         };
         let Levels { names, of_case } = match (numbers, reading) {
             (None, _) => Levels::of_values(table, column, cases)?,
-            (Some(risks), Some(ReadAs::Probability | ReadAs::Percent)) => {
-                Levels::of_stretches(&risks, surrogate.cuts().values())
+            (Some(risks), Some(reading @ (ReadAs::Probability | ReadAs::Percent))) => {
+                let whole = if reading == ReadAs::Percent { 100.0 } else { 1.0 };
+                Levels::of_stretches(
+                    &risks,
+                    &Vec::from_iter(surrogate.cuts().values().iter().map(|cut| whole * cut)),
+                )
             }
             (Some(values), _) => Levels::of_stretches(&values, &levels::quartiles(&values, cases)),
         };

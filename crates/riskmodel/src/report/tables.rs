@@ -49,8 +49,13 @@ pub(crate) fn class_name(classes: &Classes, positive: bool) -> String {
 pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
     let labels = &model.labels;
     let rate = percent(Some(assessment.base_rate));
+    let cases: f64 = assessment.groups.iter().map(|group| group.count).sum();
+    let counted = match (cases - assessment.rows as f64).abs() < 0.5 {
+        true => String::new(),
+        false => format!(" that count as {cases:.0} cases"),
+    };
     format!(
-        "{} rows, of which {rate} have the positive label, {} = {}.",
+        "{} rows{counted}, of which {rate} have the positive label, {} = {}.",
         assessment.rows,
         labels.column.escape_debug(),
         class_name(labels, true)
