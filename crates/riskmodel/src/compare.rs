@@ -8,10 +8,10 @@ use tables::Table;
 use crate::assessment::{losses, one_cut};
 use crate::cases::base_rate;
 use crate::error::require;
-use crate::kinds::{self, Purpose, Recipe};
+use crate::kinds::{Purpose, Recipe};
 use crate::training::{TrainingData, Usage, cleaned};
 use crate::{
-    Assessment, CutChoice, Estimate, KernelKind, ModelKind, Monitor, Options, Result, cuts,
+    Assessment, CutChoice, Estimate, KernelKind, ModelKind, Monitor, Options, Result, cuts, kinds,
 };
 
 /// A difference in loss this small is rounding.

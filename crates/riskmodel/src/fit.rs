@@ -10,7 +10,6 @@ use crate::model_file::{Roles, TrainingRecord, TuningRecord};
 use crate::profile::{Profile, group_shares};
 use crate::reading::Reading;
 use crate::report::{Checked, Page, tables as text};
-
 use crate::training::{TrainingData, Usage, cleaned};
 use crate::{Assessment, CutChoice, Guarantee, Monitor, Options, Result, RiskModel, cuts, overlap};
 

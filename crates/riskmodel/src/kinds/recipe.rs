@@ -6,8 +6,8 @@ use lmcore::{Cuts, Loss, Surrogate};
 
 use super::additive::AdditiveLearner;
 use super::blend::BlendLearner;
-use super::linear::{self, Search};
-use super::{Learner, Purpose};
+use super::linear::Search;
+use super::{Learner, Purpose, linear};
 use crate::error::require;
 use crate::selection::Limit;
 use crate::study::Study;

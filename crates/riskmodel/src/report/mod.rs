@@ -1,7 +1,9 @@
 //! Results for people: the same tables in the terminal and on the HTML page.
 
+pub(crate) mod additive;
 mod comparison;
 pub(crate) mod html;
+pub(crate) mod linear;
 mod opening;
 mod page;
 pub(crate) mod plots;

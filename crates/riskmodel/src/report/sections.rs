@@ -2,8 +2,8 @@
 
 use readout::{TextTable, fixed, short_number};
 
-use super::Checked;
-use super::tables::{self, count, percent, percent_within, within};
+use super::tables::{count, percent, percent_within, within};
+use super::{Checked, tables};
 use crate::{Assessment, Estimate, Paired, Promise, Rival, RuleCheck, Subgroups};
 
 pub(crate) struct Section {

@@ -2,7 +2,8 @@
 
 use super::axis::Axis;
 use super::basis::{Basis, Part, Shape};
-use super::pairs::{self, products};
+use super::pairs;
+use super::pairs::products;
 use super::term::{cell_count, visit_cells};
 use crate::kinds::evidence::{Effort, Evidence, Group};
 use crate::kinds::frame::Frame;

@@ -7,11 +7,10 @@ pub(crate) mod axis;
 pub(super) mod basis;
 mod builder;
 mod columns;
-pub(super) mod exhibits;
 mod learner;
 mod pairs;
 mod structure;
-pub(super) mod term;
+pub(crate) mod term;
 
 use std::collections::BTreeSet;
 
@@ -23,11 +22,11 @@ use tables::{Schema, Table};
 pub(crate) use self::columns::best_columns;
 pub(crate) use self::learner::AdditiveLearner;
 use self::term::{Term, are_moderate, read};
-use super::frame::{self, ColumnScorer, Columns};
-use super::{Bound, Scorer};
+use super::frame::{ColumnScorer, Columns};
+use super::{Bound, Scorer, frame};
 use crate::Result;
 use crate::model_file::TrainingRecord;
-use crate::report::Exhibit;
+use crate::report::{Exhibit, additive as exhibits};
 
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]

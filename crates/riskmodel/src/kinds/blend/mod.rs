@@ -22,14 +22,14 @@ use self::forest::Forest;
 pub(crate) use self::learner::BlendLearner;
 use self::rbf::Rbf;
 use self::weights::Weights;
+use super::additive::Additive;
 use super::additive::term::are_moderate;
-use super::additive::{Additive, exhibits};
-use super::frame::{self, ColumnScorer, Columns};
-use super::{Bound, Scorer};
+use super::frame::{ColumnScorer, Columns};
+use super::{Bound, Scorer, frame};
 use crate::Result;
 use crate::model_file::TrainingRecord;
-use crate::report::Exhibit;
 use crate::report::plots::{alone, bars};
+use crate::report::{Exhibit, additive as exhibits};
 
 /// Model files hold it, so its fields are a stored format. All members read the additive's schema.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,6 +1,5 @@
 //! The paper's model: a linear or kernel score of imputed, one-hot and standardised columns.
 
-mod exhibits;
 mod grid;
 mod search;
 
@@ -18,7 +17,7 @@ use super::formula::Formula;
 use super::{Bound, Scorer, row_hash};
 use crate::Result;
 use crate::model_file::TrainingRecord;
-use crate::report::Exhibit;
+use crate::report::{Exhibit, linear as exhibits};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Linear {

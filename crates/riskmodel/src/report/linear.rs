@@ -6,10 +6,10 @@ use lmcore::Loss;
 use readout::{TextTable, fixed, short_number};
 use tables::internal::Codebook;
 
-use super::Linear;
+use super::Exhibit;
+use super::plots::{HEIGHT, alone, bars};
+use crate::kinds::linear::Linear;
 use crate::model_file::TrainingRecord;
-use crate::report::Exhibit;
-use crate::report::plots::{HEIGHT, alone, bars};
 
 const PRINTED_COEFFICIENTS: usize = 10;
 const DRAWN_COEFFICIENTS: usize = 15;
@@ -27,7 +27,7 @@ fn unit(training: &TrainingRecord) -> &'static str {
     if training.standardized { "per standard deviation" } else { "per unit" }
 }
 
-pub(super) fn coefficient_table(
+pub(crate) fn coefficient_table(
     linear: &Linear,
     training: &TrainingRecord,
     codebook: &Codebook,
@@ -41,7 +41,7 @@ pub(super) fn coefficient_table(
     format!("\nLargest coefficients, {}\n{table}", unit(training))
 }
 
-pub(super) fn coefficients(
+pub(crate) fn coefficients(
     linear: &Linear,
     training: &TrainingRecord,
     codebook: &Codebook,
@@ -65,7 +65,7 @@ pub(super) fn coefficients(
     Exhibit::new(HEADING, note, alone(plot, height))
 }
 
-pub(super) fn tuning(linear: &Linear, training: &TrainingRecord) -> Exhibit {
+pub(crate) fn tuning(linear: &Linear, training: &TrainingRecord) -> Exhibit {
     let note = "Cross-validated on the training rows. A larger λ gives a simpler model.";
     match tuning_curve(linear, training) {
         Some(figure) => Exhibit::new("Tuning", note, figure),

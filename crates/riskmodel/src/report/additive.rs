@@ -5,11 +5,11 @@ use charts::{Axis as Scale, Figure, Marker, Pen, Plot};
 use readout::{TextTable, short_number, signed};
 use tables::internal::Codebook;
 
-use super::Additive;
-use super::axis::{Axis, Grid, Place};
-use super::term::Term;
-use crate::report::Exhibit;
-use crate::report::plots::{alone, bars};
+use super::Exhibit;
+use super::plots::{alone, bars};
+use crate::kinds::additive::Additive;
+use crate::kinds::additive::axis::{Axis, Grid, Place};
+use crate::kinds::additive::term::Term;
 
 const PRINTED_TERMS: usize = 10;
 const RANKED_TERMS: usize = 20;
@@ -53,7 +53,7 @@ pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> Exhibit {
     Exhibit::new(heading, note, alone(plot, height))
 }
 
-pub(super) fn all(model: &Additive, codebook: &Codebook) -> Vec<Exhibit> {
+pub(crate) fn all(model: &Additive, codebook: &Codebook) -> Vec<Exhibit> {
     let note = format!(
         "A case's score is {} plus its effect from each term, and a higher score means more risk. \
          All curves share one scale, as do all pairs, and they are flat beyond their ends. \
