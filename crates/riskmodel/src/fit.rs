@@ -182,8 +182,6 @@ impl fmt::Display for Fitted {
             write!(formatter, "\nOut-of-fold groups\n{groups}\n{overall}")?;
         }
         writeln!(formatter, "\n{}.", self.caveat())?;
-        formatter.write_str(
-            &self.model.kind.scorer().findings(&self.model.training, &self.model.reading.codebook),
-        )
+        formatter.write_str(&crate::report::kinds::findings(&self.model))
     }
 }

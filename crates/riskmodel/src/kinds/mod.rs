@@ -12,7 +12,6 @@ mod recipe;
 
 use lmcore::{Fit, Status, Surrogate};
 use readout::lambda_label;
-use tables::internal::Codebook;
 use tables::{Schema, Table, Tally};
 
 use self::additive::Additive;
@@ -23,8 +22,7 @@ use self::frame::Columns;
 use self::linear::Linear;
 pub(crate) use self::recipe::{Recipe, check};
 use crate::cases::Case;
-use crate::model_file::{CurvePoint, TrainingRecord};
-use crate::report::Exhibit;
+use crate::model_file::CurvePoint;
 use crate::study::Study;
 use crate::{Monitor, Result};
 
@@ -162,15 +160,6 @@ pub(crate) trait Scorer {
 
     /// A sentence on the columns that it left out, if any.
     fn note(&self) -> Option<String>;
-
-    /// A few words, such as `linear`.
-    fn shape(&self) -> String;
-
-    /// What it found, as text for a terminal.
-    fn findings(&self, training: &TrainingRecord, codebook: &Codebook) -> String;
-
-    /// What it found, as pictures for the report.
-    fn exhibits(&self, training: &TrainingRecord, codebook: &Codebook) -> Vec<Exhibit>;
 }
 
 /// A [`Scorer`] matched to one table.

@@ -1,9 +1,12 @@
 //! Results for people: the same tables in the terminal and on the HTML page.
 
-pub(crate) mod additive;
+mod additive;
+mod blend;
+mod coefficient_path;
 mod comparison;
 pub(crate) mod html;
-pub(crate) mod linear;
+pub(crate) mod kinds;
+mod linear;
 mod opening;
 mod page;
 pub(crate) mod plots;

@@ -43,7 +43,7 @@ impl Page<'_> {
                 .map(ToString::to_string),
         );
         body += &html::section("The model", &html::paragraphs("lead", lines), "");
-        body += &grid(&model.kind.scorer().exhibits(&model.training, &model.reading.codebook))?;
+        body += &grid(&super::kinds::figures(model))?;
         let positives = Vec::from_iter(model.labels.of_class(true)).join(" or ");
         Ok(html::document(
             &format!("Risk groups for {} = {positives}", model.labels.column),

@@ -64,7 +64,7 @@ pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
 
 pub(crate) fn model_lines(model: &RiskModel) -> [String; 3] {
     let training = &model.training;
-    let shape = model.kind.scorer().shape();
+    let shape = super::kinds::shape(&model.kind);
     let cuts = cuts::listed(model.surrogate().cuts());
     let chosen = match &training.tuning {
         None => "as given".into(),

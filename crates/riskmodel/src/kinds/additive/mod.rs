@@ -16,7 +16,6 @@ use std::collections::BTreeSet;
 
 use lmcore::Surrogate;
 use serde::{Deserialize, Serialize};
-use tables::internal::Codebook;
 use tables::{Schema, Table};
 
 pub(crate) use self::columns::best_columns;
@@ -25,8 +24,6 @@ use self::term::{Term, are_moderate, read};
 use super::frame::{ColumnScorer, Columns};
 use super::{Bound, Scorer, frame};
 use crate::Result;
-use crate::model_file::TrainingRecord;
-use crate::report::{Exhibit, additive as exhibits};
 
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -114,30 +111,5 @@ impl Scorer for Additive {
 
     fn note(&self) -> Option<String> {
         self.schema.note()
-    }
-
-    fn shape(&self) -> String {
-        let pairs = self.terms.iter().filter(|term| term.axes.len() == 2).count();
-        let counted = |count: usize, noun: &str| {
-            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-        };
-        format!(
-            "additive, with {} and {}",
-            counted(self.terms.len() - pairs, "curve"),
-            counted(pairs, "pair")
-        )
-    }
-
-    fn findings(&self, _: &TrainingRecord, _: &Codebook) -> String {
-        format!(
-            "\nMost important terms, by their mean effect on the score\n{}",
-            exhibits::ranking_table(self)
-        )
-    }
-
-    fn exhibits(&self, training: &TrainingRecord, codebook: &Codebook) -> Vec<Exhibit> {
-        let path =
-            training.elastic_net.iter().map(|path| path.exhibit("Importance", training.lambda));
-        path.chain(exhibits::all(self, codebook)).collect()
     }
 }

@@ -11,24 +11,24 @@ const MAX_NODES: usize = 31;
 /// Log-odds: a baseline plus one leaf of each tree.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Forest {
+pub(crate) struct Forest {
     pub baseline: f64,
     pub trees: Vec<Tree>,
 }
 
 /// The root comes first, and children after their parent.
-pub(super) type Tree = Vec<Node>;
+pub(crate) type Tree = Vec<Node>;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(untagged)]
-pub(super) enum Node {
+pub(crate) enum Node {
     Leaf(f64),
     Split(Split),
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Split {
+pub(crate) struct Split {
     pub column: usize,
     /// Which values go left.
     pub test: Test,
@@ -42,7 +42,7 @@ pub(super) struct Split {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(untagged)]
-pub(super) enum Test {
+pub(crate) enum Test {
     AtMost(f64),
     /// Places among the categories, rising.
     Among(Vec<usize>),

@@ -10,12 +10,8 @@ mod rbf;
 mod shapley;
 mod weights;
 
-use charts::Axis;
-use charts::theme::BLUE;
 use lmcore::{Loss, Surrogate};
-use readout::TextTable;
 use serde::{Deserialize, Serialize};
-use tables::internal::Codebook;
 use tables::{Schema, Table};
 
 use self::forest::Forest;
@@ -27,29 +23,15 @@ use super::additive::term::are_moderate;
 use super::frame::{ColumnScorer, Columns};
 use super::{Bound, Scorer, frame};
 use crate::Result;
-use crate::model_file::TrainingRecord;
-use crate::report::plots::{alone, bars};
-use crate::report::{Exhibit, additive as exhibits};
 
 /// Model files hold it, so its fields are a stored format. All members read the additive's schema.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Blend {
-    weights: Weights,
-    additive: Additive,
-    forest: Forest,
-    rbf: Rbf,
-}
-
-impl Blend {
-    fn members(&self) -> [(String, f64); 3] {
-        let Weights { additive, trees, rbf, .. } = self.weights;
-        [
-            ("additive model".into(), additive),
-            (format!("{} boosted trees", self.forest.trees.len()), trees),
-            (format!("RBF on {} centres", self.rbf.centres.len()), rbf),
-        ]
-    }
+    pub weights: Weights,
+    pub additive: Additive,
+    pub forest: Forest,
+    pub rbf: Rbf,
 }
 
 impl ColumnScorer for Blend {
@@ -100,36 +82,5 @@ impl Scorer for Blend {
 
     fn note(&self) -> Option<String> {
         self.additive.note()
-    }
-
-    fn shape(&self) -> String {
-        "blend of an additive model, boosted trees and an RBF fit".into()
-    }
-
-    fn findings(&self, _: &TrainingRecord, _: &Codebook) -> String {
-        let mut table = TextTable::new(["member", "weight"]);
-        self.members()
-            .into_iter()
-            .for_each(|(name, weight)| table.push([name, format!("{weight:.3}")]));
-        format!(
-            "\nBlend weights, learnt on out-of-fold scores\n{table}\n\
-             Most important terms of the additive member\n{}",
-            exhibits::ranking_table(&self.additive)
-        )
-    }
-
-    fn exhibits(&self, _: &TrainingRecord, _: &Codebook) -> Vec<Exhibit> {
-        let members = self.members();
-        let reach = members.iter().map(|member| member.1).fold(1.0, f64::max);
-        let (plot, height) = bars(Axis::linear("Weight", (0.0, reach)), &members, |_| ("", BLUE));
-        let note = "The score is a weighted sum of the members' log-odds.";
-        vec![
-            Exhibit::new("The blend's members", note, alone(plot, height)),
-            exhibits::ranking(
-                &self.additive,
-                "Terms of the additive member",
-                "They describe that member alone. For a model that can be read whole, use --model additive.",
-            ),
-        ]
     }
 }

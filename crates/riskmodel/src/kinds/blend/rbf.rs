@@ -34,7 +34,7 @@ const JITTER: f64 = 1e-6;
 /// Log-odds: a baseline plus, for each centre, its coefficient times Σ exp(−γ × squared distance).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Rbf {
+pub(crate) struct Rbf {
     inputs: Vec<Input>,
     gammas: Vec<f64>,
     /// Each is the mean of several different rows.

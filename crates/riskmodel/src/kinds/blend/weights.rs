@@ -16,7 +16,7 @@ const SETTLED: f64 = 1e-5;
 /// The blend's log-odds are the intercept plus each member's times its weight.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Weights {
+pub(crate) struct Weights {
     pub additive: f64,
     pub trees: f64,
     pub rbf: f64,

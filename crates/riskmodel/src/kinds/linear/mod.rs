@@ -3,11 +3,7 @@
 mod grid;
 mod search;
 
-use std::collections::HashMap;
-
-use lmcore::{Kernel, Model, SparseRows, Surrogate};
-use readout::short_number;
-use tables::internal::Codebook;
+use lmcore::{Model, SparseRows, Surrogate};
 use tables::{Encoder, Preparation, Table, Tally};
 
 pub(crate) use self::grid::check;
@@ -16,8 +12,6 @@ pub(crate) use self::search::Search;
 use super::formula::Formula;
 use super::{Bound, Scorer, row_hash};
 use crate::Result;
-use crate::model_file::TrainingRecord;
-use crate::report::{Exhibit, linear as exhibits};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Linear {
@@ -120,38 +114,6 @@ impl Scorer for Linear {
 
     fn note(&self) -> Option<String> {
         self.preparation.note()
-    }
-
-    fn shape(&self) -> String {
-        let support = self.model.support().len();
-        match self.model.kernel() {
-            Kernel::Rbf { gamma } => {
-                format!("RBF kernel with γ = {} and {support} support rows", short_number(gamma))
-            }
-            Kernel::Polynomial { gamma, degree, .. } => format!(
-                "polynomial kernel of degree {degree} with γ = {} and {support} support rows",
-                short_number(gamma)
-            ),
-            _ => "linear".into(),
-        }
-    }
-
-    fn findings(&self, training: &TrainingRecord, codebook: &Codebook) -> String {
-        exhibits::coefficient_table(self, training, codebook)
-    }
-
-    fn exhibits(&self, training: &TrainingRecord, codebook: &Codebook) -> Vec<Exhibit> {
-        let names = HashMap::from_iter(
-            self.preparation.feature_names().zip(codebook.feature_names(&self.preparation)),
-        );
-        let path = training
-            .elastic_net
-            .as_ref()
-            .map(|path| path.renamed(&names).exhibit("Coefficient", training.lambda));
-        [exhibits::tuning(self, training), exhibits::coefficients(self, training, codebook)]
-            .into_iter()
-            .chain(path)
-            .collect()
     }
 }
 

@@ -1,0 +1,79 @@
+//! What each kind of model has found, in words and pictures.
+
+use std::collections::HashMap;
+
+use lmcore::Kernel;
+use readout::short_number;
+
+use super::{Exhibit, additive, blend, coefficient_path, linear};
+use crate::RiskModel;
+use crate::kinds::Kind;
+
+/// A few words, such as `linear`.
+pub(super) fn shape(kind: &Kind) -> String {
+    match kind {
+        Kind::Linear(linear) => {
+            let support = linear.model.support().len();
+            match linear.model.kernel() {
+                Kernel::Rbf { gamma } => format!(
+                    "RBF kernel with γ = {} and {support} support rows",
+                    short_number(gamma)
+                ),
+                Kernel::Polynomial { gamma, degree, .. } => format!(
+                    "polynomial kernel of degree {degree} with γ = {} and {support} support rows",
+                    short_number(gamma)
+                ),
+                _ => "linear".into(),
+            }
+        }
+        Kind::Additive(model) => {
+            let pairs = model.terms.iter().filter(|term| term.axes.len() == 2).count();
+            let counted = |count: usize, noun: &str| {
+                format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+            };
+            format!(
+                "additive, with {} and {}",
+                counted(model.terms.len() - pairs, "curve"),
+                counted(pairs, "pair")
+            )
+        }
+        Kind::Blend(_) => "blend of an additive model, boosted trees and an RBF fit".into(),
+    }
+}
+
+/// As text for a terminal.
+pub(crate) fn findings(RiskModel { kind, training, reading, .. }: &RiskModel) -> String {
+    match kind {
+        Kind::Linear(model) => linear::coefficient_table(model, training, &reading.codebook),
+        Kind::Additive(model) => format!(
+            "\nMost important terms, by their mean effect on the score\n{}",
+            additive::ranking_table(model)
+        ),
+        Kind::Blend(model) => blend::findings(model),
+    }
+}
+
+/// As pictures for the page.
+pub(super) fn figures(RiskModel { kind, training, reading, .. }: &RiskModel) -> Vec<Exhibit> {
+    let (codebook, path) = (&reading.codebook, training.elastic_net.as_ref());
+    match kind {
+        Kind::Linear(model) => {
+            let names = HashMap::from_iter(
+                model.preparation.feature_names().zip(codebook.feature_names(&model.preparation)),
+            );
+            let path = path.map(|path| {
+                coefficient_path::figure(&path.renamed(&names), "Coefficient", training.lambda)
+            });
+            [linear::tuning(model, training), linear::coefficients(model, training, codebook)]
+                .into_iter()
+                .chain(path)
+                .collect()
+        }
+        Kind::Additive(model) => {
+            let path =
+                path.map(|path| coefficient_path::figure(path, "Importance", training.lambda));
+            path.into_iter().chain(additive::all(model, codebook)).collect()
+        }
+        Kind::Blend(model) => blend::figures(model),
+    }
+}
