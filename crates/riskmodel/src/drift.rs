@@ -1,27 +1,20 @@
 //! How a table without labels differs from the training table.
 
 use std::collections::HashMap;
-use std::fmt;
 
-use readout::{TextTable, interval_label};
 use serde::Serialize;
 use tables::{Column, Field, Table, Tally};
 
 use crate::cases::WeightedRows;
 use crate::model::scores;
 use crate::profile::{Histogram, group_shares};
-use crate::report::tables::percent;
 use crate::{Cuts, Error, Monitor, Result, RiskModel};
 
-/// The customary marks of the index.
-const SHIFTED: f64 = 0.1;
-const MUCH_SHIFTED: f64 = 0.25;
 /// Stands for an empty bin, whose logarithm would be infinite.
 const LEAST_SHARE: f64 = 1e-4;
 /// Rarer categories are taken together, since each would add its own noise.
 const RARE: f64 = 0.01;
 const NAMED_CATEGORIES: usize = 5;
-const PRINTED_COLUMNS: usize = 30;
 
 /// The outcome of [`RiskModel::drift`]. It displays as `lmc drift` prints it, and serialises as its `--json`.
 #[derive(Debug, Clone, Serialize)]
@@ -38,7 +31,7 @@ pub struct Drift {
     /// The worst first.
     pub columns: Vec<ColumnDrift>,
     #[serde(skip)]
-    cuts: Cuts,
+    pub(crate) cuts: Cuts,
 }
 
 /// How one column has changed.
@@ -202,73 +195,5 @@ impl ColumnDrift {
                 .map(|category| category.0.to_string())
                 .collect(),
         }
-    }
-}
-
-fn verdict(psi: f64) -> &'static str {
-    match psi {
-        _ if psi >= MUCH_SHIFTED => "large shift",
-        _ if psi >= SHIFTED => "some shift",
-        _ => "stable",
-    }
-}
-
-impl fmt::Display for Drift {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut groups = TextTable::new(["group", "promised", "in training", "now"]);
-        for (group, (&old, &new)) in self.training_shares.iter().zip(&self.shares).enumerate() {
-            groups.push([
-                group.to_string(),
-                interval_label(self.cuts.interval(group)),
-                percent(Some(old)),
-                percent(Some(new)),
-            ]);
-        }
-        let mut columns = TextTable::new([
-            "column",
-            "PSI",
-            "by chance",
-            "",
-            "missing in training",
-            "now",
-            "unseen categories",
-        ]);
-        for one in self.columns.iter().take(PRINTED_COLUMNS) {
-            let names =
-                Vec::from_iter(one.unseen_categories.iter().map(|name| format!("{name:?}")))
-                    .join(", ");
-            columns.push([
-                one.column.clone(),
-                format!("{:.3}", one.psi),
-                format!("{:.3}", one.psi_by_chance),
-                verdict(one.psi).into(),
-                percent(Some(one.training_missing)),
-                percent(Some(one.missing)),
-                if names.is_empty() {
-                    names
-                } else {
-                    format!("{}: {names}", percent(Some(one.unseen)))
-                },
-            ]);
-        }
-        let (rows, psi) = (self.rows, self.groups_psi);
-        writeln!(
-            formatter,
-            "{rows} rows. The groups have a PSI of {psi:.3}: {}.\n{groups}",
-            verdict(psi)
-        )?;
-        write!(formatter, "Columns, the worst first\n{columns}")?;
-        if self.columns.len() > PRINTED_COLUMNS {
-            writeln!(
-                formatter,
-                "  … and {} more, which --json lists.",
-                self.columns.len() - PRINTED_COLUMNS
-            )?;
-        }
-        writeln!(
-            formatter,
-            "\nThe population stability index (PSI) is customarily read as some shift from {SHIFTED}, and a \
-             large one from {MUCH_SHIFTED}.\nFew rows raise it by chance."
-        )
     }
 }

@@ -1,12 +1,9 @@
-use std::fmt;
-
 use serde::Serialize;
 use tables::Table;
 
 use crate::cases::Case;
 use crate::error::require;
 use crate::labelled::Labelled;
-use crate::report::{Checked, Page, sections, tables as text};
 use crate::sketch::Overlap;
 use crate::{Assessment, Monitor, ReadAs, Result, RiskModel, Rival, RuleCheck, Subgroups, checks};
 
@@ -56,17 +53,17 @@ pub struct Evaluation<'m> {
     /// For [`EvaluationOptions::against`].
     pub against: Option<Rival>,
     #[serde(skip)]
-    evidence: Evidence<'m>,
+    pub(crate) evidence: Evidence<'m>,
 }
 
 /// What the report draws from.
 #[derive(Debug, Clone)]
-struct Evidence<'m> {
-    model: &'m RiskModel,
-    source: String,
-    scores: Vec<f64>,
-    cases: Vec<Case>,
-    caveats: Vec<String>,
+pub(crate) struct Evidence<'m> {
+    pub(crate) model: &'m RiskModel,
+    pub(crate) source: String,
+    pub(crate) scores: Vec<f64>,
+    pub(crate) cases: Vec<Case>,
+    pub(crate) caveats: Vec<String>,
 }
 
 impl RiskModel {
@@ -168,30 +165,5 @@ impl RiskModel {
                 .map(|name| format!("the intervals take the rows of one {name:?} together")),
         );
         caveats
-    }
-}
-
-impl Evaluation<'_> {
-    fn checked(&self) -> Checked<'_> {
-        let Evidence { scores, cases, .. } = &self.evidence;
-        Checked { assessment: &self.assessment, scores, cases, evaluation: Some(self) }
-    }
-
-    /// The report: one HTML page with no scripts and nothing to fetch.
-    pub fn to_html(&self) -> Result<String> {
-        let Evidence { model, source, caveats, .. } = &self.evidence;
-        Page { model, source, checked: Some(self.checked()), caveats }.to_html()
-    }
-}
-
-impl fmt::Display for Evaluation<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(formatter, "{}", text::headline(self.evidence.model, &self.assessment))?;
-        for section in sections::all(self.checked()) {
-            writeln!(formatter, "\n{}", section.heading.replace(char::is_control, " "))?;
-            section.lead.iter().try_for_each(|sentence| writeln!(formatter, "{sentence}"))?;
-            write!(formatter, "{}", section.table)?;
-        }
-        Ok(())
     }
 }

@@ -1,15 +1,13 @@
-use std::fmt;
-
 use tables::Table;
 
 use crate::cases::{Case, base_rate};
+use crate::directions::Directions;
 use crate::export::points::Card;
 use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
 use crate::model::scores;
 use crate::model_file::{Roles, TrainingRecord, TuningRecord};
 use crate::profile::{Profile, group_shares};
 use crate::reading::Reading;
-use crate::report::{Checked, Page, tables as text};
 use crate::training::{TrainingData, Usage, cleaned};
 use crate::{Assessment, CutChoice, Guarantee, Monitor, Options, Result, RiskModel, cuts, overlap};
 
@@ -21,13 +19,15 @@ pub struct Fitted {
     pub model: RiskModel,
     /// Of each case's score from a fit without its fold, unless nothing was cross-validated.
     pub out_of_fold: Option<Assessment>,
-    usage: Usage,
-    /// On what the options asked for, a sentence each.
-    remarks: Vec<String>,
-    source: String,
-    cases: Vec<Case>,
+    pub(crate) usage: Usage,
+    pub(crate) auto_cuts: bool,
+    /// How many columns it could choose from, if it was asked to choose.
+    pub(crate) offered_columns: Option<usize>,
+    pub(crate) directions: Directions,
+    pub(crate) source: String,
+    pub(crate) cases: Vec<Case>,
     /// Out of fold if there is an assessment.
-    scores: Vec<f64>,
+    pub(crate) scores: Vec<f64>,
 }
 
 /// Tunes a model by cross-validation, and fits it on all of the table's labelled rows.
@@ -135,53 +135,20 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         sampling: options.sampling(),
         guarantee: Guarantee::default(),
     };
-    let auto_cuts = (options.cuts == CutChoice::Auto)
-        .then(|| "The cuts are the base rate's odds times 1/3, 1 and 3.".into());
-    let kept = (options.max_columns.is_some() || options.l1_ratio > 0.0)
-        .then(|| text::columns_in_use(&model, study.column_count()));
-    let remarks = [auto_cuts, kept, data.directions.promise()].into_iter().flatten().collect();
+    let auto_cuts = options.cuts == CutChoice::Auto;
+    let offered_columns =
+        (options.max_columns.is_some() || options.l1_ratio > 0.0).then(|| study.column_count());
+    let directions = data.directions.clone();
     let source = table.source().into();
-    Ok(Fitted { model, out_of_fold, usage, remarks, source, cases, scores })
-}
-
-impl Fitted {
-    /// The report of [`Evaluation::to_html`](crate::Evaluation::to_html), from out-of-fold scores.
-    pub fn to_html(&self) -> Result<String> {
-        let checked = self.out_of_fold.as_ref().map(|assessment| Checked {
-            assessment,
-            scores: &self.scores,
-            cases: &self.cases,
-            evaluation: None,
-        });
-        let caveats =
-            Vec::from_iter([self.caveat().into()].into_iter().chain(self.model.sampling.remark()));
-        Page { model: &self.model, source: &self.source, checked, caveats: &caveats }.to_html()
-    }
-
-    fn caveat(&self) -> &'static str {
-        match &self.model.training.tuning {
-            None => {
-                "Nothing was tuned, so there is no out-of-fold table; check the model with `lmc evaluate`"
-            }
-            Some(tuning) if tuning.curve.is_empty() => {
-                "Each row was scored by a model whose every choice was made without it"
-            }
-            Some(_) => {
-                "Each fold was scored at the λ that the other folds chose; `lmc compare` nests the choice in full"
-            }
-        }
-    }
-}
-
-impl fmt::Display for Fitted {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(formatter, "{}{}", self.usage, text::model_lines(&self.model).join("\n"))?;
-        self.remarks.iter().try_for_each(|remark| writeln!(formatter, "{remark}"))?;
-        if let Some(assessment) = &self.out_of_fold {
-            let (groups, overall) = (text::groups(assessment), text::overall(assessment));
-            write!(formatter, "\nOut-of-fold groups\n{groups}\n{overall}")?;
-        }
-        writeln!(formatter, "\n{}.", self.caveat())?;
-        formatter.write_str(&crate::report::kinds::findings(&self.model))
-    }
+    Ok(Fitted {
+        model,
+        out_of_fold,
+        usage,
+        auto_cuts,
+        offered_columns,
+        directions,
+        source,
+        cases,
+        scores,
+    })
 }

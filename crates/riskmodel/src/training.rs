@@ -2,14 +2,12 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
-use std::fmt;
 
 use tables::internal::{Codebook, Request};
 use tables::{Classes, Features, Table, Tally};
 
 use crate::cases::{Case, WeightedRows, repeats, tidied};
 use crate::directions::Directions;
-use crate::report::tables::class_name;
 use crate::study::Study;
 use crate::{ModelKind, Monitor, Options, Result, checks};
 
@@ -25,14 +23,14 @@ pub(crate) struct TrainingData<'t> {
 /// The rows, columns and labels that were used.
 #[derive(Debug, Clone)]
 pub(crate) struct Usage {
-    table_rows: usize,
-    rows: usize,
-    positives: usize,
+    pub table_rows: usize,
+    pub rows: usize,
+    pub positives: usize,
     /// All and the positive ones, with counts written out.
-    cases: [f64; 2],
-    columns: usize,
-    features: Option<usize>,
-    classes: Classes,
+    pub cases: [f64; 2],
+    pub columns: usize,
+    pub features: Option<usize>,
+    pub classes: Classes,
 }
 
 /// The table as [`TrainingData`] must have it, and how later ones are to be read alike.
@@ -154,35 +152,4 @@ fn column_list<'a>(table: &Table, words: &'a [String]) -> Vec<&'a str> {
         word.splitn(if table.find(word).is_some() { 1 } else { usize::MAX }, ',')
     };
     words.iter().flat_map(names).collect()
-}
-
-impl fmt::Display for Usage {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            table_rows,
-            rows,
-            positives,
-            cases: [cases, events],
-            columns,
-            features,
-            classes,
-        } = self;
-        let features = features.map_or(String::new(), |count| format!(" as {count} features"));
-        writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns} columns{features}.")?;
-        writeln!(
-            formatter,
-            "Positive label: {} = {} in {positives} rows, against {} in {}.",
-            classes.column.escape_debug(),
-            class_name(classes, true),
-            class_name(classes, false),
-            rows - positives,
-        )?;
-        if *cases > *rows as f64 {
-            writeln!(
-                formatter,
-                "By their counts, the rows are {cases} cases, of which {events} are positive."
-            )?;
-        }
-        Ok(())
-    }
 }

@@ -1,0 +1,32 @@
+//! What `lmc evaluate` prints, and its page.
+
+use std::fmt;
+
+use super::{Checked, Page, sections, tables as text};
+use crate::Result;
+use crate::evaluate::{Evaluation, Evidence};
+
+impl Evaluation<'_> {
+    fn checked(&self) -> Checked<'_> {
+        let Evidence { scores, cases, .. } = &self.evidence;
+        Checked { assessment: &self.assessment, scores, cases, evaluation: Some(self) }
+    }
+
+    /// The report: one HTML page with no scripts and nothing to fetch.
+    pub fn to_html(&self) -> Result<String> {
+        let Evidence { model, source, caveats, .. } = &self.evidence;
+        Page { model, source, checked: Some(self.checked()), caveats }.to_html()
+    }
+}
+
+impl fmt::Display for Evaluation<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(formatter, "{}", text::headline(self.evidence.model, &self.assessment))?;
+        for section in sections::all(self.checked()) {
+            writeln!(formatter, "\n{}", section.heading.replace(char::is_control, " "))?;
+            section.lead.iter().try_for_each(|sentence| writeln!(formatter, "{sentence}"))?;
+            write!(formatter, "{}", section.table)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,56 @@
+//! A guarantee's promises, as sentences.
+
+use std::fmt;
+
+use crate::guarantee::{Guarantee, Promise, Rule};
+
+/// In full, since rounding must not strengthen a promise.
+fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e10).round() / 1e8)
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let threshold = self.printed_threshold();
+        let cases = self
+            .later_rows
+            .map_or("cases".into(), |rows| format!("the {rows} cases that set the other rule"));
+        let (allowance, level) = (percent(self.promise.allowance()), percent(self.promise.level()));
+        let claim = match self.promise {
+            Promise::Sensitivity(_) => format!(
+                "ruling out scores below {threshold} misses at most {allowance} of the positive cases"
+            ),
+            Promise::Specificity(_) => format!(
+                "ruling in scores above {threshold} takes in at most {allowance} of the negative cases"
+            ),
+            Promise::RiskBelow(_) => format!(
+                "the cases ruled out by a score below {threshold} have an average risk of at most {level}"
+            ),
+            Promise::RiskAbove(_) => format!(
+                "the cases ruled in by a score above {threshold} have an average risk of at least {level}"
+            ),
+        };
+        write!(
+            formatter,
+            "With {} confidence, {claim}, if new cases are drawn independently from the same \
+             population as the {} rows that set it; it covers {:.1}% of {cases}.",
+            percent(self.confidence),
+            self.rows,
+            100.0 * self.coverage
+        )
+    }
+}
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.rules().try_for_each(|rule| writeln!(formatter, "{rule}"))?;
+        if self.rules().next().is_some() {
+            writeln!(
+                formatter,
+                "Each promise stands alone, and is about a group, not any one case. It assumes that \
+                 the fit saw none of those rows or their subjects, and that they did not choose the promise."
+            )?;
+        }
+        Ok(())
+    }
+}
