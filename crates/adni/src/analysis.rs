@@ -12,7 +12,8 @@ use riskmodel::{ModelKind, Monitor, Options};
 use crate::cohort::Cohort;
 use crate::config::Config;
 use crate::pca::Components;
-use crate::regions::{self, Region};
+use crate::regions;
+use crate::regions::Region;
 
 pub(crate) struct Analysis {
     pub surrogate: Surrogate,
@@ -57,6 +58,7 @@ pub(crate) fn run(
         subject: None,
         fold: 0,
     });
+    let monitor = Monitor::default();
     let study = Study::new(&cohort.table, &features, cases.collect(), true);
     let preparation = study.preparation()?;
     let sample = study.sample(preparation)?;
@@ -66,7 +68,6 @@ pub(crate) fn run(
         [features.notes(), &Vec::from_iter(preparation.note()), &encoder.notes(&rows)].concat();
     notes.iter().for_each(|note| runkit::warn(format!("{}: {note}", cohort.table.source())));
 
-    let monitor = Monitor::default();
     let mut regression = options.clone();
     regression.model = ModelKind::Linear;
     regression.loss = Some(Loss::Logistic);

@@ -6,7 +6,7 @@ use serde::Serialize;
 use tables::{Column, Field, Table, Tally};
 
 use crate::cases::WeightedRows;
-use crate::model::scores;
+use crate::kinds::scores;
 use crate::profile::{Histogram, group_shares};
 use crate::{Cuts, Error, Monitor, Result, RiskModel};
 

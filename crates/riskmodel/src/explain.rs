@@ -4,9 +4,8 @@ use rayon::prelude::*;
 use tables::{Schema, Table};
 
 use crate::error::require;
-use crate::kinds::Explainer;
 use crate::kinds::frame::{Columns, gather};
-use crate::model::scores;
+use crate::kinds::{Explainer, scores};
 use crate::{Error, Monitor, Prediction, Result, RiskModel, Scoring};
 
 /// Cells of raw columns that one thread holds at a time.

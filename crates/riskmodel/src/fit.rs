@@ -1,13 +1,12 @@
 use tables::Table;
 
+use crate::card::Card;
 use crate::cases::{Case, base_rate};
 use crate::directions::Directions;
-use crate::export::points::Card;
-use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation};
-use crate::model::scores;
-use crate::model_file::{Roles, TrainingRecord, TuningRecord};
+use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation, scores};
 use crate::profile::{Profile, group_shares};
 use crate::reading::Reading;
+use crate::records::{Roles, TrainingRecord, TuningRecord};
 use crate::training::{TrainingData, Usage, cleaned};
 use crate::{Assessment, CutChoice, Guarantee, Monitor, Options, Result, RiskModel, cuts, overlap};
 

@@ -6,7 +6,7 @@ use tables::{Classes, Table};
 
 use crate::cases::{Case, WeightedRows, tidied};
 use crate::error::require;
-use crate::model::scores;
+use crate::kinds::scores;
 use crate::sampling::Sampling;
 use crate::sketch::Overlap;
 use crate::{EvaluationOptions, Monitor, Result, RiskModel};

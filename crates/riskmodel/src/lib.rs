@@ -39,6 +39,7 @@
 #![warn(missing_docs)]
 
 mod assessment;
+mod card;
 mod cases;
 mod checks;
 mod compare;
@@ -54,6 +55,7 @@ mod folds;
 mod guarantee;
 mod kinds;
 mod labelled;
+mod links;
 mod model;
 mod model_file;
 mod monitor;
@@ -64,6 +66,7 @@ mod predict;
 mod profile;
 mod protocol;
 mod reading;
+mod records;
 mod report;
 mod sampling;
 mod selection;
@@ -74,6 +77,7 @@ mod training;
 pub use lmcore::{Cuts, Lambdas, Loss};
 pub use tables::{Column, ReadOptions, Table};
 
+pub use self::assessment::rules::RuleCheck;
 pub use self::assessment::{
     Assessment, Calibration, CalibrationBin, CrossCell, CutRow, Decision, Estimate, GroupRow,
     Paired, ReadAs, RejectOption, Rival, Subgroup, Subgroups,
@@ -87,7 +91,7 @@ pub use self::evaluate::{Evaluation, EvaluationOptions};
 pub use self::explain::{Explanation, Reason};
 pub use self::export::points::PointsCard;
 pub use self::fit::{Fitted, fit};
-pub use self::guarantee::{Guarantee, GuaranteeOptions, Promise, Rule, RuleCheck};
+pub use self::guarantee::{Guarantee, GuaranteeOptions, Promise, Rule};
 pub use self::kinds::linear::default_gammas;
 pub use self::model::RiskModel;
 pub use self::monitor::{Monitor, Progress, Warning};

@@ -4,13 +4,12 @@ use lmcore::Surrogate;
 use rayon::prelude::*;
 use tables::{Classes, ReadOptions, Table, Tally};
 
-use crate::error::Placed;
-use crate::export::points::Card;
+use crate::card::Card;
 use crate::kinds::{Bound, Kind};
-use crate::model_file::{Roles, TrainingRecord};
 use crate::options::verbatim;
 use crate::profile::Profile;
 use crate::reading::Reading;
+use crate::records::{Roles, TrainingRecord};
 use crate::sampling::Sampling;
 use crate::{Guarantee, ModelKind, Monitor, Result};
 
@@ -106,26 +105,4 @@ impl RiskModel {
         self.profile.iter().for_each(|profile| profile.tally_outliers(table, &mut tally));
         tally
     }
-}
-
-/// The scores of these rows of `table`, in order.
-pub(crate) fn scores(
-    bound: &dyn Bound,
-    table: &Table,
-    rows: &[usize],
-    monitor: &Monitor,
-) -> Result<Vec<f64>> {
-    // In the table's order, which reads each column from front to back.
-    let mut order = Vec::from_iter(rows.iter().copied().zip(0..));
-    order.sort_unstable();
-    let (sorted, places): (Vec<usize>, Vec<usize>) = order.into_iter().unzip();
-    let chunks = sorted.par_chunks(bound.chunk()).map(|rows| {
-        monitor.check_cancelled()?;
-        let first = rows[0] + 1;
-        bound.scores(rows).at(format_args!("{}: in the data rows from {first} on", table.source()))
-    });
-    let mut scores = vec![0.0; rows.len()];
-    let found = chunks.collect::<Result<Vec<_>>>()?.into_iter().flatten();
-    places.into_iter().zip(found).for_each(|(place, score)| scores[place] = score);
-    Ok(scores)
 }

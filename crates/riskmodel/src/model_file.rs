@@ -3,22 +3,21 @@
 use std::io::Write;
 use std::path::Path;
 
-use lmcore::{Model, Status, Trial};
+use lmcore::Model;
 use serde::{Deserialize, Serialize};
 use tables::internal::Codebook;
 use tables::{Classes, Preparation};
 
+use crate::card::Card;
 use crate::error::Placed;
-use crate::export::points::Card;
 use crate::kinds::Kind;
 use crate::kinds::additive::Additive;
 use crate::kinds::blend::Blend;
-use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::linear::Linear;
 use crate::profile::Profile;
 use crate::reading::Reading;
+use crate::records::{Roles, TrainingRecord};
 use crate::sampling::Sampling;
-use crate::sketch::Sketch;
 use crate::{Error, Guarantee, Result, RiskModel};
 
 const FORMAT: u64 = 4;
@@ -50,66 +49,6 @@ struct ModelFile {
     guarantee: Guarantee,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     card: Option<Card>,
-}
-
-/// The columns that were neither label nor feature.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Roles {
-    pub id: Option<String>,
-    pub weights: Option<String>,
-    pub subject: Option<String>,
-}
-
-/// How the model came about. Prediction needs none of it.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct TrainingRecord {
-    pub rows: usize,
-    /// Of the training cases, in hexadecimal.
-    pub fingerprint: String,
-    pub standardized: bool,
-    pub lambda: f64,
-    pub status: Status,
-    pub objective: f64,
-    pub gap: f64,
-    pub iterations: usize,
-    pub tuning: Option<TuningRecord>,
-    /// Since format 2.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub elastic_net: Option<CoefficientPath>,
-    /// Of the features, in format 3 alone.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sketch: Option<Sketch>,
-    /// Of the cells, since format 4.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub sketches: Vec<Sketch>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct TuningRecord {
-    pub folds: usize,
-    pub seed: u64,
-    /// The theoretical loss of the out-of-fold groups.
-    pub out_of_fold_loss: f64,
-    /// Empty unless the folds chose λ.
-    pub curve: Vec<CurvePoint>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CurvePoint {
-    pub gamma: Option<f64>,
-    pub lambda: f64,
-    /// None where it overflowed.
-    pub loss: Option<f64>,
-}
-
-impl CurvePoint {
-    pub fn of(trial: &Trial, gamma: Option<f64>) -> Self {
-        Self { gamma, lambda: trial.lambda, loss: Some(trial.loss).filter(|loss| loss.is_finite()) }
-    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

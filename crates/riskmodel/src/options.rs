@@ -186,11 +186,6 @@ impl Options {
     pub(crate) fn sampling(&self) -> Sampling {
         Sampling { survey: self.sampling_weights.is_some(), prevalence: self.prevalence }
     }
-
-    /// Refuses what [`fit`](crate::fit) would refuse on any table, before a large one is read.
-    pub fn check(&self) -> crate::Result<()> {
-        crate::kinds::check(self, &[crate::kinds::Recipe::of(self)])
-    }
 }
 
 pub(crate) fn verbatim<'a>(names: impl IntoIterator<Item = &'a Option<String>>) -> ReadOptions {

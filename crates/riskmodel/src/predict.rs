@@ -1,7 +1,6 @@
 use tables::{Table, Tally};
 
-use crate::kinds::Bound;
-use crate::model::scores;
+use crate::kinds::{Bound, scores};
 use crate::{Monitor, Result, RiskModel, Rule};
 
 /// What a model says of one row.

@@ -9,7 +9,7 @@ use lmcore::{Cuts, Loss, Surrogate, Trainer};
 use crate::kinds::additive::best_columns;
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::coefficients_by_column;
-use crate::study::Study;
+use crate::study::{ColumnChoice, Study};
 use crate::{Monitor, Result};
 
 /// The shortlist has twice the columns that are wanted, and at least this many.
@@ -31,9 +31,12 @@ pub(crate) struct Limit<'m> {
     pub monitor: &'m Monitor,
 }
 
-impl Limit<'_> {
-    /// The headers of the columns to keep, judged on these cases alone.
-    pub fn choose(&self, study: &Study<'_>) -> Result<Vec<String>> {
+impl ColumnChoice for Limit<'_> {
+    fn most(&self) -> usize {
+        self.columns
+    }
+
+    fn choose(&self, study: &Study<'_>) -> Result<Vec<String>> {
         let wanted = LEAST_SHORTLIST.max(self.columns.saturating_mul(2));
         if wanted > LONGEST_SHORTLIST {
             return self.shortlist(study, self.columns);
@@ -52,7 +55,9 @@ impl Limit<'_> {
             best_columns(&Frame::new(&study, &schema)?, self.curved, self.columns, self.monitor)?;
         Ok(kept.into_iter().map(|column| schema.fields()[column].name.clone()).collect())
     }
+}
 
+impl Limit<'_> {
     /// The largest columns at the first λ that has `count` of them, or at the last.
     fn shortlist(&self, study: &Study<'_>, count: usize) -> Result<Vec<String>> {
         let study = study.standardized();

@@ -3,16 +3,13 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use lmcore::{Folds, Sample, Sign};
+use lmcore::{Folds, Sample, Sign, SparseRows};
 use rayon::prelude::*;
-use tables::{Features, Preparation, Schema, Table};
+use tables::{Encoder, Features, Preparation, Schema, Table};
 
 use crate::cases::Case;
 use crate::directions::Directions;
 use crate::error::Placed;
-use crate::kinds::linear::sparse_rows;
-use crate::kinds::{Learner, Tick};
-use crate::selection::Limit;
 use crate::{Result, folds};
 
 /// Cases to learn from, and the columns that describe them.
@@ -24,11 +21,20 @@ pub struct Study<'t> {
     /// Whether features that are mostly 0 are kept so.
     sparse: bool,
     pub(crate) directions: Directions,
-    limit: Option<Limit<'t>>,
+    limit: Option<Arc<dyn ColumnChoice + 't>>,
     cases: Vec<Case>,
     /// The columns that the limit leaves, once these cases have chosen them.
     chosen: OnceLock<Arc<Features<'t>>>,
     preparation: OnceLock<Preparation>,
+}
+
+/// A way to keep a few of the columns. Every subset of the cases chooses for itself.
+pub(crate) trait ColumnChoice: std::fmt::Debug + Send + Sync {
+    /// The most columns that it keeps.
+    fn most(&self) -> usize;
+
+    /// The headers of the columns to keep, judged on these cases alone.
+    fn choose(&self, study: &Study<'_>) -> Result<Vec<String>>;
 }
 
 #[derive(Debug, Clone)]
@@ -46,15 +52,6 @@ impl<'t> Deref for Offered<'t> {
             Self::Some(features) => features,
         }
     }
-}
-
-/// Each case's score from a model that was tuned and fitted without its fold.
-#[derive(Debug, Clone)]
-pub(crate) struct NestedScores {
-    /// In the order of [`Study::cases`].
-    pub scores: Vec<f64>,
-    /// How many of the folds' final fits were not certified.
-    pub uncertified: usize,
 }
 
 impl<'t> Study<'t> {
@@ -91,6 +88,7 @@ impl<'t> Study<'t> {
         Self {
             features: self.features.clone(),
             directions: self.directions.clone(),
+            limit: self.limit.clone(),
             cases,
             chosen: OnceLock::new(),
             preparation: OnceLock::new(),
@@ -99,13 +97,13 @@ impl<'t> Study<'t> {
     }
 
     /// The same cases for one kind of model. Every subset of them applies the limit for itself.
-    pub(crate) fn shaped(&self, sparse: bool, limit: Option<Limit<'t>>) -> Self {
+    pub(crate) fn shaped(&self, sparse: bool, limit: Option<Arc<dyn ColumnChoice + 't>>) -> Self {
         Self { sparse, limit, ..self.afresh(self.cases.clone()) }
     }
 
     /// The same with standardised features, sparse where they can be.
     pub(crate) fn standardized(&self) -> Self {
-        Self { standardize: true, ..self.shaped(true, self.limit) }
+        Self { standardize: true, ..self.shaped(true, self.limit.clone()) }
     }
 
     pub(crate) fn with_only(&self, names: &[String]) -> Result<Self> {
@@ -155,7 +153,8 @@ impl<'t> Study<'t> {
 
     /// The columns that a model of these cases may read.
     fn usable(&self) -> Result<&Features<'t>> {
-        let Some(limit) = self.limit.filter(|limit| limit.columns < self.column_count()) else {
+        let Some(limit) = self.limit.as_ref().filter(|limit| limit.most() < self.column_count())
+        else {
             return Ok(&self.features);
         };
         if let Some(chosen) = self.chosen.get() {
@@ -219,34 +218,6 @@ impl<'t> Study<'t> {
         });
         Ok(sample.with_signs(Vec::from_iter(signs))?)
     }
-
-    /// Nested cross-validation: all learning is repeated inside each of the `outer` folds.
-    pub(crate) fn nested_scores(
-        &self,
-        learner: &dyn Learner,
-        outer: &Folds,
-        seed: u64,
-        tick: Tick<'_>,
-    ) -> Result<NestedScores> {
-        let mut by_fold = Vec::new();
-        let mut uncertified = 0;
-        // Pairs of outer folds keep the threads busy without holding every fold's features at once.
-        for pair in Vec::from_iter(0..outer.count()).chunks(2) {
-            let results = pair.par_iter().map(|&fold| {
-                let [training, held_out] = self.split(outer, fold);
-                let learnt = learner
-                    .learn(&training, seed, tick)
-                    .at("inside one fold of the nested cross-validation")?;
-                let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
-                Ok((scores, learnt.solution))
-            });
-            for (scores, solution) in results.collect::<Result<Vec<_>>>()? {
-                by_fold.push(scores);
-                uncertified += usize::from(!solution.is_certified());
-            }
-        }
-        Ok(NestedScores { scores: outer.in_row_order(&by_fold)?, uncertified })
-    }
 }
 
 /// The results of `count` jobs, in order. Each thread takes one job at a time.
@@ -255,4 +226,14 @@ pub(crate) fn in_parallel<T: Send>(
     job: impl Fn(usize) -> Result<T> + Send + Sync,
 ) -> Result<Vec<T>> {
     (0..count).into_par_iter().with_max_len(1).map(job).collect::<Vec<_>>().into_iter().collect()
+}
+
+pub(crate) fn sparse_rows(
+    encoder: &Encoder<'_>,
+    preparation: &Preparation,
+    rows: &[usize],
+) -> lmcore::Result<SparseRows> {
+    let mut features = SparseRows::new(preparation.feature_count());
+    rows.iter().try_for_each(|&row| features.push(encoder.entries(row)))?;
+    Ok(features)
 }

@@ -4,26 +4,14 @@ use lmcore::Cuts;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
-use serde::Serialize;
 
 use super::Design;
+use crate::Estimate;
 use crate::cases::Case;
 
 const RESAMPLES: usize = 2_000;
 /// With more distinct units, resampling is slow and the normal interval is as good.
 const MAX_UNITS: usize = 5_000;
-
-/// A number with its 95% interval.
-#[derive(Debug, Clone, Copy, Serialize)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// On the cases as they are.
-    pub value: f64,
-    /// The interval's lower end.
-    pub low: f64,
-    /// Its upper end.
-    pub high: f64,
-}
 
 /// What is resampled: a case, or all of a subject's cases. Equal ones are held once, with a count.
 struct Unit {
@@ -33,10 +21,6 @@ struct Unit {
 }
 
 impl Estimate {
-    pub(crate) fn interval(self) -> (f64, f64) {
-        (self.low, self.high)
-    }
-
     /// The mean of cases' theoretical losses.
     pub(crate) fn of_loss(losses: &[f64], cuts: &Cuts, design: Design<'_>, seed: u64) -> Self {
         let worst = |positive: bool| {

@@ -6,7 +6,7 @@ use super::Design;
 use crate::Estimate;
 use crate::cases::{Case, repeats};
 use crate::kinds::distribution::Distribution;
-use crate::kinds::evidence::{logit, sigmoid};
+use crate::links::{logit, sigmoid};
 
 /// The curve has a bin for about this many cases, within these bounds.
 const CASES_PER_BIN: usize = 30;

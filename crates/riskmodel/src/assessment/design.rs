@@ -7,7 +7,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::Estimate;
+use serde::Serialize;
+
 use crate::cases::Case;
 
 /// The 97.5% point of the standard normal distribution.
@@ -36,6 +37,12 @@ pub(super) fn wilson(value: f64, count: f64) -> Estimate {
         value,
         low: (centre - half).clamp(0.0, value),
         high: (centre + half).clamp(value, 1.0),
+    }
+}
+
+impl Estimate {
+    pub(crate) fn interval(self) -> (f64, f64) {
+        (self.low, self.high)
     }
 }
 
@@ -227,4 +234,16 @@ impl<'a> Design<'a> {
         };
         merged.into_iter().map(finish).unzip()
     }
+}
+
+/// A number with its 95% interval.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// On the cases as they are.
+    pub value: f64,
+    /// The interval's lower end.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
 }

@@ -5,7 +5,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::design::{Design, Z, wilson};
 use crate::Estimate;
-use crate::kinds::evidence::{logit, sigmoid};
+use crate::links::{logit, sigmoid};
 
 pub(super) struct Auc {
     pub value: f64,

@@ -2,20 +2,21 @@
 
 mod bootstrap;
 mod calibration;
-mod design;
+pub(crate) mod design;
 mod discrimination;
 mod levels;
 mod reading;
 mod rival;
+pub(crate) mod rules;
 mod subgroups;
 mod utility;
 
 use lmcore::{Cuts, Surrogate};
 use serde::Serialize;
 
-pub use self::bootstrap::Estimate;
 pub use self::calibration::{Calibration, CalibrationBin};
 pub(crate) use self::design::Design;
+pub use self::design::Estimate;
 use self::discrimination::Auc;
 pub use self::reading::ReadAs;
 pub use self::rival::{CrossCell, Paired, Rival};

@@ -8,10 +8,13 @@ pub(crate) mod evidence;
 pub(crate) mod formula;
 pub(crate) mod frame;
 pub(crate) mod linear;
+pub(crate) mod nested;
 mod recipe;
 
-use lmcore::{Fit, Status, Surrogate};
+use lmcore::{Fit, Status, Surrogate, Trial};
+use rayon::prelude::*;
 use readout::lambda_label;
+use serde::{Deserialize, Serialize};
 use tables::{Schema, Table, Tally};
 
 use self::additive::Additive;
@@ -22,7 +25,7 @@ use self::frame::Columns;
 use self::linear::Linear;
 pub(crate) use self::recipe::{Recipe, check};
 use crate::cases::Case;
-use crate::model_file::CurvePoint;
+use crate::error::Placed;
 use crate::study::Study;
 use crate::{Monitor, Result};
 
@@ -203,5 +206,42 @@ impl Solution {
                 self.gap
             ));
         }
+    }
+}
+
+/// The scores of these rows of `table`, in order.
+pub(crate) fn scores(
+    bound: &dyn Bound,
+    table: &Table,
+    rows: &[usize],
+    monitor: &Monitor,
+) -> Result<Vec<f64>> {
+    // In the table's order, which reads each column from front to back.
+    let mut order = Vec::from_iter(rows.iter().copied().zip(0..));
+    order.sort_unstable();
+    let (sorted, places): (Vec<usize>, Vec<usize>) = order.into_iter().unzip();
+    let chunks = sorted.par_chunks(bound.chunk()).map(|rows| {
+        monitor.check_cancelled()?;
+        let first = rows[0] + 1;
+        bound.scores(rows).at(format_args!("{}: in the data rows from {first} on", table.source()))
+    });
+    let mut scores = vec![0.0; rows.len()];
+    let found = chunks.collect::<Result<Vec<_>>>()?.into_iter().flatten();
+    places.into_iter().zip(found).for_each(|(place, score)| scores[place] = score);
+    Ok(scores)
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CurvePoint {
+    pub gamma: Option<f64>,
+    pub lambda: f64,
+    /// None where it overflowed.
+    pub loss: Option<f64>,
+}
+
+impl CurvePoint {
+    pub fn of(trial: &Trial, gamma: Option<f64>) -> Self {
+        Self { gamma, lambda: trial.lambda, loss: Some(trial.loss).filter(|loss| loss.is_finite()) }
     }
 }

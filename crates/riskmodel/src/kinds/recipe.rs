@@ -1,6 +1,7 @@
 //! From the options to a learner.
 
 use std::fmt;
+use std::sync::Arc;
 
 use lmcore::{Cuts, Loss, Surrogate};
 
@@ -36,7 +37,7 @@ impl Recipe {
         let curved = self.model != ModelKind::Linear || self.kernel != KernelKind::Linear;
         all.shaped(
             self.kernel == KernelKind::Linear,
-            options.max_columns.map(|columns| Limit { columns, curved, monitor }),
+            options.max_columns.map(|columns| Arc::new(Limit { columns, curved, monitor }) as _),
         )
     }
 
@@ -70,6 +71,13 @@ impl fmt::Display for Recipe {
             ModelKind::Additive => write!(formatter, "{} additive", self.loss),
             ModelKind::Blend => write!(formatter, "blend"),
         }
+    }
+}
+
+impl Options {
+    /// Refuses what [`fit`](crate::fit) would refuse on any table, before a large one is read.
+    pub fn check(&self) -> Result<()> {
+        check(self, &[Recipe::of(self)])
     }
 }
 

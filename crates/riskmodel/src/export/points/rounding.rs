@@ -6,9 +6,10 @@ use tables::Table;
 use tables::internal::Codebook;
 
 use super::bands::Bands;
-use super::{Card, Item, Tier};
 use crate::Result;
+use crate::card::{Card, Item, Tier, check_size};
 use crate::cases::Case;
+use crate::kinds::Kind;
 use crate::kinds::additive::axis::Grid;
 use crate::kinds::formula::{Formula, Part};
 use crate::kinds::frame::{Columns, gather};
@@ -126,8 +127,23 @@ fn group(starts: &[usize], total: usize) -> usize {
     starts.partition_point(|&start| start <= total)
 }
 
-/// `scores` are the model's of the `cases`.
-pub(super) fn card(
+impl Card {
+    /// None if the model is not of a kind or a size for one. `scores` are the model's of the `cases`.
+    pub fn new(
+        kind: &Kind,
+        codebook: &Codebook,
+        table: &Table,
+        cases: &[Case],
+        scores: &[f64],
+    ) -> Result<Option<Self>> {
+        let Some(formula) = kind.formula().filter(|formula| check_size(formula).is_ok()) else {
+            return Ok(None);
+        };
+        card(&formula, codebook, kind.scorer().surrogate(), table, cases, scores).map(Some)
+    }
+}
+
+fn card(
     formula: &Formula,
     codebook: &Codebook,
     surrogate: &Surrogate,

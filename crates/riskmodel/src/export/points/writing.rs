@@ -2,8 +2,8 @@
 
 use readout::{TextTable, csv_text, short_number};
 
-use super::{Card, Item, Tier};
 use crate::RiskModel;
+use crate::card::{Card, Item, Tier};
 use crate::report::html;
 
 const STYLE: &str = ".card { columns: 15rem; column-gap: 1.5rem; }\n\

@@ -11,10 +11,9 @@ use super::structure::Structure;
 use super::term::Term;
 use crate::error::{Placed, require};
 use crate::kinds::coefficient_path::CoefficientPath;
-use crate::kinds::evidence::{logit, sigmoid};
 use crate::kinds::frame::{ColumnScorer, Frame};
-use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
-use crate::model_file::CurvePoint;
+use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
+use crate::links::{logit, sigmoid};
 use crate::study::{Study, in_parallel};
 use crate::{Monitor, Options, Result};
 

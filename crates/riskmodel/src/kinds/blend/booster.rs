@@ -11,8 +11,8 @@ use rand_distr::Binomial;
 
 use super::bins::{Binned, Division, Sums};
 use super::forest::{Forest, Node, Split, Tree, leaf};
-use crate::kinds::evidence::{logit, sigmoid};
 use crate::kinds::frame::Frame;
+use crate::links::{logit, sigmoid};
 
 // Small trees on random parts of the table, whose errors average out.
 const MAX_LEAVES: usize = 8;

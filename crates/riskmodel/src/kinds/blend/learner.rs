@@ -14,10 +14,11 @@ use super::rbf::Rbf;
 use super::weights::{Vote, Weights};
 use crate::error::Placed;
 use crate::kinds::additive::{Additive, AdditiveLearner};
-use crate::kinds::evidence::log_loss;
 use crate::kinds::frame::{ColumnScorer, Frame};
+use crate::kinds::nested::NestedScores;
 use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
-use crate::study::{NestedScores, Study, in_parallel};
+use crate::links::log_loss;
+use crate::study::{Study, in_parallel};
 use crate::{Cuts, Monitor, Options, Result};
 
 /// The blend averages this many forests at most, however many folds judge it.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::kinds::evidence::sigmoid;
+use crate::links::sigmoid;
 
 /// Times the squared distance from equal weights, against the summed loss: worth a few dozen cases.
 const SHRINKAGE: f64 = 5.0;
@@ -24,7 +24,7 @@ pub(crate) struct Weights {
 }
 
 /// One case, with the score that each member gave it out of fold.
-pub(super) struct Vote {
+pub(crate) struct Vote {
     pub scores: [f64; 3],
     pub positive: bool,
     pub weight: f64,

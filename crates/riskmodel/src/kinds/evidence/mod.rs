@@ -15,6 +15,7 @@ use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
 
 use self::posterior::Quadratic;
 use super::frame::Frame;
+use crate::links::{log_loss, logit, sigmoid};
 use crate::{Monitor, Result};
 
 /// Bounds on a scale, which keep the systems well conditioned when the classes separate.
@@ -23,19 +24,6 @@ const SCALE_RANGE: (f64, f64) = (1e-4, 1e4);
 const MAX_JUMP: f64 = 3.0;
 /// A Newton step that still does not descend after this many halvings is not taken.
 const MAX_HALVINGS: usize = 20;
-
-pub(crate) fn sigmoid(score: f64) -> f64 {
-    1.0 / (1.0 + (-score).exp())
-}
-
-pub(crate) fn log_loss(positive: bool, score: f64) -> f64 {
-    let margin = if positive { score } else { -score };
-    (-margin).max(0.0) + (-margin.abs()).exp().ln_1p()
-}
-
-pub(crate) fn logit(probability: f64) -> f64 {
-    (probability / (1.0 - probability)).ln()
-}
 
 /// A group of coefficients that share a scale.
 #[derive(Debug, Clone, Copy)]

@@ -3,7 +3,7 @@
 mod grid;
 mod search;
 
-use lmcore::{Model, SparseRows, Surrogate};
+use lmcore::{Model, Surrogate};
 use tables::{Encoder, Preparation, Table, Tally};
 
 pub(crate) use self::grid::check;
@@ -12,6 +12,7 @@ pub(crate) use self::search::Search;
 use super::formula::Formula;
 use super::{Bound, Scorer, row_hash};
 use crate::Result;
+use crate::study::sparse_rows;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Linear {
@@ -37,16 +38,6 @@ pub(crate) fn coefficients_by_column<'a>(
 
 pub(crate) fn is_used(coefficients: &[f64]) -> bool {
     coefficients.iter().any(|&value| value != 0.0)
-}
-
-pub(crate) fn sparse_rows(
-    encoder: &Encoder<'_>,
-    preparation: &Preparation,
-    rows: &[usize],
-) -> lmcore::Result<SparseRows> {
-    let mut features = SparseRows::new(preparation.feature_count());
-    rows.iter().try_for_each(|&row| features.push(encoder.entries(row)))?;
-    Ok(features)
 }
 
 impl Linear {

@@ -6,9 +6,7 @@ use readout::lambda_label;
 use super::Linear;
 use crate::cases::Case;
 use crate::kinds::coefficient_path::CoefficientPath;
-use crate::kinds::{Kind, Learner, Learnt, Scorer, Solution, Tick, Validation};
-use crate::model::scores;
-use crate::model_file::CurvePoint;
+use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Scorer, Solution, Tick, Validation, scores};
 use crate::study::Study;
 use crate::{Monitor, Result};
 

@@ -1,0 +1,76 @@
+//! A points card as it is stored.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::error::require;
+use crate::kinds::formula::Formula;
+
+/// Nobody adds up more by hand.
+const MAX_COLUMNS: usize = 30;
+
+const MAX_CATEGORIES: usize = 100;
+
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Card {
+    pub items: Vec<Item>,
+    /// Of the groups that some total reaches.
+    pub tiers: Vec<Tier>,
+    pub rows: usize,
+    pub changed_rows: usize,
+    /// The theoretical loss on the training rows.
+    pub model_loss: f64,
+    pub card_loss: f64,
+}
+
+/// A column's table, or a pair's.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Item {
+    pub columns: Vec<String>,
+    /// The labels along each column.
+    pub bands: Vec<Vec<String>>,
+    /// The last column runs fastest.
+    pub points: Vec<usize>,
+}
+
+/// The totals that give one group.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tier {
+    pub group: usize,
+    pub least: usize,
+    pub most: usize,
+}
+
+pub(crate) fn check_size(formula: &Formula) -> Result<()> {
+    let fields = formula.schema.fields();
+    require!(
+        fields.len() <= MAX_COLUMNS,
+        "the model has {} columns, and a card holds at most {MAX_COLUMNS}; fit with --max-columns 6 or so",
+        fields.len()
+    );
+    for field in fields {
+        let count = field.categories.as_ref().map_or(0, Vec::len);
+        require!(
+            count <= MAX_CATEGORIES,
+            "column {:?} has {count} categories, and a card holds at most {MAX_CATEGORIES}; merge them or drop it",
+            field.name
+        );
+    }
+    Ok(())
+}
+
+impl Card {
+    pub fn is_intact(&self, groups: usize) -> bool {
+        let is_whole = |Item { columns, bands, points }: &Item| {
+            (1..=2).contains(&columns.len())
+                && bands.len() == columns.len()
+                && !points.is_empty()
+                && points.len() == bands.iter().map(Vec::len).product::<usize>()
+        };
+        self.items.iter().all(is_whole) && self.tiers.iter().all(|tier| tier.group < groups)
+    }
+}

@@ -1,0 +1,47 @@
+//! Nested cross-validation: all learning is repeated inside each outer fold.
+
+use lmcore::Folds;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::error::Placed;
+use crate::kinds::{Learner, Tick};
+use crate::study::Study;
+
+/// Each case's score from a model that was tuned and fitted without its fold.
+#[derive(Debug, Clone)]
+pub(crate) struct NestedScores {
+    /// In the order of [`Study::cases`].
+    pub scores: Vec<f64>,
+    /// How many of the folds' final fits were not certified.
+    pub uncertified: usize,
+}
+
+impl Study<'_> {
+    pub(crate) fn nested_scores(
+        &self,
+        learner: &dyn Learner,
+        outer: &Folds,
+        seed: u64,
+        tick: Tick<'_>,
+    ) -> Result<NestedScores> {
+        let mut by_fold = Vec::new();
+        let mut uncertified = 0;
+        // Pairs of outer folds keep the threads busy without holding every fold's features at once.
+        for pair in Vec::from_iter(0..outer.count()).chunks(2) {
+            let results = pair.par_iter().map(|&fold| {
+                let [training, held_out] = self.split(outer, fold);
+                let learnt = learner
+                    .learn(&training, seed, tick)
+                    .at("inside one fold of the nested cross-validation")?;
+                let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
+                Ok((scores, learnt.solution))
+            });
+            for (scores, solution) in results.collect::<Result<Vec<_>>>()? {
+                by_fold.push(scores);
+                uncertified += usize::from(!solution.is_certified());
+            }
+        }
+        Ok(NestedScores { scores: outer.in_row_order(&by_fold)?, uncertified })
+    }
+}
