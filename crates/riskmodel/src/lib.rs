@@ -38,66 +38,43 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod assessment;
-mod card;
-mod cases;
-mod checks;
-mod compare;
-mod cuts;
-mod directions;
-mod drift;
+mod data;
 mod error;
-mod evaluate;
-mod explain;
 mod export;
-mod fit;
-mod folds;
-mod guarantee;
 mod kinds;
-mod labelled;
-mod links;
 mod model;
-mod model_file;
 mod monitor;
-mod options;
-mod overlap;
-mod path;
-mod predict;
-mod profile;
-mod protocol;
-mod reading;
-mod records;
 mod report;
-mod sampling;
-mod selection;
-mod sketch;
-mod study;
-mod training;
+mod stats;
+mod train;
+mod validation;
 
 pub use lmcore::{Cuts, Lambdas, Loss};
 pub use tables::{Column, ReadOptions, Table};
 
-pub use self::assessment::rules::RuleCheck;
-pub use self::assessment::{
-    Assessment, Calibration, CalibrationBin, CrossCell, CutRow, Decision, Estimate, GroupRow,
-    Paired, ReadAs, RejectOption, Rival, Subgroup, Subgroups,
-};
-pub use self::compare::{Comparison, Contender, Difference, Lineup, compare};
-pub use self::cuts::CutChoice;
-pub use self::directions::Direction;
-pub use self::drift::{ColumnDrift, Drift};
+pub use self::data::cuts::CutChoice;
+pub use self::data::directions::Direction;
+pub use self::data::options::{KernelKind, ModelKind, Options};
+pub use self::data::sampling_design::Estimate;
 pub use self::error::{Error, Result};
-pub use self::evaluate::{Evaluation, EvaluationOptions};
-pub use self::explain::{Explanation, Reason};
 pub use self::export::points::PointsCard;
-pub use self::fit::{Fitted, fit};
-pub use self::guarantee::{Guarantee, GuaranteeOptions, Promise, Rule};
 pub use self::kinds::linear::default_gammas;
 pub use self::model::RiskModel;
+pub use self::model::explain::{Explanation, Reason};
+pub use self::model::guarantee::{Guarantee, Promise, Rule};
+pub use self::model::predict::{Prediction, Scoring};
 pub use self::monitor::{Monitor, Progress, Warning};
-pub use self::options::{KernelKind, ModelKind, Options};
-pub use self::path::{PathPoint, path};
-pub use self::predict::{Prediction, Scoring};
+pub use self::train::compare::{Comparison, Contender, Difference, Lineup, compare};
+pub use self::train::fit::{Fitted, fit};
+pub use self::train::path::{PathPoint, path};
+pub use self::validation::assessment::rules::RuleCheck;
+pub use self::validation::assessment::{
+    Assessment, Calibration, CalibrationBin, CrossCell, CutRow, Decision, GroupRow, Paired, ReadAs,
+    RejectOption, Rival, Subgroup, Subgroups,
+};
+pub use self::validation::drift::{ColumnDrift, Drift};
+pub use self::validation::evaluate::{Evaluation, EvaluationOptions};
+pub use self::validation::guarantee::GuaranteeOptions;
 
 /// The steps of a fit, from which `adni` builds the paper's own protocol, and what the bindings need.
 ///
@@ -106,7 +83,7 @@ pub use self::predict::{Prediction, Scoring};
 pub mod internal {
     pub use tables::internal::shortest_decimal;
 
-    pub use crate::cases::Case;
-    pub use crate::protocol::{Influence, Protocol, Run};
-    pub use crate::study::Study;
+    pub use crate::data::cases::Case;
+    pub use crate::data::dataset::Study;
+    pub use crate::train::experiment::{Influence, Protocol, Run};
 }

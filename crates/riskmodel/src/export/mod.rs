@@ -4,7 +4,8 @@ pub(crate) mod points;
 mod sql;
 
 use crate::kinds::formula::Formula;
-use crate::{Error, Result, RiskModel};
+use crate::model::RiskModel;
+use crate::{Error, Result};
 
 impl RiskModel {
     fn exact_formula(&self, form: &str) -> Result<Formula> {

@@ -5,8 +5,8 @@ use tables::{Cells, Schema, Table, Tally};
 
 use super::{Bound, row_hash};
 use crate::Result;
-use crate::cases::repeats;
-use crate::study::Study;
+use crate::data::cases::repeats;
+use crate::data::dataset::Study;
 
 /// A vector per field of a schema: numbers or places among categories, NaN if missing or unseen.
 pub(crate) type Columns = [Vec<f64>];

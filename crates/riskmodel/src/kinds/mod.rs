@@ -3,13 +3,13 @@
 pub(crate) mod additive;
 pub(crate) mod blend;
 pub(crate) mod coefficient_path;
-pub(crate) mod distribution;
-pub(crate) mod evidence;
+pub(crate) mod empirical_bayes;
 pub(crate) mod formula;
 pub(crate) mod frame;
 pub(crate) mod linear;
 pub(crate) mod nested;
 mod recipe;
+mod selection;
 
 use lmcore::{Fit, Status, Surrogate, Trial};
 use rayon::prelude::*;
@@ -24,9 +24,9 @@ use self::formula::Formula;
 use self::frame::Columns;
 use self::linear::Linear;
 pub(crate) use self::recipe::{Recipe, check};
-use crate::cases::Case;
+use crate::data::cases::Case;
+use crate::data::dataset::Study;
 use crate::error::Placed;
-use crate::study::Study;
 use crate::{Monitor, Result};
 
 /// Why a model is learnt.

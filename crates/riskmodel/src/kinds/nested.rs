@@ -3,10 +3,10 @@
 use lmcore::Folds;
 use rayon::prelude::*;
 
+use super::{Learner, Tick};
 use crate::Result;
+use crate::data::dataset::Study;
 use crate::error::Placed;
-use crate::kinds::{Learner, Tick};
-use crate::study::Study;
 
 /// Each case's score from a model that was tuned and fitted without its fold.
 #[derive(Debug, Clone)]

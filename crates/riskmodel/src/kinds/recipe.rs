@@ -8,11 +8,12 @@ use lmcore::{Cuts, Loss, Surrogate};
 use super::additive::AdditiveLearner;
 use super::blend::BlendLearner;
 use super::linear::Search;
+use super::selection::Limit;
 use super::{Learner, Purpose, linear};
+use crate::data::dataset::Study;
+use crate::data::options::{KernelKind, ModelKind, Options};
 use crate::error::require;
-use crate::selection::Limit;
-use crate::study::Study;
-use crate::{KernelKind, ModelKind, Monitor, Options, Result};
+use crate::{Monitor, Result};
 
 /// More pairs than this are neither readable nor quick.
 const MAX_PAIRS: usize = 200;

@@ -3,7 +3,9 @@ use std::fmt;
 use readout::{TextTable, signed};
 
 use super::tables::{estimate, optional, percent};
-use crate::{Comparison, Estimate, cuts};
+use crate::data::cuts;
+use crate::data::sampling_design::Estimate;
+use crate::train::compare::Comparison;
 
 impl Comparison {
     fn summary(&self) -> TextTable {

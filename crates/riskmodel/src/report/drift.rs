@@ -5,7 +5,7 @@ use std::fmt;
 use readout::{TextTable, interval_label};
 
 use super::tables::percent;
-use crate::drift::Drift;
+use crate::validation::drift::Drift;
 
 /// The customary marks of the index.
 const SHIFTED: f64 = 0.1;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Checked, Page, sections, tables as text};
 use crate::Result;
-use crate::evaluate::{Evaluation, Evidence};
+use crate::validation::evaluate::{Evaluation, Evidence};
 
 impl Evaluation<'_> {
     fn checked(&self) -> Checked<'_> {

@@ -5,8 +5,8 @@ use std::fmt;
 use super::tables::class_name;
 use super::{Checked, Page, tables as text};
 use crate::Result;
-use crate::fit::Fitted;
-use crate::training::Usage;
+use crate::data::training::Usage;
+use crate::train::fit::Fitted;
 
 impl Fitted {
     /// The report of [`Evaluation::to_html`](crate::Evaluation::to_html), from out-of-fold scores.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::guarantee::{Guarantee, Promise, Rule};
+use crate::model::guarantee::{Guarantee, Promise, Rule};
 
 /// In full, since rounding must not strengthen a promise.
 fn percent(share: f64) -> String {

@@ -6,8 +6,8 @@ use lmcore::Kernel;
 use readout::short_number;
 
 use super::{Exhibit, additive, blend, coefficient_path, linear};
-use crate::RiskModel;
 use crate::kinds::Kind;
+use crate::model::RiskModel;
 
 /// A few words, such as `linear`.
 pub(super) fn shape(kind: &Kind) -> String {

@@ -9,7 +9,7 @@ use tables::internal::Codebook;
 use super::Exhibit;
 use super::plots::{HEIGHT, alone, bars};
 use crate::kinds::linear::Linear;
-use crate::records::TrainingRecord;
+use crate::model::records::TrainingRecord;
 
 const PRINTED_COEFFICIENTS: usize = 10;
 const DRAWN_COEFFICIENTS: usize = 15;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::tables::{class_name, percent};
 use super::{Checked, Page};
-use crate::GroupRow;
-use crate::cases::repeats;
+use crate::data::cases::repeats;
+use crate::validation::assessment::GroupRow;
 
 pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<String> {
     // A report is passed on, so it names the file and not the folders above it.

@@ -1,8 +1,11 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
 use super::{Exhibit, html, opening, plots, sections, tables};
-use crate::cases::Case;
-use crate::{Assessment, Evaluation, Result, RiskModel};
+use crate::Result;
+use crate::data::cases::Case;
+use crate::model::RiskModel;
+use crate::validation::assessment::Assessment;
+use crate::validation::evaluate::Evaluation;
 
 pub(crate) struct Page<'a> {
     pub model: &'a RiskModel,

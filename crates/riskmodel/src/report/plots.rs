@@ -1,8 +1,9 @@
 use charts::theme::{BLUE, GREY, INK, PALE, RED, RGBColor};
 use charts::{Axis, Figure, Marker, Pen, Plot, score_densities};
 
-use crate::cases::{Case, repeats, written_out};
-use crate::{Assessment, Calibration, RiskModel};
+use crate::data::cases::{Case, repeats, written_out};
+use crate::model::RiskModel;
+use crate::validation::assessment::{Assessment, Calibration};
 
 /// Counts are written out to about this many scores, from which the densities are drawn.
 const DRAWN_CASES: usize = 100_000;

@@ -4,7 +4,10 @@ use readout::{TextTable, fixed, short_number};
 
 use super::tables::{count, percent, percent_within, within};
 use super::{Checked, tables};
-use crate::{Assessment, Estimate, Paired, Promise, Rival, RuleCheck, Subgroups};
+use crate::data::sampling_design::Estimate;
+use crate::model::guarantee::Promise;
+use crate::validation::assessment::rules::RuleCheck;
+use crate::validation::assessment::{Assessment, Paired, Rival, Subgroups};
 
 pub(crate) struct Section {
     pub heading: String,

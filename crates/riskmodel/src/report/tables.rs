@@ -2,7 +2,11 @@ use lmcore::Status;
 use readout::{TextTable, fixed, interval_label, lambda_label, short_number};
 use tables::Classes;
 
-use crate::{Assessment, Calibration, Estimate, ModelKind, RiskModel, cuts};
+use crate::data::cuts;
+use crate::data::options::ModelKind;
+use crate::data::sampling_design::Estimate;
+use crate::model::RiskModel;
+use crate::validation::assessment::{Assessment, Calibration};
 
 const ABSENT: &str = "–";
 

@@ -8,11 +8,12 @@ use readout::interval_label;
 use tables::MissingCodes;
 
 use self::text::{comment, identifier, number, table_name};
+use crate::Result;
 use crate::error::require;
-use crate::explain::term_name;
 use crate::kinds::formula::Formula;
+use crate::model::RiskModel;
+use crate::model::explain::term_name;
 use crate::report::tables::{class_name, model_lines};
-use crate::{Result, RiskModel};
 
 /// PostgreSQL lists at most 1,664 things in a SELECT, and SQLite 2,000.
 const MAX_ITEMS: usize = 1_600;

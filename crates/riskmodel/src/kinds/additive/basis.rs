@@ -3,8 +3,8 @@
 //! Their sizes are the prior: the shapes of one part have a total variance of about 1.
 
 use super::axis::{Axis, Grid};
-use crate::kinds::distribution::Distribution;
 use crate::kinds::frame::Frame;
+use crate::stats::distribution::Distribution;
 
 /// The quantiles at a curve's knots. They crowd toward the tails, where risk often changes fastest.
 const CURVE_LEVELS: [f64; 10] = [0.005, 0.035, 0.12, 0.25, 0.41, 0.59, 0.75, 0.88, 0.965, 0.995];

@@ -5,7 +5,7 @@ use super::basis::{Basis, Part, Shape};
 use super::pairs;
 use super::pairs::products;
 use super::term::{cell_count, visit_cells};
-use crate::kinds::evidence::{Effort, Evidence, Group};
+use crate::kinds::empirical_bayes::{Effort, Evidence, Group};
 use crate::kinds::frame::Frame;
 use crate::{Monitor, Result};
 

@@ -9,13 +9,14 @@ use ndarray::Array2;
 use super::Additive;
 use super::structure::Structure;
 use super::term::Term;
+use crate::data::dataset::{Study, in_parallel};
+use crate::data::options::Options;
 use crate::error::{Placed, require};
 use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::frame::{ColumnScorer, Frame};
 use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
-use crate::links::{logit, sigmoid};
-use crate::study::{Study, in_parallel};
-use crate::{Monitor, Options, Result};
+use crate::stats::links::{logit, sigmoid};
+use crate::{Monitor, Result};
 
 const DEFAULT_MOST_PAIRS: usize = 20;
 const DEFAULT_PAIRS_PER_COLUMN: usize = 2;

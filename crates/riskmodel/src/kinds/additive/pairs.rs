@@ -11,7 +11,7 @@ use faer::{Mat, Side};
 
 use super::axis::Place;
 use super::basis::{Basis, Shape};
-use crate::kinds::evidence::Derivatives;
+use crate::kinds::empirical_bayes::Derivatives;
 use crate::kinds::frame::Frame;
 use crate::{Monitor, Result};
 

@@ -7,7 +7,7 @@ use super::builder::{Block, Builder, combine};
 use super::term::{Term, cell_count, read, visit_cells};
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::is_used;
-use crate::links::sigmoid;
+use crate::stats::links::sigmoid;
 use crate::{Monitor, Result};
 
 /// The structure is learnt from at most this many cases. Prior variances do not depend on the

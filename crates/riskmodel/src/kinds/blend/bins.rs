@@ -3,8 +3,8 @@
 use std::ops::{AddAssign, Sub};
 
 use super::forest::Test;
-use crate::kinds::distribution::Distribution;
 use crate::kinds::frame::Frame;
+use crate::stats::distribution::Distribution;
 
 const MOST_BINS: usize = 63;
 /// A small table gets fewer bins, of about this many rows.

@@ -12,7 +12,7 @@ use rand_distr::Binomial;
 use super::bins::{Binned, Division, Sums};
 use super::forest::{Forest, Node, Split, Tree, leaf};
 use crate::kinds::frame::Frame;
-use crate::links::{logit, sigmoid};
+use crate::stats::links::{logit, sigmoid};
 
 // Small trees on random parts of the table, whose errors average out.
 const MAX_LEAVES: usize = 8;

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::rbf::squared_distances;
-use crate::cases::written_out;
+use crate::data::cases::written_out;
 use crate::kinds::frame::Frame;
 
 /// The fit costs their number squared, and gains little from more.

@@ -12,14 +12,15 @@ use super::booster::Booster;
 use super::forest::{Forest, leaf};
 use super::rbf::Rbf;
 use super::weights::{Vote, Weights};
+use crate::data::dataset::{Study, in_parallel};
+use crate::data::options::Options;
 use crate::error::Placed;
 use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::frame::{ColumnScorer, Frame};
 use crate::kinds::nested::NestedScores;
 use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
-use crate::links::log_loss;
-use crate::study::{Study, in_parallel};
-use crate::{Cuts, Monitor, Options, Result};
+use crate::stats::links::log_loss;
+use crate::{Cuts, Monitor, Result};
 
 /// The blend averages this many forests at most, however many folds judge it.
 const MAX_FOLDS: usize = 5;

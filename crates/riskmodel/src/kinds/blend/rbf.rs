@@ -16,9 +16,9 @@ use crate::kinds::additive::Additive;
 use crate::kinds::additive::axis::{Axis, Grid};
 use crate::kinds::additive::basis::{Basis, Shape};
 use crate::kinds::additive::term::{are_moderate, axis_is_intact};
-use crate::kinds::evidence::{Effort, Evidence};
+use crate::kinds::empirical_bayes::{Effort, Evidence};
 use crate::kinds::frame::{Columns, Frame};
-use crate::links::logit;
+use crate::stats::links::logit;
 use crate::{Monitor, Result};
 
 /// A few hundred coefficients gain little from more cases than this.

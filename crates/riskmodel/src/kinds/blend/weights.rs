@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::links::sigmoid;
+use crate::stats::links::sigmoid;
 
 /// Times the squared distance from equal weights, against the summed loss: worth a few dozen cases.
 const SHRINKAGE: f64 = 5.0;

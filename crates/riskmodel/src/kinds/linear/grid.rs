@@ -3,10 +3,11 @@
 use lmcore::{Cuts, Kernel, Sample, Surrogate, Trainer};
 
 use super::Search;
+use crate::data::dataset::Study;
+use crate::data::options::{KernelKind, Options};
 use crate::error::{Placed, require};
 use crate::kinds::Recipe;
-use crate::study::Study;
-use crate::{KernelKind, Monitor, Options, Result};
+use crate::{Monitor, Result};
 
 /// The RBF kernel's default γ values, as multiples of 1 / the features' total variance.
 const GAMMA_FACTORS: [f64; 4] = [1.0 / 16.0, 0.25, 1.0, 4.0];

@@ -12,7 +12,7 @@ pub(crate) use self::search::Search;
 use super::formula::Formula;
 use super::{Bound, Scorer, row_hash};
 use crate::Result;
-use crate::study::sparse_rows;
+use crate::data::dataset::sparse_rows;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Linear {

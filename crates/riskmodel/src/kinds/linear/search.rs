@@ -4,10 +4,10 @@ use lmcore::{Folds, Kernel, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_va
 use readout::lambda_label;
 
 use super::Linear;
-use crate::cases::Case;
+use crate::data::cases::Case;
+use crate::data::dataset::Study;
 use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Scorer, Solution, Tick, Validation, scores};
-use crate::study::Study;
 use crate::{Monitor, Result};
 
 /// With this many rows, and of the rarer class this many per feature, a wide range of λ ties. More

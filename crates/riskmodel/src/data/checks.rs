@@ -1,0 +1,188 @@
+//! Signs in a training table that its result would mislead.
+
+use rayon::prelude::*;
+use statrs::function::factorial::ln_binomial;
+use tables::Features;
+
+use super::cases::{Case, repeats};
+
+/// What people write for "not known", apart from runs of nines.
+const SMALL_CODES: [f64; 4] = [-1.0, -7.0, -8.0, -9.0];
+const LARGE_CODES: [f64; 14] = [
+    77.0, 88.0, 97.0, 98.0, 777.0, 888.0, 997.0, 998.0, 7777.0, 8888.0, 9998.0, 99.9, 999.9, 9999.9,
+];
+/// A negative code stands out only beside a measurement, which has at least this many values.
+const MEASURED_VALUES: usize = 10;
+/// A clean table draws a given warning about once in this many fits.
+const FALSE_ALARM_ODDS: f64 = 1_000.0;
+/// Missing cells matter if they change the outcome's odds by at least this factor.
+const TELLING_ODDS_RATIO: f64 = 1.5;
+/// Of each kind, so that a wide table does not bury the rest.
+const MAX_NAMED: usize = 10;
+/// Whole weights that all reach this size are rarely counts.
+const LARGE_WEIGHT: f64 = 50.0;
+
+/// One column in the cases.
+struct Seen<'a> {
+    name: &'a str,
+    is_categorical: bool,
+    values: Vec<f64>,
+    labels: &'a [bool],
+    repeats: &'a [f64],
+    /// The log of the odds against chance that a finding must have, given how many are sought.
+    surprise: f64,
+}
+
+/// A sentence on each suspect column. `imputes` says that the model fills missing numbers in.
+pub(crate) fn of_columns(features: &Features<'_>, cases: &[Case], imputes: bool) -> Vec<String> {
+    let (rows, labels): (Vec<_>, Vec<_>) =
+        cases.iter().map(|case| (case.row, case.positive)).unzip();
+    let repeats = repeats(cases);
+    let columns = Vec::from_iter(features.columns().enumerate());
+    let surprise = (FALSE_ALARM_ODDS * columns.len() as f64).ln();
+    let check = |&(place, (name, is_categorical)): &(usize, (&str, bool))| {
+        let seen = Seen {
+            name,
+            is_categorical,
+            values: features.values(place, &rows),
+            labels: &labels,
+            repeats: &repeats,
+            surprise,
+        };
+        [
+            seen.missing_code(),
+            seen.telling_absence().filter(|_| imputes && !seen.is_flag()),
+            seen.separation(),
+        ]
+    };
+    let findings: Vec<_> = columns.par_iter().map(check).collect();
+    let of_kind = |kind: usize| {
+        let mut all = Vec::from_iter(findings.iter().filter_map(|own| own[kind].clone()));
+        if all.len() > MAX_NAMED {
+            let more = all.drain(MAX_NAMED..).count();
+            all.push(format!("the same goes for {more} more of the columns"));
+        }
+        all
+    };
+    (0..3).flat_map(of_kind).collect()
+}
+
+fn ends(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+fn is_large_code(value: f64) -> bool {
+    let size = value.abs();
+    LARGE_CODES.contains(&size) || (2..=10).any(|digits| size + 1.0 == 10f64.powi(digits))
+}
+
+impl Seen<'_> {
+    /// A customary code at one end of the column, well apart from its other numbers.
+    fn missing_code(&self) -> Option<String> {
+        let values = || self.values.iter().copied();
+        let (least, greatest) = ends(values());
+        let stands_out = |code: &f64| {
+            let others = || values().filter(|&value| value != *code && !is_large_code(value));
+            let (low, high) = ends(others());
+            let is_apart =
+                is_large_code(*code) && low < high && (low - code).max(code - high) > high - low;
+            let is_measured = || {
+                let mut distinct = Vec::new();
+                others().filter(|value| !value.is_nan()).any(|value| {
+                    distinct.extend((!distinct.contains(&value)).then_some(value));
+                    distinct.len() >= MEASURED_VALUES
+                })
+            };
+            // A scale such as −1, 0, 1, … runs on through 0, so −1 is a code only across a gap.
+            is_apart || (*code < 0.0 && low >= 0.0 && low - code > 1.0 && is_measured())
+        };
+        let is_code = |value: &f64| is_large_code(*value) || SMALL_CODES.contains(value);
+        let code = [least, greatest]
+            .into_iter()
+            .filter(|end| !self.is_categorical && is_code(end))
+            .find(stands_out)?;
+        let count = values().filter(|&value| value == code).count();
+        Some(format!(
+            "column {:?} has {code} in {count} of the rows, apart from its other values, and it \
+             is used as a number; if it means missing, add --missing={code}",
+            self.name
+        ))
+    }
+
+    fn is_flag(&self) -> bool {
+        self.values.iter().all(|value| [0.0, 1.0].contains(value) || value.is_nan())
+    }
+
+    fn telling_absence(&self) -> Option<String> {
+        let mut counts = [[0.0; 2]; 2];
+        for ((value, &label), repeats) in self.values.iter().zip(self.labels).zip(self.repeats) {
+            counts[usize::from(value.is_nan())][usize::from(label)] += repeats;
+        }
+        let [[a, b], [c, d]]: [[f64; 2]; 2] = counts;
+        let total = a + b + c + d;
+        // The likelihood ratio, since the χ² statistic overstates what a few cases show.
+        let term = |count: f64, row: f64, column: f64| {
+            if count > 0.0 { count * (count * total / (row * column)).ln() } else { 0.0 }
+        };
+        let evidence = term(a, a + b, a + c)
+            + term(b, a + b, b + d)
+            + term(c, c + d, a + c)
+            + term(d, c + d, b + d);
+        let is_large = (a * d / (b * c)).ln().abs() > TELLING_ODDS_RATIO.ln();
+        (evidence > self.surprise && is_large).then(|| {
+            format!(
+                "column {:?} is missing in {} of the rows, of which {:.0}% are positive against \
+                 {:.0}% of the others, and the median would hide that; add --missing-indicators",
+                self.name,
+                c + d,
+                100.0 * d / (c + d),
+                100.0 * b / (a + b)
+            )
+        })
+    }
+
+    fn separation(&self) -> Option<String> {
+        let cells = || self.values.iter().zip(self.labels).filter(|cell| !cell.0.is_nan());
+        let of_class =
+            |label: bool| cells().filter(move |cell| *cell.1 == label).map(|cell| *cell.0);
+        let [negatives, positives] = [false, true].map(|label| {
+            let members = (0..self.values.len())
+                .filter(|&k| self.labels[k] == label && !self.values[k].is_nan());
+            members.map(|k| self.repeats[k]).sum::<f64>().min(1e15) as u64
+        });
+        let rows = negatives + positives;
+        // The log of the number of ways in which chance could have separated them.
+        let freedom = if self.is_categorical {
+            let mut classes = vec![[false; 2]; ends(self.values.iter().copied()).1 as usize + 1];
+            cells().for_each(|(&value, &label)| classes[value as usize][usize::from(label)] = true);
+            let present = classes.iter().filter(|seen| seen.contains(&true)).count();
+            (!classes.contains(&[true; 2])).then_some(present as f64 * 2f64.ln())?
+        } else {
+            let [first, second] = [false, true].map(|label| ends(of_class(label)));
+            (first.1 < second.0 || second.1 < first.0).then_some(2f64.ln())?
+        };
+        (ln_binomial(rows, positives) - freedom > self.surprise).then(|| {
+            format!(
+                "column {:?} alone separates the classes in all {} of its rows, as one does \
+                 that was recorded after the outcome; if so, leave it out with --drop",
+                self.name,
+                cells().count()
+            )
+        })
+    }
+}
+
+/// A sentence, if weights that were given as counts look like a survey's.
+pub(crate) fn of_weights(name: &str, cases: &[Case]) -> Option<String> {
+    let total: f64 = cases.iter().map(|case| case.count).sum();
+    let mean = total / cases.len() as f64;
+    let are_whole = cases.iter().all(|case| case.count.fract() == 0.0);
+    let are_large = cases.iter().all(|case| case.count >= LARGE_WEIGHT);
+    (are_large || (!are_whole && !(0.5..=2.0).contains(&mean))).then(|| {
+        format!(
+            "the weights in {name:?} look like sampling weights, but count as repeats: the intervals \
+             take {} rows for {total:.0} cases; for a survey, use --sampling-weights",
+            cases.len()
+        )
+    })
+}

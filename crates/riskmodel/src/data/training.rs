@@ -1,0 +1,157 @@
+//! The part of a table that `fit`, `compare` and `path` learn from.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use tables::internal::{Codebook, Request};
+use tables::{Classes, Features, Table, Tally};
+
+use super::cases::{Case, WeightedRows, repeats, tidied};
+use super::checks;
+use super::dataset::Study;
+use super::directions::Directions;
+use super::options::{ModelKind, Options};
+use crate::{Monitor, Result};
+
+pub(crate) struct TrainingData<'t> {
+    table: &'t Table,
+    pub classes: Classes,
+    pub features: Features<'t>,
+    cases: Vec<Case>,
+    standardize: bool,
+    pub directions: Directions,
+}
+
+/// The rows, columns and labels that were used.
+#[derive(Debug, Clone)]
+pub(crate) struct Usage {
+    pub table_rows: usize,
+    pub rows: usize,
+    pub positives: usize,
+    /// All and the positive ones, with counts written out.
+    pub cases: [f64; 2],
+    pub columns: usize,
+    pub features: Option<usize>,
+    pub classes: Classes,
+}
+
+/// The table as [`TrainingData`] must have it, and how later ones are to be read alike.
+pub(crate) fn cleaned<'t>(
+    table: &'t Table,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<(Cow<'t, Table>, Codebook)> {
+    if let Some(problem) = table.misplaced_codes(&options.missing).into_iter().next() {
+        return Err(table.error(problem).into());
+    }
+    let table =
+        tidied(table.without_codes(&options.missing), &options.label, options.weight_column())?;
+    let headers = |names: Vec<&str>| {
+        HashSet::<&str>::from_iter(names.iter().filter_map(|name| Some(table.find(name)?.name())))
+    };
+    let excluded = headers(excluded(&table, options));
+    let nominal =
+        headers([column_list(&table, &options.categorical), vec![&options.label]].concat());
+    let ordered = headers(options.monotone.iter().map(|column| column.0.as_str()).collect());
+    let codebook = Codebook::learn(&table, &options.missing, |column| match column.name() {
+        name if nominal.contains(name) => Some(Request::Nominal),
+        name if excluded.contains(name) => None,
+        name if ordered.contains(name) => Some(Request::Ordered),
+        _ => Some(Request::None),
+    });
+    monitor.warn_of(&table, codebook.notes());
+    Ok((codebook.apply(table)?, codebook))
+}
+
+/// The columns that the options keep from being features.
+fn excluded<'a>(table: &Table, options: &'a Options) -> Vec<&'a str> {
+    let roles = [&options.id, &options.weights, &options.sampling_weights, &options.subject];
+    let mut names = column_list(table, &options.drop);
+    names.extend(roles.into_iter().flatten().chain([&options.label]).map(String::as_str));
+    names
+}
+
+impl<'t> TrainingData<'t> {
+    /// From a [`cleaned`] table.
+    pub fn new(table: &'t Table, options: &Options, monitor: &Monitor) -> Result<Self> {
+        monitor.warn_of(table, table.notes());
+        let mut codes = Tally::default();
+        table.tally_codes(&[], &mut codes);
+        monitor.warn_of(table, codes.sentences());
+        let weighted =
+            WeightedRows::new(table, Some(&options.label), options.weight_column(), monitor)?;
+        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
+        let classes = Classes::find_among(table, &options.label, &positives, &weighted.rows)?;
+        let mut cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
+
+        let categorical = column_list(table, &options.categorical);
+
+        options.sampling().apply(&mut cases)?;
+        let cases_per_row = repeats(&cases).iter().sum::<f64>() / cases.len() as f64;
+        let features = Features::select_counted(
+            table,
+            &excluded(table, options),
+            &categorical,
+            cases_per_row,
+        )?
+        .with_missing_indicators(options.missing_indicators);
+        monitor.warn_of(table, features.notes());
+        let is_feature = |name: &&str| {
+            features
+                .columns()
+                .any(|own| Some(own.0) == table.find(name).map(|column| column.name()))
+        };
+        let idle = categorical.iter().filter(|name| !is_feature(name));
+        monitor.warn_of(
+            table,
+            idle.map(|name| {
+                format!("--categorical {name:?} has no effect, since that column is no feature")
+            }),
+        );
+        // A sparse file's columns are too many to read in full, and hold no codes.
+        if !(table.is_sparse() && features.are_sparse()) {
+            let imputes = options.model == ModelKind::Linear && !options.missing_indicators;
+            monitor.warn_of(table, checks::of_columns(&features, &cases, imputes));
+        }
+        monitor.warn_of(
+            table,
+            options.weights.as_ref().and_then(|name| checks::of_weights(name, &cases)),
+        );
+        monitor.warn_of(table, options.sampling().remark());
+        let directions = Directions::new(&options.monotone, table, &features)?;
+        Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
+    }
+
+    pub fn study(&self) -> Study<'_> {
+        let mut study =
+            Study::new(self.table, &self.features, self.cases.clone(), self.standardize);
+        study.directions = self.directions.clone();
+        study
+    }
+
+    pub fn usage(&self, (columns, features): (usize, Option<usize>)) -> Usage {
+        let repeats = repeats(&self.cases);
+        let events = self
+            .cases
+            .iter()
+            .zip(&repeats)
+            .map(|(case, repeats)| f64::from(case.positive) * repeats);
+        Usage {
+            cases: [repeats.iter().sum(), events.sum()],
+            table_rows: self.table.row_count(),
+            rows: self.cases.len(),
+            positives: self.cases.iter().filter(|case| case.positive).count(),
+            columns,
+            features,
+            classes: self.classes.clone(),
+        }
+    }
+}
+
+/// `a,b` means two columns, unless one has that very name.
+fn column_list<'a>(table: &Table, words: &'a [String]) -> Vec<&'a str> {
+    let names = |word: &'a String| {
+        word.splitn(if table.find(word).is_some() { 1 } else { usize::MAX }, ',')
+    };
+    words.iter().flat_map(names).collect()
+}

@@ -1,0 +1,168 @@
+//! Why a row has its score.
+
+use rayon::prelude::*;
+use tables::{Schema, Table};
+
+use super::RiskModel;
+use super::predict::{Prediction, Scoring};
+use crate::error::require;
+use crate::kinds::frame::{Columns, gather};
+use crate::kinds::{Explainer, scores};
+use crate::{Error, Monitor, Result};
+
+/// Cells of raw columns that one thread holds at a time.
+const CHUNK_CELLS: usize = 50_000;
+const MIN_CHUNK_ROWS: usize = 16;
+/// 4 GB of effects.
+const MAX_EFFECTS: usize = 500_000_000;
+
+/// Each row's score as a baseline plus an effect for each of [`RiskModel::terms`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// As predicted.
+    pub scores: Vec<f64>,
+    /// The same for all rows: about the score of an average case.
+    pub baseline: f64,
+    /// Row by row, and in a row term by term.
+    pub effects: Vec<f64>,
+}
+
+/// A column that raises a row's risk.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Reason {
+    /// The header.
+    pub column: String,
+    /// The row's cell, unless it is missing.
+    pub value: Option<String>,
+    /// On the score, with half of each pair that the column is in. It is above 0.
+    pub effect: f64,
+}
+
+impl Explanation {
+    /// One row's effects.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    pub fn row(&self, row: usize) -> &[f64] {
+        let terms = self.effects.len() / self.scores.len();
+        &self.effects[row * terms..][..terms]
+    }
+}
+
+/// `age`, or `age × dose`.
+pub(crate) fn term_name(schema: &Schema, columns: &[usize]) -> String {
+    Vec::from_iter(columns.iter().map(|&column| schema.fields()[column].name.as_str())).join(" × ")
+}
+
+impl RiskModel {
+    fn explainer(&self) -> Result<Box<dyn Explainer + '_>> {
+        self.kind.explainer().ok_or_else(|| {
+            Error::Invalid("a kernel model's score is no sum over its columns, so it cannot be explained; fit with --model additive or --model blend".into())
+        })
+    }
+
+    /// The names of its terms: columns, and pairs such as `age × dose`. A name that is taken, by
+    /// another term or by `score` or `baseline`, has `_term` added. A kernel model has none.
+    pub fn terms(&self) -> Result<Vec<String>> {
+        let explainer = self.explainer()?;
+        let mut taken = std::collections::HashSet::from(["score", "baseline"].map(String::from));
+        let names = explainer.terms().into_iter().map(|columns| {
+            let mut name = term_name(explainer.schema(), &columns);
+            while !taken.insert(name.clone()) {
+                name += "_term";
+            }
+            name
+        });
+        Ok(names.collect())
+    }
+
+    /// Splits the score of each of the table's rows.
+    pub fn explain(&self, table: &Table, monitor: &Monitor) -> Result<Explanation> {
+        let mut scoring = self.scoring(monitor);
+        let explanation = scoring.explain(table)?;
+        scoring.finish();
+        Ok(explanation)
+    }
+}
+
+/// What `job` makes of each chunk of rows and their raw columns, in order.
+fn by_chunks<T: Send>(
+    schema: &Schema,
+    table: &Table,
+    rows: &[usize],
+    monitor: &Monitor,
+    job: impl Fn(&[usize], &Columns) -> Vec<T> + Sync,
+) -> Result<Vec<T>> {
+    let cells = schema.cells(table)?;
+    let size = MIN_CHUNK_ROWS.max(CHUNK_CELLS / schema.fields().len().max(1));
+    let chunks = rows
+        .par_chunks(size)
+        .map(|rows| monitor.check_cancelled().map(|()| job(rows, &gather(schema, &cells, rows))));
+    let chunks = chunks.collect::<Result<Vec<_>>>()?;
+    let mut all = Vec::with_capacity(chunks.iter().map(Vec::len).sum());
+    chunks.into_iter().for_each(|chunk| all.extend(chunk));
+    Ok(all)
+}
+
+impl Scoring<'_> {
+    /// As [`RiskModel::explain`], for one part.
+    pub fn explain(&mut self, part: &Table) -> Result<Explanation> {
+        let (explainer, monitor) = (self.model.explainer()?, self.monitor);
+        let (rows, terms) = (part.row_count(), explainer.terms().len());
+        require!(
+            rows * terms <= MAX_EFFECTS,
+            "{}: {rows} rows of {terms} terms are past the limit of {MAX_EFFECTS} effects; split the file, or use --reasons",
+            part.source()
+        );
+        self.with_bound(part, |bound, table, rows| {
+            let effects = by_chunks(explainer.schema(), table, rows, monitor, |rows, columns| {
+                let by_term = explainer.effects(columns);
+                let mut by_row = Vec::with_capacity(rows.len() * terms);
+                (0..rows.len()).for_each(|row| {
+                    by_row.extend(by_term.iter().map(|effects| effects[row] + 0.0))
+                });
+                by_row
+            })?;
+            Ok(Explanation {
+                scores: scores(bound, table, rows, monitor)?,
+                baseline: explainer.baseline(),
+                effects,
+            })
+        })
+    }
+
+    /// Each row's prediction, with up to `count` of the columns that raise its risk most.
+    pub fn predict_with_reasons(
+        &mut self,
+        part: &Table,
+        count: usize,
+    ) -> Result<Vec<(Prediction, Vec<Reason>)>> {
+        let (model, monitor) = (self.model, self.monitor);
+        let explainer = model.explainer()?;
+        let fields = explainer.schema().fields();
+        self.with_bound(part, |bound, table, rows| {
+            let sources = Vec::from_iter(fields.iter().map(|field| table.find(&field.name)));
+            let reasons = by_chunks(explainer.schema(), table, rows, monitor, |rows, columns| {
+                let effects = explainer.effects_by_column(columns);
+                let of_row = |(k, &row): (usize, &usize)| {
+                    let mut raising = Vec::from_iter(
+                        (0..fields.len()).filter(|&column| effects[column][k] > 0.0),
+                    );
+                    raising.sort_by(|&a, &b| effects[b][k].total_cmp(&effects[a][k]));
+                    let reason = |column: usize| Reason {
+                        column: fields[column].name.clone(),
+                        value: sources[column]
+                            .map_or(Some("0".into()), |source| source.written(row)),
+                        effect: effects[column][k],
+                    };
+                    Vec::from_iter(raising.into_iter().take(count).map(reason))
+                };
+                rows.iter().enumerate().map(of_row).collect()
+            })?;
+            let scores = scores(bound, table, rows, monitor)?;
+            Ok(scores.into_iter().map(|score| Prediction::new(model, score)).zip(reasons).collect())
+        })
+    }
+}

@@ -1,0 +1,182 @@
+//! The saved model. Its fields are a stored format: a change needs a new [`FORMAT`] and a migration.
+
+use std::io::Write;
+use std::path::Path;
+
+use lmcore::Model;
+use serde::{Deserialize, Serialize};
+use tables::internal::Codebook;
+use tables::{Classes, Preparation};
+
+use super::RiskModel;
+use super::card::Card;
+use super::guarantee::Guarantee;
+use super::profile::Profile;
+use super::records::{Roles, TrainingRecord};
+use crate::data::reading::Reading;
+use crate::data::sampling::Sampling;
+use crate::error::Placed;
+use crate::kinds::Kind;
+use crate::kinds::additive::Additive;
+use crate::kinds::blend::Blend;
+use crate::kinds::linear::Linear;
+use crate::{Error, Result};
+
+const FORMAT: u64 = 4;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ModelFile {
+    format: u64,
+    labels: Classes,
+    roles: Roles,
+    training: TrainingRecord,
+    // A linear model has these two, as in format 1. Another kind has its own key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    preparation: Option<Preparation>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    model: Option<Model>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    additive: Option<Box<Additive>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blend: Option<Box<Blend>>,
+    // The rest are since format 3.
+    #[serde(default)]
+    reading: Reading,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    profile: Option<Profile>,
+    #[serde(default)]
+    sampling: Sampling,
+    #[serde(default)]
+    guarantee: Guarantee,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    card: Option<Card>,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::File(format!(
+        "it is damaged, or not a model from `lmc fit`; restore it or fit again: {cause}"
+    ))
+}
+
+impl RiskModel {
+    /// The text of its file.
+    pub fn to_json(&self) -> String {
+        let Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card } =
+            self.clone();
+        let mut file = ModelFile {
+            format: FORMAT,
+            labels,
+            roles,
+            training,
+            preparation: None,
+            model: None,
+            additive: None,
+            blend: None,
+            reading,
+            profile,
+            sampling,
+            guarantee,
+            card,
+        };
+        match kind {
+            Kind::Linear(linear) => {
+                let Linear { preparation, model, .. } = *linear;
+                file.preparation = Some(preparation);
+                file.model = Some(model);
+            }
+            Kind::Additive(additive) => file.additive = Some(additive),
+            Kind::Blend(blend) => file.blend = Some(blend),
+        }
+        // Nobody reads thousands of trees, and indenting them would triple the file.
+        let write =
+            if file.blend.is_some() { serde_json::to_string } else { serde_json::to_string_pretty };
+        write(&file).expect("every key is a string") + "\n"
+    }
+
+    /// Reads the text of a file from this release or any earlier one.
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: u64,
+        }
+        match serde_json::from_str::<Header>(text).map_err(damaged)?.format {
+            0 => return Err(damaged("there is no format 0")),
+            1..=FORMAT => {}
+            newer => {
+                return Err(Error::File(format!(
+                    "the model has the newer format {newer}, and this lmc reads up to {FORMAT}; \
+                     upgrade lmc"
+                )));
+            }
+        }
+        let ModelFile {
+            format,
+            labels,
+            roles,
+            training,
+            preparation,
+            model,
+            additive,
+            blend,
+            mut reading,
+            profile,
+            sampling,
+            guarantee,
+            card,
+        } = serde_json::from_str(text).map_err(damaged)?;
+        let kind = match (preparation, model, additive, blend) {
+            (Some(preparation), Some(model), None, None) => {
+                Kind::Linear(Box::new(Linear::new(preparation, model)))
+            }
+            (None, None, Some(additive), None) => Kind::Additive(additive),
+            (None, None, None, Some(blend)) => Kind::Blend(blend),
+            _ => {
+                return Err(damaged(
+                    "it needs `preparation` and `model`, or `additive`, or `blend`",
+                ));
+            }
+        };
+        if let Some(damage) = kind.scorer().damage() {
+            return Err(damaged(damage));
+        }
+        if tables::same_value(&labels.positive, &labels.negative) {
+            return Err(damaged("its two labels are the same"));
+        }
+        sampling.check().map_err(damaged)?;
+        let groups = kind.scorer().surrogate().thresholds().len() + 1;
+        if card.as_ref().is_some_and(|card| !card.is_intact(groups)) {
+            return Err(damaged("its `card` does not match its own tables or its groups"));
+        }
+        if profile.as_ref().is_some_and(|profile| !profile.is_intact(groups)) {
+            return Err(damaged("its `profile` does not match its columns or its groups"));
+        }
+        if let (..4, Some(profile)) = (format, &profile) {
+            reading.codebook = Codebook::of_zeros_and_ones(profile.zeros_and_ones());
+        }
+        Ok(Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card })
+    }
+
+    /// Writes its file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let write = || -> std::io::Result<()> {
+            let whole = wholefile::WholeFile::create(path)?;
+            whole.file().write_all(self.to_json().as_bytes())?;
+            whole.commit()
+        };
+        write().map_err(|cause| Error::File(format!("cannot write it: {cause}"))).at(path.display())
+    }
+
+    /// Reads a file that [`RiskModel::save`] or `lmc fit` wrote.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = std::fs::read(path)
+            .map_err(|cause| Error::File(format!("cannot read the model: {cause}")))
+            .at(path.display())?;
+        // A byte-order mark overrides UTF-8: PowerShell and Notepad save UTF-16.
+        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
+        let model = if malformed { Err(damaged("it is not text")) } else { Self::from_json(&text) };
+        model.at(path.display())
+    }
+}

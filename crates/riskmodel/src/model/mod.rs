@@ -1,0 +1,120 @@
+//! The stored model: its file, and what it says of a row.
+
+pub(crate) mod card;
+pub(crate) mod explain;
+pub(crate) mod file;
+pub(crate) mod fingerprints;
+pub(crate) mod guarantee;
+pub(crate) mod overlap;
+pub(crate) mod predict;
+pub(crate) mod profile;
+pub(crate) mod records;
+
+use std::borrow::Cow;
+
+use lmcore::Surrogate;
+use tables::{Classes, ReadOptions, Table, Tally};
+
+use self::card::Card;
+use self::guarantee::Guarantee;
+use self::profile::Profile;
+use self::records::{Roles, TrainingRecord};
+use crate::data::options::{ModelKind, verbatim};
+use crate::data::reading::Reading;
+use crate::data::sampling::Sampling;
+use crate::kinds::{Bound, Kind};
+use crate::{Monitor, Result};
+
+/// Enough names to tell the header from a row of units.
+const EXPECTED_COLUMNS: usize = 20;
+
+/// A fitted model, with all that it needs to score a table's raw columns.
+///
+/// [`fit`](crate::fit) makes one, and [`RiskModel::load`] reads one that `lmc fit` saved.
+#[derive(Debug, Clone)]
+pub struct RiskModel {
+    pub(crate) labels: Classes,
+    pub(crate) roles: Roles,
+    pub(crate) training: TrainingRecord,
+    pub(crate) kind: Kind,
+    pub(crate) reading: Reading,
+    pub(crate) sampling: Sampling,
+    pub(crate) card: Option<Card>,
+    pub(crate) guarantee: Guarantee,
+    /// None in a model from before format 3.
+    pub(crate) profile: Option<Profile>,
+}
+
+impl RiskModel {
+    /// The outcome whose risk it tells.
+    pub fn labels(&self) -> &Classes {
+        &self.labels
+    }
+
+    /// The kind of its score.
+    pub fn kind(&self) -> ModelKind {
+        match self.kind {
+            Kind::Linear(_) => ModelKind::Linear,
+            Kind::Additive(_) => ModelKind::Additive,
+            Kind::Blend(_) => ModelKind::Blend,
+        }
+    }
+
+    /// Its loss, its cuts, and the thresholds that turn a score into a group.
+    pub fn surrogate(&self) -> &Surrogate {
+        self.kind.scorer().surrogate()
+    }
+
+    /// The columns that a table must have to be scored.
+    pub fn columns(&self) -> Vec<&str> {
+        self.kind.scorer().columns()
+    }
+
+    /// Its rule-out and rule-in thresholds, of which a new model has neither.
+    pub fn guarantee(&self) -> &Guarantee {
+        &self.guarantee
+    }
+
+    /// The column that named the training rows, if one did.
+    pub fn id_column(&self) -> Option<&str> {
+        self.roles.id.as_deref()
+    }
+
+    /// How to read a table for this model, so that ids and subjects stay as they are written.
+    pub fn read_options(&self) -> ReadOptions {
+        let mut options = verbatim([&self.roles.id, &self.roles.subject]);
+        options.missing = self.reading.missing.clone();
+        options.notation = self.reading.notation.unwrap_or_default();
+        let columns = self.columns().into_iter().take(EXPECTED_COLUMNS);
+        options.expected = columns.map(String::from).collect();
+        options
+    }
+
+    /// The same, with one more column kept as it is written, unless the model scores that column.
+    #[doc(hidden)]
+    pub fn read_options_keeping(&self, column: Option<&str>) -> ReadOptions {
+        let is_scored =
+            |name: &&str| self.columns().iter().any(|own| tables::internal::same_header(own, name));
+        let mut options = self.read_options();
+        options.verbatim.extend(column.filter(|name| !is_scored(name)).map(String::from));
+        options
+    }
+
+    /// The table, read as the training table was. Warns of what reading it skipped.
+    pub(crate) fn interpret<'t>(
+        &self,
+        table: &'t Table,
+        monitor: &Monitor,
+    ) -> Result<Cow<'t, Table>> {
+        monitor.warn_of(table, table.notes());
+        self.reading.apply(table, &self.columns(), monitor)
+    }
+
+    /// What was odd in these rows.
+    pub(crate) fn tally(&self, bound: &dyn Bound, table: &Table, rows: &[usize]) -> Tally {
+        let mut tally = bound.tally(rows);
+        table.tally_codes(&self.reading.missing, &mut tally);
+        self.profile.iter().for_each(|profile| profile.tally_outliers(table, &mut tally));
+        tally
+    }
+}

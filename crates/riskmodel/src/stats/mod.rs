@@ -1,0 +1,4 @@
+//! Statistics that know nothing of tables or models.
+
+pub(crate) mod distribution;
+pub(crate) mod links;

@@ -1,0 +1,161 @@
+//! A column's values in a few bands with round edges.
+
+use tables::Field;
+use tables::internal::Codebook;
+
+use crate::stats::distribution::Distribution;
+
+/// Edges are sought among this many quantiles.
+const CANDIDATES: usize = 24;
+/// An edge is rounded to about this share of the distance between its neighbours.
+const ROUNDING: f64 = 0.5;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Bands {
+    /// Rising. Each begins a band, and missing numbers have the band after the last.
+    Edges(Vec<f64>),
+    /// These places among the field's categories, and then all others.
+    Categories(Vec<usize>),
+}
+
+/// The number with the fewest digits that is above `low` and up to `high`.
+fn roundest(low: f64, high: f64) -> f64 {
+    let power = high.abs().max(low.abs()).log10().ceil() as i32;
+    let steps = (0..16).flat_map(|digits| [10, 5].map(|step| (step, power - digits - 1)));
+    let multiple = |(step, power): (i64, i32)| {
+        let count = (high / (step as f64 * 10f64.powi(power)) + 1e-9).floor();
+        format!("{}e{power}", count * step as f64).parse().ok()
+    };
+    steps.filter_map(multiple).find(|&edge| low < edge && edge <= high).unwrap_or(high) + 0.0
+}
+
+impl Bands {
+    /// Up to `most`, within which the effects vary least.
+    pub fn of_numbers(values: &[f64], effects: &[f64], weights: &[f64], most: usize) -> Self {
+        let distribution = Distribution::new(values, weights);
+        // The ends are there too, so that a rare large value can have its own band.
+        let inner = (1..CANDIDATES).map(|k| k as f64 / CANDIDATES as f64);
+        let mut points = Vec::from_iter(
+            [0.0, 0.01]
+                .into_iter()
+                .chain(inner)
+                .chain([0.99, 1.0])
+                .map(|share| distribution.quantile(share)),
+        );
+        points.dedup();
+        let mut edges = Vec::from_iter(points.windows(2).map(|pair| {
+            let next = distribution.next_above(pair[0]).unwrap_or(pair[1]);
+            let reach = pair[0] + ROUNDING * (pair[1] - pair[0]);
+            if next >= reach {
+                roundest(next - ROUNDING * (next - pair[0]), next)
+            } else {
+                roundest(pair[0], reach)
+            }
+        }));
+        let mut bands = Self::Edges(edges.clone()).totals(values, effects, weights);
+        while edges.len() >= most {
+            let cost = |&edge: &usize| {
+                let [(first, own), (second, other)] = [bands[edge], bands[edge + 1]];
+                let gap = first / own - second / other;
+                if own * other > 0.0 { gap * gap * own * other / (own + other) } else { 0.0 }
+            };
+            let cheapest = (0..edges.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
+            edges.remove(cheapest);
+            let (sum, weight) = bands.remove(cheapest + 1);
+            bands[cheapest] = (bands[cheapest].0 + sum, bands[cheapest].1 + weight);
+        }
+        Self::Edges(edges)
+    }
+
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Edges(edges) => edges.len() + 2,
+            Self::Categories(listed) => listed.len() + 1,
+        }
+    }
+
+    pub fn of(&self, value: f64) -> usize {
+        match self {
+            _ if value.is_nan() => self.count() - 1,
+            Self::Edges(edges) => edges.partition_point(|&edge| edge <= value),
+            Self::Categories(listed) => {
+                listed.binary_search(&(value as usize)).unwrap_or(listed.len())
+            }
+        }
+    }
+
+    /// Each band's weighted sum of `amounts`, and its weight.
+    fn totals(&self, values: &[f64], amounts: &[f64], weights: &[f64]) -> Vec<(f64, f64)> {
+        let mut totals = vec![(0.0, 0.0); self.count()];
+        for ((&value, amount), weight) in values.iter().zip(amounts).zip(weights) {
+            let total = &mut totals[self.of(value)];
+            *total = (total.0 + weight * amount, total.1 + weight);
+        }
+        totals
+    }
+
+    /// A value that stands for each band.
+    pub fn typical(&self, values: &[f64], weights: &[f64]) -> Vec<f64> {
+        let mut typical = match self {
+            Self::Categories(listed) => Vec::from_iter(listed.iter().map(|&place| place as f64)),
+            Self::Edges(edges) => {
+                let totals = self
+                    .totals(values, values, weights)
+                    .into_iter()
+                    .take(edges.len() + 1)
+                    .enumerate();
+                let edge = |band: usize| edges.get(band.saturating_sub(1)).copied().unwrap_or(0.0);
+                totals
+                    .map(
+                        |(band, (sum, weight))| {
+                            if weight > 0.0 { sum / weight } else { edge(band) }
+                        },
+                    )
+                    .collect()
+            }
+        };
+        typical.push(f64::NAN);
+        typical
+    }
+
+    pub fn labels(&self, field: &Field, codebook: &Codebook) -> Vec<String> {
+        let named = codebook.named_values(&field.name);
+        match self {
+            Self::Categories(listed) => {
+                let names =
+                    codebook.written(&field.name, field.categories.as_deref().unwrap_or_default());
+                let label = |&place: &usize| {
+                    if names[place].is_empty() { "(missing)".into() } else { names[place].clone() }
+                };
+                listed.iter().map(label).chain(["(any other)".into()]).collect()
+            }
+            Self::Edges(edges) if !named.is_empty() => {
+                let label = |band: usize| {
+                    let members = named.iter().filter(|one| self.of(one.0) == band);
+                    Vec::from_iter(members.map(|one| one.1)).join(", ")
+                };
+                (0..=edges.len()).map(label).chain(["(missing)".into()]).collect()
+            }
+            Self::Edges(edges) => {
+                let label =
+                    |band: usize| match (band.checked_sub(1).map(|k| edges[k]), edges.get(band)) {
+                        (None, None) => "any number".into(),
+                        (None, Some(high)) => format!("under {high}"),
+                        (Some(low), Some(high)) => format!("{low} to under {high}"),
+                        (Some(low), None) => format!("{low} or more"),
+                    };
+                (0..=edges.len()).map(label).chain(["(missing)".into()]).collect()
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn edges_are_round() {
+        let found = [(17.2, 23.0), (0.31, 0.36), (-1.3, 0.2), (1_180.0, 1_260.0), (0.5, 1.0)]
+            .map(|(low, high)| super::roundest(low, high));
+        assert_eq!(found, [20.0, 0.35, 0.0, 1_200.0, 1.0]);
+    }
+}

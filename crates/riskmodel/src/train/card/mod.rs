@@ -1,0 +1,227 @@
+//! From a formula and its training rows to a card of small whole numbers that a person can add up.
+//!
+//! It is made when the model is, since its bands and its cost come from the training rows.
+
+mod bands;
+
+use lmcore::Surrogate;
+use rayon::prelude::*;
+use tables::Table;
+use tables::internal::Codebook;
+
+use self::bands::Bands;
+use crate::Result;
+use crate::data::cases::Case;
+use crate::kinds::Kind;
+use crate::kinds::additive::axis::Grid;
+use crate::kinds::formula::{Formula, Part};
+use crate::kinds::frame::{Columns, gather};
+use crate::model::card::{Card, Item, Tier, check_size};
+
+/// The card is designed on this many rows, and then checked on all.
+const DESIGN_ROWS: usize = 20_000;
+const CHUNK_ROWS: usize = 4_096;
+/// Of a number on its own, and on each side of a pair.
+const BANDS: [usize; 2] = [8, 4];
+/// Scales to try, as the points of the widest term. The first that is good enough is taken.
+const WIDEST: [f64; 6] = [10.0, 12.0, 15.0, 20.0, 25.0, 30.0];
+/// A scale is good enough if it moves at most this share of the rows more than the best does.
+const TOLERATED: f64 = 0.01;
+
+/// A term as an effect, or points, for each band or pair of bands.
+#[derive(Clone)]
+struct Banded {
+    sides: Vec<(usize, Bands)>,
+    /// The last side runs fastest.
+    values: Vec<f64>,
+}
+
+impl Banded {
+    fn new(part: &Part, columns: &Columns, weights: &[f64]) -> Self {
+        let own = part.columns();
+        let effects = part.effects(columns);
+        let bands = |side: usize| match part {
+            Part::Grid { axes, .. } if let Grid::Categories(listed) = &axes[side].grid => {
+                Bands::Categories(listed.clone())
+            }
+            // A pair's effect averages out along either side, so there the values guide the bands.
+            _ => {
+                let values = &columns[own[side]];
+                Bands::of_numbers(
+                    values,
+                    if own.len() == 1 { &effects } else { values },
+                    weights,
+                    BANDS[own.len() - 1],
+                )
+            }
+        };
+        let sides = Vec::from_iter((0..own.len()).map(|side| (own[side], bands(side))));
+        let count: usize = sides.iter().map(|side| side.1.count()).product();
+        let mut typical = vec![vec![f64::NAN; count]; columns.len()];
+        let mut stride = count;
+        for (column, bands) in &sides {
+            let values = bands.typical(&columns[*column], weights);
+            stride /= values.len();
+            typical[*column] =
+                (0..count).map(|cell| values[cell / stride % values.len()]).collect();
+        }
+        Self { sides, values: part.effects(&typical) }
+    }
+
+    fn range(&self) -> (f64, f64) {
+        self.values
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
+    }
+
+    /// In whole units from 0 up, with neighbouring bands of equal points joined.
+    fn rounded(&self, unit: f64) -> Self {
+        let mut rounded = Self {
+            values: self.values.iter().map(|value| (value / unit).round()).collect(),
+            ..self.clone()
+        };
+        let least = rounded.range().0;
+        rounded.values.iter_mut().for_each(|value| *value -= least);
+        if let [(_, Bands::Edges(edges))] = &mut rounded.sides[..] {
+            for edge in (0..edges.len()).rev() {
+                if rounded.values[edge] == rounded.values[edge + 1] {
+                    edges.remove(edge);
+                    rounded.values.remove(edge);
+                }
+            }
+        }
+        rounded
+    }
+
+    fn read(&self, columns: &Columns, row: usize) -> f64 {
+        self.values[self.sides.iter().fold(0, |cell, (column, bands)| {
+            cell * bands.count() + bands.of(columns[*column][row])
+        })]
+    }
+}
+
+fn totals(terms: &[Banded], columns: &Columns, rows: usize) -> Vec<usize> {
+    (0..rows).map(|row| terms.iter().map(|term| term.read(columns, row) as usize).sum()).collect()
+}
+
+/// For each group but the first, the total at which it begins, so that the fewest rows cross a cut.
+fn starts(
+    totals: &[usize],
+    groups: &[usize],
+    weights: &[f64],
+    count: usize,
+    most: usize,
+) -> Vec<usize> {
+    let mut earliest = 0;
+    let start = |group: usize| {
+        // What it costs to put each total below the start.
+        let mut costs = vec![0.0; most + 1];
+        for ((&total, &own), weight) in totals.iter().zip(groups).zip(weights) {
+            costs[total] += if own >= group { *weight } else { -weight };
+        }
+        let cost = |start: &usize| costs[..*start].iter().sum::<f64>();
+        earliest =
+            (earliest..=most + 1).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(earliest);
+        earliest
+    };
+    (1..count).map(start).collect()
+}
+
+fn group(starts: &[usize], total: usize) -> usize {
+    starts.partition_point(|&start| start <= total)
+}
+
+impl Card {
+    /// None if the model is not of a kind or a size for one. `scores` are the model's of the `cases`.
+    pub fn new(
+        kind: &Kind,
+        codebook: &Codebook,
+        table: &Table,
+        cases: &[Case],
+        scores: &[f64],
+    ) -> Result<Option<Self>> {
+        let Some(formula) = kind.formula().filter(|formula| check_size(formula).is_ok()) else {
+            return Ok(None);
+        };
+        card(&formula, codebook, kind.scorer().surrogate(), table, cases, scores).map(Some)
+    }
+}
+
+fn card(
+    formula: &Formula,
+    codebook: &Codebook,
+    surrogate: &Surrogate,
+    table: &Table,
+    cases: &[Case],
+    scores: &[f64],
+) -> Result<Card> {
+    let cells = formula.schema.cells(table)?;
+    let columns_of = |cases: &[Case]| {
+        gather(&formula.schema, &cells, &Vec::from_iter(cases.iter().map(|case| case.row)))
+    };
+    let stride = cases.len().div_ceil(DESIGN_ROWS);
+    let sample = Vec::from_iter(cases.iter().copied().step_by(stride));
+    let groups = Vec::from_iter(scores.iter().step_by(stride).map(|&score| surrogate.group(score)));
+    let weights = Vec::from_iter(sample.iter().map(|case| case.weight));
+    let columns = columns_of(&sample);
+    let banded =
+        Vec::from_iter(formula.parts.iter().map(|part| Banded::new(part, &columns, &weights)));
+    let widest =
+        banded.iter().map(|term| term.range().1 - term.range().0).fold(f64::MIN_POSITIVE, f64::max);
+    let cuts = surrogate.cuts();
+
+    let designs = WIDEST.map(|points| {
+        let mut terms = Vec::from_iter(banded.iter().map(|term| term.rounded(widest / points)));
+        terms.retain(|term| term.range().1 > 0.0);
+        let most = terms.iter().map(|term| term.range().1 as usize).sum();
+        let totals = totals(&terms, &columns, sample.len());
+        let starts = starts(&totals, &groups, &weights, cuts.group_count(), most);
+        let moved: f64 = (0..sample.len())
+            .filter(|&k| group(&starts, totals[k]) != groups[k])
+            .map(|k| weights[k])
+            .sum();
+        (moved / weights.iter().sum::<f64>(), terms, starts, most)
+    });
+    let best = designs.iter().map(|design| design.0).fold(1.0, f64::min);
+    let (_, terms, starts, most) =
+        designs.iter().find(|design| design.0 <= best + TOLERATED).unwrap_or(&designs[0]);
+
+    let by_card: Vec<_> = cases
+        .par_chunks(CHUNK_ROWS)
+        .flat_map_iter(|cases| totals(terms, &columns_of(cases), cases.len()))
+        .collect();
+    let total: f64 = cases.iter().map(|case| case.weight).sum();
+    let mut card = Card {
+        items: Vec::new(),
+        tiers: Vec::new(),
+        rows: cases.len(),
+        changed_rows: 0,
+        model_loss: 0.0,
+        card_loss: 0.0,
+    };
+    for ((case, &score), points) in cases.iter().zip(scores).zip(by_card) {
+        let (own, rounded) = (surrogate.group(score), group(starts, points));
+        card.changed_rows += usize::from(own != rounded);
+        card.model_loss += case.weight * cuts.theoretical_loss(case.positive, own) / total;
+        card.card_loss += case.weight * cuts.theoretical_loss(case.positive, rounded) / total;
+    }
+    let bounds = Vec::from_iter([0].into_iter().chain(starts.iter().copied()).chain([most + 1]));
+    let tiers = bounds.windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]);
+    card.tiers.extend(tiers.map(|(group, ends)| Tier { group, least: ends[0], most: ends[1] - 1 }));
+    let fields = formula.schema.fields();
+    card.items.extend(terms.iter().map(|term| {
+        Item {
+            columns: term.sides.iter().map(|side| fields[side.0].name.clone()).collect(),
+            bands: term
+                .sides
+                .iter()
+                .map(|(column, bands)| bands.labels(&fields[*column], codebook))
+                .collect(),
+            points: term.values.iter().map(|&points| points as usize).collect(),
+        }
+    }));
+    card.items.sort_by_key(|item| {
+        (item.columns.len(), std::cmp::Reverse(item.points.iter().max().copied()))
+    });
+    Ok(card)
+}

@@ -1,0 +1,228 @@
+//! Several models on the same folds, each tuned afresh inside every fold.
+
+use std::time::Instant;
+
+use lmcore::Loss;
+use tables::Table;
+
+use crate::data::cases::base_rate;
+use crate::data::cuts;
+use crate::data::cuts::CutChoice;
+use crate::data::options::{KernelKind, ModelKind, Options};
+use crate::data::sampling_design::Estimate;
+use crate::data::training::{TrainingData, Usage, cleaned};
+use crate::error::require;
+use crate::kinds::{Purpose, Recipe};
+use crate::validation::assessment::{Assessment, losses, one_cut};
+use crate::{Monitor, Result, kinds};
+
+/// A difference in loss this small is rounding.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// What to compare: every combination of these. An empty list stands for its default.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Lineup {
+    /// Default: linear alone.
+    pub models: Vec<ModelKind>,
+    /// Default: piecewise and logistic. A blend has its own.
+    pub losses: Vec<Loss>,
+    /// Of the linear model. Default: linear, and RBF too unless `models`, an L1 ratio or
+    /// directions are given.
+    pub kernels: Vec<KernelKind>,
+}
+
+/// The outcome of [`compare`]. It displays as `lmc compare` prints it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// At least one.
+    pub contenders: Vec<Contender>,
+    /// For every pair that differs in the loss alone or in the shape alone, and for a blend against
+    /// each of the others.
+    pub differences: Vec<Difference>,
+    pub(crate) usage: Usage,
+    pub(crate) folds: usize,
+    /// Whether the table shows the times, which differ from run to run.
+    pub(crate) timed: bool,
+    pub(crate) auto_cuts: bool,
+}
+
+/// How one model fared out of fold.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Contender {
+    /// Such as `piecewise linear`.
+    pub name: String,
+    /// Of all folds' scores together.
+    pub assessment: Assessment,
+    /// Averaged over the folds, since scores from different fits are not on one scale.
+    pub auc: Option<f64>,
+    /// The wall time of its whole nested cross-validation.
+    pub seconds: f64,
+}
+
+/// One contender's theoretical loss less another's, on the same cases.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Difference {
+    /// An index into [`Comparison::contenders`].
+    pub first: usize,
+    /// The same, of the one that is subtracted.
+    pub second: usize,
+    /// Its interval holds the fitted models fixed, so it is a little narrow.
+    pub loss: Estimate,
+}
+
+impl Difference {
+    /// The contender with the lower loss, if the interval excludes 0.
+    pub fn better(&self) -> Option<usize> {
+        if self.loss.high < -NEGLIGIBLE {
+            Some(self.first)
+        } else {
+            (self.loss.low > NEGLIGIBLE).then_some(self.second)
+        }
+    }
+}
+
+impl Lineup {
+    /// Refuses what [`compare`] would refuse on any table, before a large one is read.
+    pub fn check(&self, options: &Options) -> Result<()> {
+        let has = |model| self.models.is_empty() || self.models.contains(&model);
+        require!(
+            has(ModelKind::Linear)
+                || self.kernels.iter().all(|&kernel| kernel == KernelKind::Linear),
+            "--kernel needs --model linear"
+        );
+        require!(
+            self.losses.iter().all(|&loss| loss == Loss::Logistic)
+                || has(ModelKind::Linear)
+                || has(ModelKind::Additive),
+            "a blend's loss is logistic; leave out --loss, or compare it with another kind"
+        );
+        kinds::check(options, &self.recipes(options))
+    }
+
+    fn recipes(&self, options: &Options) -> Vec<Recipe> {
+        let losses = given_or(&self.losses, &[Loss::Piecewise, Loss::Logistic]);
+        let usual = [KernelKind::Linear, KernelKind::Rbf];
+        let kernels = given_or(
+            &self.kernels,
+            if self.models.is_empty() && options.l1_ratio == 0.0 && options.monotone.is_empty() {
+                &usual
+            } else {
+                &usual[..1]
+            },
+        );
+        let mut recipes = Vec::new();
+        for model in given_or(&self.models, &[ModelKind::Linear]) {
+            let kernels = if model == ModelKind::Linear { &kernels } else { &usual[..1] };
+            let losses = if model == ModelKind::Blend { &[Loss::Logistic][..] } else { &losses };
+            for &kernel in kernels {
+                recipes.extend(losses.iter().map(|&loss| Recipe { model, loss, kernel }));
+            }
+        }
+        recipes
+    }
+}
+
+/// The values given, each once, or else the defaults.
+fn given_or<T: Copy + PartialEq>(given: &[T], defaults: &[T]) -> Vec<T> {
+    let all = if given.is_empty() { defaults } else { given };
+    (0..all.len()).filter(|&k| !all[..k].contains(&all[k])).map(|k| all[k]).collect()
+}
+
+/// Compares models by nested cross-validation. The lineup replaces the options' own choices.
+pub fn compare(
+    table: &Table,
+    options: &Options,
+    lineup: &Lineup,
+    monitor: &Monitor,
+) -> Result<Comparison> {
+    lineup.check(options)?;
+    let options = &options.with_weights_of(table, monitor);
+    let table = &*cleaned(table, options, monitor)?.0;
+    let data = TrainingData::new(table, options, monitor)?;
+    let study = data.study();
+    let cuts = options.cuts.resolve(base_rate(study.cases()))?;
+    let recipes = lineup.recipes(options);
+    let usage = if recipes.iter().any(|recipe| recipe.model == ModelKind::Linear) {
+        let unlimited = study.shaped(true, None);
+        let preparation = unlimited.preparation()?;
+        monitor.warn_of(table, preparation.note());
+        monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
+        data.usage((preparation.column_names().len(), Some(preparation.feature_count())))
+    } else {
+        let schema = study.schema()?;
+        monitor.warn_of(table, schema.note());
+        data.usage((schema.fields().len(), None))
+    };
+    let learners = recipes.iter().map(|recipe| {
+        let own = recipe.study(&study, options, monitor);
+        recipe.learner(options, &cuts, &own, Purpose::Score, monitor)
+    });
+    let learners = learners.collect::<Result<Vec<_>>>()?;
+
+    let (study, outer) = study.dealt(options.folds, options.seed)?;
+    let cases = study.cases();
+    let design = options.sampling().design(cases);
+
+    let steps: usize = learners.iter().map(|learner| learner.steps()).sum();
+    let task = monitor.begin("nested cross-validation", steps * outer.count());
+    let mut contenders = Vec::new();
+    let mut mismatch = None;
+    let mut case_losses = Vec::new();
+    for (recipe, learner) in recipes.iter().zip(&learners) {
+        let start = Instant::now();
+        let nested = recipe.study(&study, options, monitor).nested_scores(
+            &**learner,
+            &outer,
+            options.seed,
+            &|| task.tick(),
+        )?;
+        let seconds = start.elapsed().as_secs_f64();
+        mismatch = mismatch.or(cuts::mismatch(learner.surrogate(), &nested.scores, cases));
+        if nested.uncertified > 0 {
+            let count = nested.uncertified;
+            monitor.warn(format!("{recipe}: the fits of {count} outer folds are not certified"));
+        }
+        case_losses.push(losses(learner.surrogate(), &nested.scores, cases));
+        let assessment = Assessment::new(learner.surrogate(), &nested.scores, design, options.seed);
+        contenders.push(Contender {
+            name: recipe.to_string(),
+            auc: assessment.auc,
+            assessment,
+            seconds,
+        });
+    }
+    mismatch.into_iter().for_each(|warning| monitor.warn(warning));
+
+    let differences = neighbours(&recipes).map(|(first, second)| {
+        let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
+        let paired = Vec::from_iter(paired);
+        let loss = Estimate::of_mean(&paired, design, options.seed);
+        let loss = design.allowing_for_unseen(loss, |k| paired[k], |class| one_cut(&cuts, class));
+        Difference { first, second, loss }
+    });
+    let differences = differences.collect();
+    let timed = !lineup.models.is_empty();
+    Ok(Comparison {
+        contenders,
+        differences,
+        usage,
+        folds: outer.count(),
+        timed,
+        auto_cuts: options.cuts == CutChoice::Auto,
+    })
+}
+
+fn neighbours(recipes: &[Recipe]) -> impl Iterator<Item = (usize, usize)> {
+    let count = recipes.len();
+    let pairs = (0..count).flat_map(move |first| (first + 1..count).map(move |next| (first, next)));
+    pairs.filter(|&(first, second)| {
+        let [first, second] = [recipes[first], recipes[second]];
+        first.loss == second.loss
+            || (first.model, first.kernel) == (second.model, second.kernel)
+            || [first.model, second.model].contains(&ModelKind::Blend)
+    })
+}

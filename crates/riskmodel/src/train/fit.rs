@@ -1,0 +1,159 @@
+use tables::Table;
+
+use crate::data::cases::{Case, base_rate};
+use crate::data::cuts;
+use crate::data::cuts::CutChoice;
+use crate::data::directions::Directions;
+use crate::data::options::Options;
+use crate::data::reading::Reading;
+use crate::data::training::{TrainingData, Usage, cleaned};
+use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation, scores};
+use crate::model::card::Card;
+use crate::model::guarantee::Guarantee;
+use crate::model::profile::{Profile, group_shares};
+use crate::model::records::{Roles, TrainingRecord, TuningRecord};
+use crate::model::{RiskModel, overlap};
+use crate::validation::assessment::Assessment;
+use crate::{Monitor, Result};
+
+/// A new model, and how it fared. It displays as `lmc fit` prints it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fitted {
+    /// Fitted on all rows.
+    pub model: RiskModel,
+    /// Of each case's score from a fit without its fold, unless nothing was cross-validated.
+    pub out_of_fold: Option<Assessment>,
+    pub(crate) usage: Usage,
+    pub(crate) auto_cuts: bool,
+    /// How many columns it could choose from, if it was asked to choose.
+    pub(crate) offered_columns: Option<usize>,
+    pub(crate) directions: Directions,
+    pub(crate) source: String,
+    pub(crate) cases: Vec<Case>,
+    /// Out of fold if there is an assessment.
+    pub(crate) scores: Vec<f64>,
+}
+
+/// Tunes a model by cross-validation, and fits it on all of the table's labelled rows.
+pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted> {
+    options.check()?;
+    let options = &options.with_weights_of(table, monitor);
+    let (table, codebook) = cleaned(table, options, monitor)?;
+    let table = &*table;
+    let data = TrainingData::new(table, options, monitor)?;
+    let recipe = Recipe::of(options);
+    let study = recipe.study(&data.study(), options, monitor);
+    let cases = study.cases();
+    let cuts = options.cuts.resolve(base_rate(cases))?;
+    let learner = recipe.learner(options, &cuts, &study, Purpose::Show, monitor)?;
+
+    let task = monitor.begin("cross-validation", learner.steps());
+    let Learnt { kind, solution, validation, path, hints } =
+        learner.learn(&study, options.seed, &|| task.tick())?;
+    drop(task);
+
+    let rows = study.rows();
+    let scorer = kind.scorer();
+    let bound = scorer.bind(table)?;
+    monitor.warn_of(table, scorer.note().into_iter().chain(bound.tally(&rows).sentences()));
+    solution.warn_if_uncertified(monitor);
+
+    let own_scores = scores(&*bound, table, &rows, monitor)?;
+
+    let surrogate = scorer.surrogate();
+    let groups = own_scores.iter().map(|&score| surrogate.group(score));
+    let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
+    let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
+
+    let codebook = codebook.finish(&data.features, &data.classes.column, &scorer.columns());
+    let card = Card::new(&kind, &codebook, table, cases, &own_scores)?;
+
+    let mut out_of_fold = None;
+    let mut tuning = None;
+    let (cases, scores) = match validation {
+        Some(Validation { cases, scores, curve, uncertified }) => {
+            if uncertified > 0 {
+                monitor.warn(format!(
+                    "{uncertified} of the cross-validation's fits are not certified"
+                ));
+            }
+            let assessment = Assessment::new(
+                scorer.surrogate(),
+                &scores,
+                options.sampling().design(&cases),
+                options.seed,
+            );
+            let out_of_fold_loss = assessment.theoretical_loss.value;
+            tuning = Some(TuningRecord {
+                folds: options.folds,
+                seed: options.seed,
+                out_of_fold_loss,
+                curve,
+            });
+            out_of_fold = Some(assessment);
+            (cases, scores)
+        }
+        None => (cases.into(), own_scores),
+    };
+    // Cuts that sort nobody make every λ tie, and then a wider grid would not help.
+    match cuts::mismatch(scorer.surrogate(), &scores, &cases) {
+        Some(warning) => monitor.warn(warning),
+        None => hints.into_iter().for_each(|hint| monitor.warn(hint)),
+    }
+
+    let usage = data.usage(scorer.usage());
+    let Solution { lambda, status, objective, gap, iterations } = solution;
+    let offered = Vec::from_iter(data.features.columns().map(|column| column.0));
+    let (fingerprint, sketches) =
+        overlap::record(&codebook, table, [&scorer.columns(), &offered], study.cases());
+    let training = TrainingRecord {
+        rows: rows.len(),
+        fingerprint,
+        sketch: None,
+        sketches,
+        standardized: options.standardize,
+        lambda,
+        status,
+        objective,
+        gap,
+        iterations,
+        tuning,
+        elastic_net: path,
+    };
+    drop(bound);
+    let header = |name: &Option<String>| Some(table.find(name.as_ref()?)?.name().to_string());
+    let roles = Roles {
+        id: header(&options.id),
+        weights: header(&options.weights).or(header(&options.sampling_weights)),
+        subject: header(&options.subject),
+    };
+    let reading = Reading::of(table, &options.missing, codebook);
+    let model = RiskModel {
+        labels: data.classes.clone(),
+        roles,
+        training,
+        kind,
+        reading,
+        profile,
+        card,
+        sampling: options.sampling(),
+        guarantee: Guarantee::default(),
+    };
+    let auto_cuts = options.cuts == CutChoice::Auto;
+    let offered_columns =
+        (options.max_columns.is_some() || options.l1_ratio > 0.0).then(|| study.column_count());
+    let directions = data.directions.clone();
+    let source = table.source().into();
+    Ok(Fitted {
+        model,
+        out_of_fold,
+        usage,
+        auto_cuts,
+        offered_columns,
+        directions,
+        source,
+        cases,
+        scores,
+    })
+}

@@ -1,0 +1,7 @@
+//! From a table to a stored model, a comparison of several, or a path of penalties.
+
+mod card;
+pub(crate) mod compare;
+pub(crate) mod experiment;
+pub(crate) mod fit;
+pub(crate) mod path;

@@ -1,0 +1,105 @@
+use std::time::Instant;
+
+use lmcore::Surrogate;
+use serde::Serialize;
+use tables::Table;
+
+use crate::data::cases::base_rate;
+use crate::data::options::{ModelKind, Options};
+use crate::data::training::{TrainingData, cleaned};
+use crate::error::require;
+use crate::kinds::additive::{Additive, AdditiveLearner};
+use crate::kinds::frame::Frame;
+use crate::kinds::linear::{Search, coefficients_by_column, is_used};
+use crate::kinds::{Purpose, Recipe, Solution};
+use crate::{Lambdas, Monitor, Result};
+
+/// The fit at one λ. It serialises as a row of `lmc path`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PathPoint {
+    /// The penalty.
+    pub lambda: f64,
+    /// The weighted mean loss plus the penalty's term.
+    pub objective: f64,
+    /// The relative duality gap.
+    pub gap: f64,
+    /// The solver's steps.
+    pub iterations: usize,
+    /// The solver's time. Its set-up counts toward the first λ.
+    pub seconds: f64,
+    /// The table's columns that the fit uses.
+    pub columns: usize,
+}
+
+/// Fits every λ on all labelled rows, from the largest down.
+pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<PathPoint>> {
+    options.check()?;
+    require!(
+        options.gammas.len() <= 1,
+        "--gamma: a path has one value; `lmc fit` tunes over several"
+    );
+    require!(
+        options.model != ModelKind::Blend,
+        "a blend has no single λ, so it has no path; use --model linear or additive"
+    );
+    let options = &options.with_weights_of(table, monitor);
+    let table = &*cleaned(table, options, monitor)?.0;
+    let data = TrainingData::new(table, options, monitor)?;
+    let recipe = Recipe::of(options);
+    let study = recipe.study(&data.study(), options, monitor);
+    let surrogate = Surrogate::new(recipe.loss, options.cuts.resolve(base_rate(study.cases()))?);
+    let mut recorder = Recorder { points: Vec::new(), start: Instant::now(), monitor };
+    if recipe.model == ModelKind::Additive {
+        let schema = study.schema()?;
+        monitor.warn_of(table, schema.note());
+        let usual = (options.lambdas.is_none() && options.l1_ratio == 0.0).then(Lambdas::default);
+        let learner = AdditiveLearner::new(surrogate, options, Purpose::Score, monitor)?;
+        let record =
+            |model: Additive, solution| recorder.record(solution, model.columns_in_use().len());
+        learner.path(&Frame::new(&study, &schema)?, usual.as_ref(), record)?;
+        return Ok(recorder.points);
+    }
+
+    let preparation = study.preparation()?;
+    monitor.warn_of(table, preparation.note());
+    monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
+    // A search of one λ has one γ.
+    let untuned = Options { lambdas: Some(Lambdas::new([1.0])?), ..options.clone() };
+    let trainer =
+        Search::new(surrogate, recipe.kernel, &untuned, &study, monitor)?.candidates.swap_remove(0);
+    let sample = study.sample(preparation)?;
+    let lambdas = options.lambdas.clone().map_or_else(|| trainer.default_lambdas(&sample), Ok)?;
+
+    let task = monitor.begin("path", lambdas.values().len());
+    recorder.start = Instant::now();
+    for fit in trainer.path(&sample, &lambdas)? {
+        let fit = fit?;
+        let columns = match fit.model.coefficients() {
+            Some(_) => {
+                coefficients_by_column(preparation, &fit.model).filter(|own| is_used(own)).count()
+            }
+            None => preparation.column_names().len(),
+        };
+        recorder.record(Solution::of(&fit), columns);
+        task.tick();
+    }
+    Ok(recorder.points)
+}
+
+struct Recorder<'m> {
+    points: Vec<PathPoint>,
+    /// Of the fit that is running.
+    start: Instant,
+    monitor: &'m Monitor,
+}
+
+impl Recorder<'_> {
+    fn record(&mut self, solution: Solution, columns: usize) {
+        let seconds = self.start.elapsed().as_secs_f64();
+        solution.warn_if_uncertified(self.monitor);
+        let Solution { lambda, objective, gap, iterations, .. } = solution;
+        self.points.push(PathPoint { lambda, objective, gap, iterations, seconds, columns });
+        self.start = Instant::now();
+    }
+}

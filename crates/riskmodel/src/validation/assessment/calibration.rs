@@ -1,0 +1,129 @@
+//! Whether stated probabilities come true.
+
+use serde::Serialize;
+
+use super::{Design, Estimate};
+use crate::data::cases::{Case, repeats};
+use crate::stats::distribution::Distribution;
+use crate::stats::links::{logit, sigmoid};
+
+/// The curve has a bin for about this many cases, within these bounds.
+const CASES_PER_BIN: usize = 30;
+const BINS: (usize, usize) = (3, 10);
+/// Some losses state 0 or 1, which have no log-odds.
+const LEAST_PROBABILITY: f64 = 1e-12;
+const MAX_NEWTON_STEPS: usize = 60;
+/// Longer steps could overshoot, and shorter ones no longer matter.
+const LONGEST_STEP: f64 = 1.0;
+const SETTLED: f64 = 1e-9;
+
+/// How a model's probabilities compare with the outcomes.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// What the log-odds need added, with the slope held at 1. Above 0, risks are understated.
+    pub intercept: Option<Estimate>,
+    /// Of a logistic regression on the log-odds. Under 1, risks are too extreme.
+    pub slope: Option<Estimate>,
+    /// The mean squared error of the probabilities.
+    pub brier: Estimate,
+    /// Bins of about equal weight, from the lowest probability up.
+    pub curve: Vec<CalibrationBin>,
+}
+
+/// Cases with similar probabilities.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct CalibrationBin {
+    /// Their weight.
+    pub count: f64,
+    /// Their mean probability.
+    pub predicted: f64,
+    /// Their share of positive labels.
+    pub observed: Estimate,
+}
+
+impl Calibration {
+    pub(super) fn new(probabilities: &[f64], design: Design<'_>) -> Self {
+        let cases = design.cases;
+        let log_odds = probabilities.iter().map(|probability| {
+            logit(probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY))
+        });
+        let log_odds = Vec::from_iter(log_odds);
+        let (low, high) =
+            probabilities.iter().fold((1.0, 0.0), |(low, high), own| (own.min(low), own.max(high)));
+        let squared_errors = |positive: bool| match positive {
+            true => ((1.0 - high).powi(2), (1.0 - low).powi(2)),
+            false => (low * low, high * high),
+        };
+        Self {
+            intercept: regress(&log_odds, design, false),
+            slope: regress(&log_odds, design, true),
+            brier: design.mean_within(
+                |k| (probabilities[k] - f64::from(cases[k].positive)).powi(2),
+                squared_errors,
+            ),
+            curve: curve(probabilities, design),
+        }
+    }
+}
+
+/// A logistic regression's slope, or its intercept at a slope of 1, with the sandwich interval.
+///
+/// None if the classes are separated, or the log-odds do not vary.
+fn regress(log_odds: &[f64], design: Design<'_>, has_slope: bool) -> Option<Estimate> {
+    let (mut intercept, mut slope) = (0.0, if has_slope { 0.0 } else { 1.0 });
+    for _ in 0..MAX_NEWTON_STEPS {
+        let residual = |k: usize| {
+            f64::from(design.cases[k].positive) - sigmoid(intercept + slope * log_odds[k])
+        };
+        let (mut gradient, mut moments) = ([0.0; 2], [0.0; 3]);
+        for (k, (&x, case)) in log_odds.iter().zip(design.cases).enumerate() {
+            let residual = residual(k);
+            let curvature = case.weight * residual.abs() * (1.0 - residual.abs());
+            gradient =
+                [gradient[0] + case.weight * residual, gradient[1] + case.weight * residual * x];
+            moments = [
+                moments[0] + curvature,
+                moments[1] + curvature * x,
+                moments[2] + curvature * x * x,
+            ];
+        }
+        let centre = moments[1] / moments[0];
+        let spread = moments[2] - centre * moments[1];
+        let slope_step =
+            if has_slope { (gradient[1] - centre * gradient[0]) / spread } else { 0.0 };
+        let intercept_step = gradient[0] / moments[0] - centre * slope_step;
+        let length = slope_step.hypot(intercept_step);
+        if !length.is_finite() || (has_slope && spread <= SETTLED * moments[2]) {
+            return None;
+        } else if length < SETTLED && has_slope {
+            return Some(design.estimate(slope, |k| residual(k) * (log_odds[k] - centre) / spread));
+        } else if length < SETTLED {
+            return Some(design.estimate(intercept, |k| residual(k) / moments[0]));
+        }
+        let share = (LONGEST_STEP / length).min(1.0);
+        intercept += share * intercept_step;
+        slope += share * slope_step;
+    }
+    None
+}
+
+fn curve(probabilities: &[f64], design: Design<'_>) -> Vec<CalibrationBin> {
+    let count =
+        (repeats(design.cases).iter().sum::<f64>() as usize / CASES_PER_BIN).clamp(BINS.0, BINS.1);
+    let weights = Vec::from_iter(design.cases.iter().map(|case| case.weight));
+    let distribution = Distribution::new(probabilities, &weights);
+    let edges = Vec::from_iter((1..count).map(|k| distribution.quantile(k as f64 / count as f64)));
+    let bins =
+        Vec::from_iter(probabilities.iter().map(|&own| edges.partition_point(|&edge| edge < own)));
+    let (keys, cases): (_, Vec<Case>) = design.merged(|k| bins[k]);
+    let merged = Design { cases: &cases, ..design };
+    let bin = |bin: usize| {
+        let observed = merged.risk(|k| keys[k] == bin, true)?;
+        let count = merged.sum(|k| f64::from(keys[k] == bin));
+        let predicted = design.sum(|k| f64::from(bins[k] == bin) * probabilities[k]) / count;
+        Some(CalibrationBin { count, predicted, observed })
+    };
+    (0..count).filter_map(bin).collect()
+}

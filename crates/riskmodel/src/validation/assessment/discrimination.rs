@@ -1,0 +1,97 @@
+//! The area under the ROC curve, with DeLong's variance.
+
+use rayon::prelude::*;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::Estimate;
+use crate::data::sampling_design::{Design, Z, wilson};
+use crate::stats::links::{logit, sigmoid};
+
+pub(super) struct Auc {
+    pub value: f64,
+    /// Of each case.
+    pub influences: Vec<f64>,
+}
+
+/// The number of independent cases in it.
+fn smaller_class(design: Design<'_>) -> f64 {
+    let counts =
+        [false, true].map(|class| design.effective_count(|k| design.cases[k].positive == class));
+    counts[0].min(counts[1])
+}
+
+/// The 97.5% point of Student's t, for a variance that comes from this many cases.
+fn student(count: f64) -> f64 {
+    const AS_GOOD_AS_NORMAL: f64 = 1e4;
+    let distribution =
+        StudentsT::new(0.0, 1.0, (count - 1.0).max(1.0)).ok().filter(|_| count < AS_GOOD_AS_NORMAL);
+    distribution.map_or(Z, |t| t.inverse_cdf(0.975))
+}
+
+impl Auc {
+    /// The mean over the cases' folds, since scores from different fits are not on one scale.
+    ///
+    /// None if a class is absent.
+    pub fn new(scores: &[f64], design: Design<'_>) -> Option<Self> {
+        let cases = design.cases;
+        let mut order = Vec::from_iter(scores.iter().copied().zip(0..cases.len()));
+        order.par_sort_by(|a, b| cases[a.1].fold.cmp(&cases[b.1].fold).then(a.0.total_cmp(&b.0)));
+        // The share of the other class that each case is ranked rightly against, and its own share of its class.
+        let mut placements = vec![(0.0, 0.0); cases.len()];
+        let mut areas = Vec::new();
+        let weigh = |members: &[(f64, usize)]| {
+            let mut weights = [0.0; 2];
+            members
+                .iter()
+                .for_each(|&(_, k)| weights[usize::from(cases[k].positive)] += cases[k].weight);
+            weights
+        };
+        for fold in order.chunk_by(|a, b| cases[a.1].fold == cases[b.1].fold) {
+            let totals = weigh(fold);
+            if totals.contains(&0.0) {
+                continue;
+            }
+            let (mut below, mut wins) = ([0.0; 2], 0.0);
+            for tied in fold.chunk_by(|a, b| a.0 == b.0) {
+                let here = weigh(tied);
+                let passed = [0, 1].map(|class| below[class] + here[class] / 2.0);
+                let own = [
+                    (1.0 - passed[1] / totals[1], totals[0].recip()),
+                    (passed[0] / totals[0], totals[1].recip()),
+                ];
+                tied.iter().for_each(|&(_, k)| placements[k] = own[usize::from(cases[k].positive)]);
+                wins += here[1] * passed[0];
+                below = [below[0] + here[0], below[1] + here[1]];
+            }
+            areas.push(wins / (below[0] * below[1]));
+        }
+        let value = (!areas.is_empty()).then(|| readout::mean(&areas))?;
+        let influences =
+            placements.iter().map(|(own, share)| (own - value) * share / areas.len() as f64);
+        Some(Self { value, influences: influences.collect() })
+    }
+
+    /// Its interval is symmetric in log-odds, so it stays between 0 and 1.
+    pub fn estimate(&self, design: Design<'_>) -> Estimate {
+        let value = self.value;
+        let fewer = smaller_class(design);
+        let half = student(fewer) * design.standard_error(|k| self.influences[k])
+            / (value * (1.0 - value));
+        if !(half > 0.0 && half.is_finite()) {
+            // Perfect separation leaves no variance to see, so the smaller class sets the doubt.
+            return Estimate { value, ..wilson(value.clamp(0.0, 1.0), fewer) };
+        }
+        // One more case of the smaller class could be ranked wrongly against all of the other.
+        let low = sigmoid(logit(value) - half).min(value * fewer / (fewer + 1.0));
+        Estimate { value, low, high: sigmoid(logit(value) + half) }
+    }
+
+    /// Its own less another's, of the same cases.
+    pub fn difference(&self, other: &Self, design: Design<'_>) -> Estimate {
+        let (value, fewer) = (self.value - other.value, smaller_class(design));
+        let error = design.standard_error(|k| self.influences[k] - other.influences[k]);
+        // One more case could be ranked rightly by one score, and at random by the other.
+        let half = (student(fewer) * error).max(0.5 / (fewer + 1.0));
+        Estimate { value, low: value - half, high: value + half }
+    }
+}

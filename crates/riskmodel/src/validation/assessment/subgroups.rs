@@ -1,0 +1,84 @@
+use lmcore::Surrogate;
+use serde::Serialize;
+use tables::Table;
+
+use super::levels::Levels;
+use super::{Assessment, Design, ReadAs, levels};
+use crate::Result;
+
+/// With fewer independent cases of either class, a rate's interval is wider than ±20 points.
+const ENOUGH_OF_EACH: f64 = 20.0;
+
+/// The results within each value of a column, or within each quarter of a measurement.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Subgroups {
+    /// The header.
+    pub column: String,
+    /// Those that have cases.
+    pub levels: Vec<Subgroup>,
+}
+
+/// The results for some of the cases.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Subgroup {
+    /// What they have in the column.
+    pub value: String,
+    /// It has fewer than 20 independent cases of one class.
+    pub too_small: bool,
+    /// The numbers.
+    #[serde(flatten)]
+    pub assessment: Assessment,
+}
+
+impl Subgroups {
+    pub(crate) fn new(
+        table: &Table,
+        (name, reading): (&str, Option<ReadAs>),
+        surrogate: &Surrogate,
+        scores: &[f64],
+        design: Design<'_>,
+        seed: u64,
+    ) -> Result<Self> {
+        let column = table.column(name)?;
+        let cases = design.cases;
+        let numbers = match reading {
+            Some(ReadAs::Categories) => None,
+            Some(reading) => {
+                levels::numbers_as(table, column, cases, reading)?;
+                Some(levels::numbers_as(table, column, cases, ReadAs::Numbers)?)
+            }
+            None if column.holds_categories() => None,
+            None => levels::numbers(table, column, cases).filter(|all| levels::are_measured(all)),
+        };
+        let Levels { names, of_case } = match (numbers, reading) {
+            (None, _) => Levels::of_values(table, column, cases)?,
+            (Some(risks), Some(reading @ (ReadAs::Probability | ReadAs::Percent))) => {
+                let whole = if reading == ReadAs::Percent { 100.0 } else { 1.0 };
+                Levels::of_stretches(
+                    &risks,
+                    &Vec::from_iter(surrogate.cuts().values().iter().map(|cut| whole * cut)),
+                )
+            }
+            (Some(values), _) => Levels::of_stretches(&values, &levels::quartiles(&values, cases)),
+        };
+        let subgroup = |(level, value): (usize, String)| {
+            let members = (0..scores.len()).filter(|&k| of_case[k] == level);
+            let (scores, cases): (Vec<_>, Vec<_>) =
+                members.map(|k| (scores[k], design.cases[k])).unzip();
+            // A given prevalence is the whole's, and leaves a subgroup's own to chance.
+            let design = Design { cases: &cases, fixed_prevalence: false, ..design };
+            let is_scarce = |class| {
+                design.effective_count(|k| cases[k].positive == class) < ENOUGH_OF_EACH - 1e-9
+            };
+            (!cases.is_empty()).then(|| Subgroup {
+                value,
+                too_small: is_scarce(true) || is_scarce(false),
+                assessment: Assessment::new(surrogate, &scores, design, seed),
+            })
+        };
+        let levels = names.into_iter().enumerate().filter_map(subgroup).collect();
+        Ok(Self { column: column.name().into(), levels })
+    }
+}

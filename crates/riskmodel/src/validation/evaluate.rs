@@ -1,0 +1,173 @@
+use serde::Serialize;
+use tables::Table;
+
+use super::assessment::rules::RuleCheck;
+use super::assessment::{Assessment, ReadAs, Rival, Subgroups};
+use super::labelled::Labelled;
+use crate::data::cases::Case;
+use crate::data::checks;
+use crate::error::require;
+use crate::model::RiskModel;
+use crate::model::fingerprints::Overlap;
+use crate::{Monitor, Result};
+
+/// Choices for [`RiskModel::evaluate`].
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct EvaluationOptions {
+    /// This table's positive labels, if they are not the model's. Default: none, for the model's.
+    pub positive: Vec<String>,
+    /// The column of row weights that are counts. Default: the model's, if the table has it.
+    pub weights: Option<String>,
+    /// The same for survey weights.
+    pub sampling_weights: Option<String>,
+    /// The population's share of positive cases. Default: the model's, if it has one.
+    pub prevalence: Option<f64>,
+    /// The column whose rows count as one in an interval. Default: the model's, if the table has it.
+    pub subject: Option<String>,
+    /// A column within whose values the results are repeated.
+    pub by: Option<String>,
+    /// How to read it. Default: as categories if the model or the file holds it so, or it has few values.
+    pub by_as: Option<ReadAs>,
+    /// A column with an existing score or grouping to compare with.
+    pub against: Option<String>,
+    /// How to read that. Default: as its values suggest, which [`Rival::reading`] then says.
+    pub against_as: Option<ReadAs>,
+    /// The seed of the bootstrap. Default: 0.
+    pub seed: u64,
+}
+
+/// A model checked against known outcomes. It displays as `lmc evaluate` prints it, and
+/// serialises as its `--json`.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation<'m> {
+    positive: &'m str,
+    /// Whether these are the very rows that the model was trained on.
+    pub on_training_rows: bool,
+    /// The prevalence to which the classes were weighted, if any.
+    pub prevalence: Option<f64>,
+    /// The numbers.
+    #[serde(flatten)]
+    pub assessment: Assessment,
+    /// How each of the model's guaranteed rules fared.
+    pub guarantee: Vec<RuleCheck>,
+    /// For [`EvaluationOptions::by`].
+    pub by: Option<Subgroups>,
+    /// For [`EvaluationOptions::against`].
+    pub against: Option<Rival>,
+    #[serde(skip)]
+    pub(crate) evidence: Evidence<'m>,
+}
+
+/// What the report draws from.
+#[derive(Debug, Clone)]
+pub(crate) struct Evidence<'m> {
+    pub(crate) model: &'m RiskModel,
+    pub(crate) source: String,
+    pub(crate) scores: Vec<f64>,
+    pub(crate) cases: Vec<Case>,
+    pub(crate) caveats: Vec<String>,
+}
+
+impl RiskModel {
+    /// Checks its groups against the outcomes in a table, best of rows that it has not seen.
+    pub fn evaluate(
+        &self,
+        table: &Table,
+        options: &EvaluationOptions,
+        monitor: &Monitor,
+    ) -> Result<Evaluation<'_>> {
+        require!(options.by.is_some() || options.by_as.is_none(), "--by-as needs --by");
+        require!(
+            options.against.is_some() || options.against_as.is_none(),
+            "--against-as needs --against"
+        );
+        let labelled = self.labelled(table, options, monitor)?;
+        let caveats = self.caveats(&labelled);
+        let Labelled { table, cases, scores, sampling, overlap, .. } = labelled;
+        let (surrogate, design, seed) = (self.surrogate(), sampling.design(&cases), options.seed);
+        let by = options.by.as_ref().map(|name| {
+            Subgroups::new(
+                &table,
+                (name, options.by_as.or(self.reading_of(&table, name))),
+                surrogate,
+                &scores,
+                design,
+                seed,
+            )
+        });
+        let against = options.against.as_ref().map(|name| {
+            Rival::new(
+                &table,
+                (name, options.against_as.or(self.reading_of(&table, name))),
+                surrogate,
+                &scores,
+                design,
+            )
+        });
+        let (by, against) = (by.transpose()?, against.transpose()?);
+        monitor.warn_of(&table, &caveats);
+        Ok(Evaluation {
+            positive: &self.labels.positive,
+            on_training_rows: overlap == Overlap::Same,
+            prevalence: sampling.prevalence,
+            assessment: Assessment::new(surrogate, &scores, design, seed),
+            guarantee: self
+                .guarantee
+                .rules()
+                .map(|rule| RuleCheck::new(rule, &scores, design))
+                .collect(),
+            by,
+            against,
+            evidence: Evidence {
+                model: self,
+                source: table.source().into(),
+                scores,
+                cases,
+                caveats,
+            },
+        })
+    }
+
+    /// As categories, if the model was given the column so.
+    fn reading_of(&self, table: &Table, name: &str) -> Option<ReadAs> {
+        let column = table.find(name)?.name();
+        let is_it = |header: &str| table.find(header).is_some_and(|other| other.name() == column);
+        let mut fields = self.profile.iter().flat_map(|profile| profile.schema.fields());
+        let has_categories = self.reading.codebook.categorical_columns().any(is_it)
+            || fields.any(|field| field.categories.is_some() && is_it(&field.name));
+        has_categories.then_some(ReadAs::Categories)
+    }
+
+    fn caveats(&self, labelled: &Labelled<'_>) -> Vec<String> {
+        let Labelled { cases, sampling, weights, subject, overlap, notes, fingerprint, .. } =
+            labelled;
+        let mut caveats = notes.clone();
+        let out_of_fold = self.training.tuning.as_ref().map_or(String::new(), |tuning| {
+            format!("; its out-of-fold loss was {:.4}", tuning.out_of_fold_loss)
+        });
+        caveats.extend(
+            overlap
+                .finding()
+                .map(|finding| format!("{finding}, so the results flatter it{out_of_fold}")),
+        );
+        if self.guarantee.rules().any(|rule| rule.was_set_on(fingerprint)) {
+            caveats.push("these rows set the guarantee, so they are no test of it".into());
+        }
+        if let Some(name) = weights {
+            let kind = if sampling.survey { "sampling weights" } else { "counts" };
+            let doubt = checks::of_weights(name, cases);
+            caveats.push(doubt.unwrap_or(format!(
+                "rows are weighted by {name:?}, and the intervals take the weights as {kind}"
+            )));
+        }
+        caveats.extend(sampling.remark());
+        caveats.extend(
+            subject
+                .iter()
+                .map(|name| format!("the intervals take the rows of one {name:?} together")),
+        );
+        caveats
+    }
+}

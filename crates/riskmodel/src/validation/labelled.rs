@@ -1,0 +1,98 @@
+//! A model's scores of a table's labelled rows, from which `evaluate` and `guarantee` start.
+
+use std::borrow::Cow;
+
+use tables::{Classes, Table};
+
+use super::evaluate::EvaluationOptions;
+use crate::data::cases::{Case, WeightedRows, tidied};
+use crate::data::sampling::Sampling;
+use crate::error::require;
+use crate::kinds::scores;
+use crate::model::RiskModel;
+use crate::model::fingerprints::Overlap;
+use crate::{Monitor, Result};
+
+pub(crate) struct Labelled<'t> {
+    pub table: Cow<'t, Table>,
+    pub cases: Vec<Case>,
+    pub scores: Vec<f64>,
+    pub sampling: Sampling,
+    /// The columns that were used for these.
+    pub weights: Option<String>,
+    pub subject: Option<String>,
+    pub fingerprint: String,
+    pub overlap: Overlap,
+    /// On what was imputed or unknown.
+    pub notes: Vec<String>,
+}
+
+impl RiskModel {
+    /// The model's own column, if the table has it.
+    pub(crate) fn role(table: &Table, stored: &Option<String>) -> Option<String> {
+        stored.clone().filter(|name| table.find(name).is_some())
+    }
+
+    /// The table's own column of weights, or else the model's.
+    pub(crate) fn weight_column(&self, table: &Table, monitor: &Monitor) -> Option<String> {
+        let own = table.weight_column().map(|column| column.name().to_string());
+        let found = own.or_else(|| Self::role(table, &self.roles.weights));
+        if let (None, Some(name)) = (&found, &self.roles.weights) {
+            monitor.warn_of(table, [format!("the model was fitted with the weights in {name:?}, which this table lacks, so its rows count equally; that is right only for a simple random sample")]);
+        }
+        found
+    }
+
+    pub(crate) fn labelled<'t>(
+        &self,
+        table: &'t Table,
+        options: &EvaluationOptions,
+        monitor: &Monitor,
+    ) -> Result<Labelled<'t>> {
+        require!(
+            options.weights.is_none() || options.sampling_weights.is_none(),
+            "give --weights or --sampling-weights, not both"
+        );
+        let given = options.weights.clone().or(options.sampling_weights.clone());
+        let survey =
+            if given.is_some() { options.sampling_weights.is_some() } else { self.sampling.survey };
+        let sampling =
+            Sampling { survey, prevalence: options.prevalence.or(self.sampling.prevalence) }
+                .check()?;
+        let weights = given.or_else(|| self.weight_column(table, monitor));
+        let subject = options.subject.clone().or(Self::role(table, &self.roles.subject));
+        if let (None, Some(name)) = (&subject, &self.roles.subject) {
+            monitor.warn_of(table, [format!("it lacks the model's subject column {name:?}, so each row is taken as a subject of its own; name another with --subject")]);
+        }
+
+        let label = &self.labels.column;
+        let table = tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;
+        let weighted = WeightedRows::new(&table, Some(label), weights.as_deref(), monitor)?;
+        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
+        let classes = match positives[..] {
+            [] => self.labels.clone(),
+            _ => Classes::find_among(&table, label, &positives, &weighted.rows)?,
+        };
+        let mut cases = weighted.cases(&classes, subject.as_deref(), monitor)?;
+        sampling.apply(&mut cases)?;
+
+        let bound = self.kind.scorer().bind(&table)?;
+        let rows = Vec::from_iter(cases.iter().map(|case| case.row));
+        let scores = scores(&*bound, &table, &rows, monitor)?;
+        let (fingerprint, overlap) = self.overlap(&table, &*bound, &cases);
+        let mut notes = self.tally(&*bound, &table, &rows).sentences();
+        notes.extend((overlap == Overlap::Unknown).then(|| self.unchecked_overlap()));
+        drop(bound);
+        Ok(Labelled {
+            table,
+            cases,
+            scores,
+            sampling,
+            weights,
+            subject,
+            fingerprint,
+            overlap,
+            notes,
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! A stored model against new rows: its measures and their intervals, its guarantees, and drift.
+
+pub(crate) mod assessment;
+pub(crate) mod drift;
+pub(crate) mod evaluate;
+pub(crate) mod guarantee;
+mod labelled;
