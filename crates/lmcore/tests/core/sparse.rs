@@ -131,7 +131,7 @@ fn sparse_columns_of_very_different_sizes_are_certified() {
     let sample = Sample::sparse(rows, Vec::from_iter((0..120).map(|row| row % 3 == 0))).unwrap();
     let fits = whole_path(&trainer(Loss::Piecewise, QUARTILES), &sample);
     assert!(fits.iter().all(|fit| fit.status == Status::Converged));
-    assert_eq!(fits[fits.len() - 1].method(), Method::AugmentedLagrangian, "it hands over");
+    assert_eq!(fits[fits.len() - 1].method(), Method::DualCoordinateDescent);
 }
 
 /// Only the dense form starts from the fit of a share of its rows.
