@@ -6,7 +6,7 @@ use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use riskmodel::internal::{Case, Protocol, Run, Study};
+use riskmodel::internal::{Case, DataSet, Experiment, Run};
 use riskmodel::{ModelKind, Monitor, Options};
 
 use crate::cohort::Cohort;
@@ -59,7 +59,7 @@ pub(crate) fn run(
         fold: 0,
     });
     let monitor = Monitor::default();
-    let study = Study::new(&cohort.table, &features, cases.collect(), true);
+    let study = DataSet::new(&cohort.table, &features, cases.collect(), true);
     let preparation = study.preparation()?;
     let sample = study.sample(preparation)?;
     let rows = Vec::from_iter(cohort.subjects.iter().map(|subject| subject.row));
@@ -73,8 +73,8 @@ pub(crate) fn run(
     regression.loss = Some(Loss::Logistic);
     regression.lambdas = Some(config.lambdas()?);
     let protocols = [
-        Protocol::new(&study, options, cuts, &monitor)?,
-        Protocol::new(&study, &regression, cuts, &monitor)?,
+        Experiment::new(&study, options, cuts, &monitor)?,
+        Experiment::new(&study, &regression, cuts, &monitor)?,
     ];
     let mut rng = ChaCha8Rng::seed_from_u64(config.seed);
     let seeds = Vec::from_iter((0..config.replications).map(|_| rng.random()));
@@ -113,21 +113,21 @@ pub(crate) fn run(
 }
 
 fn repeat(
-    study: &Study<'_>,
-    protocols: &[Protocol<'_>; 2],
+    study: &DataSet<'_>,
+    protocols: &[Experiment<'_>; 2],
     folds: usize,
     rows: &[usize],
     seed: u64,
 ) -> Result<Repeat> {
     let folds = study.folds(folds, seed)?;
     let fit = protocols[0].run(rows, seed)?;
-    let nested = |protocol: &Protocol<'_>| -> Result<_> {
-        let runs = protocol
+    let nested = |experiment: &Experiment<'_>| -> Result<_> {
+        let runs = experiment
             .run_folds(&folds, seed)
             .context("inside one fold of the nested cross-validation")?;
         let scores =
             folds.in_row_order(&Vec::from_iter(runs.iter().map(|run| run.scores.clone())))?;
-        let surrogate = protocol.surrogate();
+        let surrogate = experiment.surrogate();
         let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
         let table =
             GroupTable::new(surrogate.cuts(), &groups, &study.each(|case| case.positive), None)?;

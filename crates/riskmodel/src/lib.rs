@@ -76,7 +76,7 @@ pub use self::validation::drift::{ColumnDrift, Drift};
 pub use self::validation::evaluate::{Evaluation, EvaluationOptions};
 pub use self::validation::guarantee::GuaranteeOptions;
 
-/// The steps of a fit, from which `adni` builds the paper's own protocol, and what the bindings need.
+/// The steps of a fit, from which `adni` builds the paper's own experiment, and what the bindings need.
 ///
 /// It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
@@ -84,6 +84,6 @@ pub mod internal {
     pub use tables::internal::shortest_decimal;
 
     pub use crate::data::cases::Case;
-    pub use crate::data::dataset::Study;
-    pub use crate::train::experiment::{Influence, Protocol, Run};
+    pub use crate::data::dataset::DataSet;
+    pub use crate::train::experiment::{Experiment, Influence, Run};
 }

@@ -23,7 +23,7 @@ const MAX_NAMED: usize = 10;
 const LARGE_WEIGHT: f64 = 50.0;
 
 /// One column in the cases.
-struct Seen<'a> {
+struct ObservedColumn<'a> {
     name: &'a str,
     is_categorical: bool,
     values: Vec<f64>,
@@ -41,7 +41,7 @@ pub(crate) fn of_columns(features: &Features<'_>, cases: &[Case], imputes: bool)
     let columns = Vec::from_iter(features.columns().enumerate());
     let surprise = (FALSE_ALARM_ODDS * columns.len() as f64).ln();
     let check = |&(place, (name, is_categorical)): &(usize, (&str, bool))| {
-        let seen = Seen {
+        let seen = ObservedColumn {
             name,
             is_categorical,
             values: features.values(place, &rows),
@@ -76,7 +76,7 @@ fn is_large_code(value: f64) -> bool {
     LARGE_CODES.contains(&size) || (2..=10).any(|digits| size + 1.0 == 10f64.powi(digits))
 }
 
-impl Seen<'_> {
+impl ObservedColumn<'_> {
     /// A customary code at one end of the column, well apart from its other numbers.
     fn missing_code(&self) -> Option<String> {
         let values = || self.values.iter().copied();

@@ -15,7 +15,7 @@ use crate::error::Placed;
 
 /// Cases to learn from, and the columns that describe them.
 #[derive(Debug, Clone)]
-pub struct Study<'t> {
+pub struct DataSet<'t> {
     pub(crate) table: &'t Table,
     features: Offered<'t>,
     standardize: bool,
@@ -35,7 +35,7 @@ pub(crate) trait ColumnChoice: std::fmt::Debug + Send + Sync {
     fn most(&self) -> usize;
 
     /// The headers of the columns to keep, judged on these cases alone.
-    fn choose(&self, study: &Study<'_>) -> Result<Vec<String>>;
+    fn choose(&self, study: &DataSet<'_>) -> Result<Vec<String>>;
 }
 
 #[derive(Debug, Clone)]
@@ -55,7 +55,7 @@ impl<'t> Deref for Offered<'t> {
     }
 }
 
-impl<'t> Study<'t> {
+impl<'t> DataSet<'t> {
     /// Sorts the cases by their content, so that the order of the table's rows changes nothing.
     pub fn new(
         table: &'t Table,

@@ -97,9 +97,9 @@ impl Reading {
             );
         }
         if shift == 0 {
-            let doubt =
+            let warning =
                 "it has no index 0 as the model's file had; if its base is 1, renumber it from 0";
-            monitor.warn_of(table, (lowest == 0 && first > 0).then_some(doubt));
+            monitor.warn_of(table, (lowest == 0 && first > 0).then_some(warning));
             return Ok(None);
         }
         let (own, usual) = if shift > 0 { (0, 1) } else { (1, 0) };

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cases::Case;
 use crate::Result;
-use crate::data::sampling_design::Design;
+use crate::data::sampling_design::SamplingDesign;
 use crate::error::require;
 
 /// How a table's rows stand for the population. Model files hold it, so it is a stored format.
@@ -52,8 +52,8 @@ impl Sampling {
         Ok(())
     }
 
-    pub fn design(self, cases: &[Case]) -> Design<'_> {
-        Design::new(cases, self.prevalence.is_some())
+    pub fn design(self, cases: &[Case]) -> SamplingDesign<'_> {
+        SamplingDesign::new(cases, self.prevalence.is_some())
     }
 
     pub fn remark(self) -> Option<String> {

@@ -15,7 +15,7 @@ use super::cases::Case;
 pub(crate) const Z: f64 = 1.959_963_984_540_054;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Design<'a> {
+pub(crate) struct SamplingDesign<'a> {
     pub cases: &'a [Case],
     /// Whether the classes were weighted to a given prevalence, which then has no error.
     pub fixed_prevalence: bool,
@@ -46,7 +46,7 @@ impl Estimate {
     }
 }
 
-impl<'a> Design<'a> {
+impl<'a> SamplingDesign<'a> {
     pub fn new(cases: &'a [Case], fixed_prevalence: bool) -> Self {
         let typical = |class: bool| {
             let members = cases.iter().filter(|case| case.positive == class);

@@ -8,7 +8,7 @@ use tables::{Classes, Features, Table, Tally};
 
 use super::cases::{Case, WeightedRows, repeats, tidied};
 use super::checks;
-use super::dataset::Study;
+use super::dataset::DataSet;
 use super::directions::Directions;
 use super::options::{ModelKind, Options};
 use crate::{Monitor, Result};
@@ -122,9 +122,9 @@ impl<'t> TrainingData<'t> {
         Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
     }
 
-    pub fn study(&self) -> Study<'_> {
+    pub fn study(&self) -> DataSet<'_> {
         let mut study =
-            Study::new(self.table, &self.features, self.cases.clone(), self.standardize);
+            DataSet::new(self.table, &self.features, self.cases.clone(), self.standardize);
         study.directions = self.directions.clone();
         study
     }

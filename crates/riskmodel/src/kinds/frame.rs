@@ -6,7 +6,7 @@ use tables::{Cells, Schema, Table, Tally};
 use super::{Bound, row_hash};
 use crate::Result;
 use crate::data::cases::repeats;
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 
 /// A vector per field of a schema: numbers or places among categories, NaN if missing or unseen.
 pub(crate) type Columns = [Vec<f64>];
@@ -26,7 +26,7 @@ pub(crate) struct Frame<'s> {
 }
 
 impl<'s> Frame<'s> {
-    pub fn new(study: &Study<'_>, schema: &'s Schema) -> Result<Self> {
+    pub fn new(study: &DataSet<'_>, schema: &'s Schema) -> Result<Self> {
         Ok(Self {
             schema,
             columns: gather(schema, &schema.cells(study.table)?, &study.rows()),

@@ -8,8 +8,8 @@ pub(crate) mod formula;
 pub(crate) mod frame;
 pub(crate) mod linear;
 pub(crate) mod nested;
-mod recipe;
 mod selection;
+mod specification;
 
 use lmcore::{Fit, Status, Surrogate, Trial};
 use rayon::prelude::*;
@@ -23,9 +23,9 @@ use self::coefficient_path::CoefficientPath;
 use self::formula::Formula;
 use self::frame::Columns;
 use self::linear::Linear;
-pub(crate) use self::recipe::{Recipe, check};
+pub(crate) use self::specification::{Specification, check};
 use crate::data::cases::Case;
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 use crate::error::Placed;
 use crate::{Monitor, Result};
 
@@ -48,7 +48,7 @@ pub(crate) trait Learner: Sync {
     /// How often [`Self::learn`] ticks.
     fn steps(&self) -> usize;
 
-    fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt>;
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt>;
 }
 
 pub(crate) struct Learnt {
@@ -153,7 +153,7 @@ pub(crate) trait Scorer {
     fn bind<'a>(&'a self, table: &'a Table) -> Result<Box<dyn Bound + 'a>>;
 
     /// What is wrong with one that was read from a file, if anything is.
-    fn damage(&self) -> Option<String>;
+    fn validate(&self) -> Option<String>;
 
     /// The number of columns that it reads, and of features if it has a list of those.
     fn usage(&self) -> (usize, Option<usize>);

@@ -5,19 +5,19 @@ use rayon::prelude::*;
 
 use super::{Learner, Tick};
 use crate::Result;
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 use crate::error::Placed;
 
 /// Each case's score from a model that was tuned and fitted without its fold.
 #[derive(Debug, Clone)]
 pub(crate) struct NestedScores {
-    /// In the order of [`Study::cases`].
+    /// In the order of [`DataSet::cases`].
     pub scores: Vec<f64>,
     /// How many of the folds' final fits were not certified.
     pub uncertified: usize,
 }
 
-impl Study<'_> {
+impl DataSet<'_> {
     pub(crate) fn nested_scores(
         &self,
         learner: &dyn Learner,

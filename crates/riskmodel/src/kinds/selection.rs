@@ -9,7 +9,7 @@ use lmcore::{Cuts, Loss, Surrogate, Trainer};
 use super::additive::best_columns;
 use super::frame::Frame;
 use super::linear::coefficients_by_column;
-use crate::data::dataset::{ColumnChoice, Study};
+use crate::data::dataset::{ColumnChoice, DataSet};
 use crate::{Monitor, Result};
 
 /// The shortlist has twice the columns that are wanted, and at least this many.
@@ -36,7 +36,7 @@ impl ColumnChoice for Limit<'_> {
         self.columns
     }
 
-    fn choose(&self, study: &Study<'_>) -> Result<Vec<String>> {
+    fn choose(&self, study: &DataSet<'_>) -> Result<Vec<String>> {
         let wanted = LEAST_SHORTLIST.max(self.columns.saturating_mul(2));
         if wanted > LONGEST_SHORTLIST {
             return self.shortlist(study, self.columns);
@@ -59,7 +59,7 @@ impl ColumnChoice for Limit<'_> {
 
 impl Limit<'_> {
     /// The largest columns at the first λ that has `count` of them, or at the last.
-    fn shortlist(&self, study: &Study<'_>, count: usize) -> Result<Vec<String>> {
+    fn shortlist(&self, study: &DataSet<'_>, count: usize) -> Result<Vec<String>> {
         let study = study.standardized();
         let preparation = study.preparation()?;
         let sample = study.sample(preparation)?;

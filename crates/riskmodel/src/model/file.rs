@@ -137,7 +137,7 @@ impl RiskModel {
                 ));
             }
         };
-        if let Some(damage) = kind.scorer().damage() {
+        if let Some(damage) = kind.scorer().validate() {
             return Err(damaged(damage));
         }
         if tables::same_value(&labels.positive, &labels.negative) {

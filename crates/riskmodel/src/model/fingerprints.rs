@@ -48,7 +48,7 @@ impl Overlap {
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Sketch {
+pub(crate) struct RowFingerprints {
     /// The rows whose hash, as a share of all hashes, is at most this were tagged.
     reach: f64,
     /// In hexadecimal, run together.
@@ -68,7 +68,7 @@ fn place_and_tag(hash: u64) -> (f64, u64) {
     (before as f64 / u64::MAX as f64, stirred % TAG_VALUES)
 }
 
-impl Sketch {
+impl RowFingerprints {
     /// From each row's hash over these `columns`, and how often it repeats.
     pub fn new(hashes: &[u64], repeats: &[f64], columns: Vec<String>) -> Self {
         let mut rows = Vec::from_iter(

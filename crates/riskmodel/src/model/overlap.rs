@@ -4,7 +4,7 @@ use tables::Table;
 use tables::internal::Codebook;
 
 use super::RiskModel;
-use super::fingerprints::{Overlap, Sketch, fingerprint};
+use super::fingerprints::{Overlap, RowFingerprints, fingerprint};
 use crate::data::cases::{Case, repeats};
 use crate::kinds::Bound;
 
@@ -20,12 +20,16 @@ pub(crate) fn record(
     table: &Table,
     [used, offered]: [&[&str]; 2],
     cases: &[Case],
-) -> (String, Vec<Sketch>) {
+) -> (String, Vec<RowFingerprints>) {
     let (own, repeats) = (hashes(codebook, table, used, cases), repeats(cases));
-    let mut sketches = vec![Sketch::new(&own, &repeats, Vec::new())];
+    let mut sketches = vec![RowFingerprints::new(&own, &repeats, Vec::new())];
     if offered.len() > used.len() {
         let names = offered.iter().map(|name| name.to_string()).collect();
-        sketches.push(Sketch::new(&hashes(codebook, table, offered, cases), &repeats, names));
+        sketches.push(RowFingerprints::new(
+            &hashes(codebook, table, offered, cases),
+            &repeats,
+            names,
+        ));
     }
     (fingerprint(&own, cases), sketches)
 }

@@ -7,7 +7,7 @@ use tables::{Features, Schema, Table, Tally};
 
 use crate::Result;
 use crate::data::cases::Case;
-use crate::data::sampling_design::Design;
+use crate::data::sampling_design::SamplingDesign;
 use crate::stats::distribution::Distribution;
 
 const BINS: usize = 10;
@@ -146,7 +146,7 @@ impl Profile {
             )
         });
         let columns = histograms.collect();
-        let cases = Some(Design::new(cases, false).effective_count(|_| true));
+        let cases = Some(SamplingDesign::new(cases, false).effective_count(|_| true));
         Ok(Some(Self { schema, columns, groups, cases }))
     }
 

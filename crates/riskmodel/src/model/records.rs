@@ -3,7 +3,7 @@
 use lmcore::Status;
 use serde::{Deserialize, Serialize};
 
-use super::fingerprints::Sketch;
+use super::fingerprints::RowFingerprints;
 use crate::kinds::CurvePoint;
 use crate::kinds::coefficient_path::CoefficientPath;
 
@@ -35,10 +35,10 @@ pub(crate) struct TrainingRecord {
     pub elastic_net: Option<CoefficientPath>,
     /// Of the features, in format 3 alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sketch: Option<Sketch>,
+    pub sketch: Option<RowFingerprints>,
     /// Of the cells, since format 4.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub sketches: Vec<Sketch>,
+    pub sketches: Vec<RowFingerprints>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use charts::{Axis as Scale, Figure, Marker, Pen, Plot};
 use readout::{TextTable, short_number, signed};
 use tables::internal::Codebook;
 
-use super::Exhibit;
+use super::ReportFigure;
 use super::plots::{alone, bars};
 use crate::kinds::additive::Additive;
 use crate::kinds::additive::axis::{Axis, Grid, Place};
@@ -40,7 +40,7 @@ fn range(term: &Term) -> (f64, f64) {
     seen.fold((0.0, 0.0), |(low, high), (&effect, _)| (effect.min(low), effect.max(high)))
 }
 
-pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> Exhibit {
+pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> ReportFigure {
     let terms = model.terms.iter().take(RANKED_TERMS);
     let named = Vec::from_iter(terms.map(|term| (term.name(&model.schema), term.importance)));
     let reach = named.iter().map(|term| term.1).fold(1e-3, f64::max);
@@ -50,17 +50,17 @@ pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> Exhibit {
     };
     let (plot, height) =
         bars(Scale::linear("Mean size of the effect", (0.0, 1.05 * reach)), &named, style);
-    Exhibit::new(heading, note, alone(plot, height))
+    ReportFigure::new(heading, note, alone(plot, height))
 }
 
-pub(crate) fn all(model: &Additive, codebook: &Codebook) -> Vec<Exhibit> {
+pub(crate) fn all(model: &Additive, codebook: &Codebook) -> Vec<ReportFigure> {
     let note = format!(
         "A case's score is {} plus its effect from each term, and a higher score means more risk. \
          All curves share one scale, as do all pairs, and they are flat beyond their ends. \
          Grey bars and dots show where the training rows lie. Effects describe the score, not causes.",
         short_number(model.baseline)
     );
-    let mut exhibits = vec![ranking(model, "Terms by importance", &note)];
+    let mut figures = vec![ranking(model, "Terms by importance", &note)];
     let span = |arity: usize| {
         let ranges = model.terms.iter().filter(|term| term.axes.len() == arity).map(range);
         ranges.fold((-0.05, 0.05), |(low, high): (f64, f64), own| (low.min(own.0), high.max(own.1)))
@@ -73,14 +73,18 @@ pub(crate) fn all(model: &Additive, codebook: &Codebook) -> Vec<Exhibit> {
             _ => heat_map(model, codebook, term, pairs.1.max(-pairs.0)),
         };
         let heading = format!("{rank}. {}", term.name(&model.schema));
-        exhibits.push(Exhibit::new(heading, format!("Importance {:.3}.", term.importance), figure));
+        figures.push(ReportFigure::new(
+            heading,
+            format!("Importance {:.3}.", term.importance),
+            figure,
+        ));
     }
     if model.terms.len() > DRAWN_TERMS {
         let reason =
             format!("The other {} are in the model's file.", model.terms.len() - DRAWN_TERMS);
-        exhibits.push(Exhibit::absent("Less important terms", reason));
+        figures.push(ReportFigure::absent("Less important terms", reason));
     }
-    exhibits
+    figures
 }
 
 fn slot_name(model: &Additive, codebook: &Codebook, axis: &Axis, slot: usize) -> String {

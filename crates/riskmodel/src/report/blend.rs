@@ -5,7 +5,7 @@ use charts::theme::BLUE;
 use readout::TextTable;
 
 use super::plots::{alone, bars};
-use super::{Exhibit, additive};
+use super::{ReportFigure, additive};
 use crate::kinds::blend::Blend;
 
 fn members(Blend { weights, forest, rbf, .. }: &Blend) -> [(String, f64); 3] {
@@ -28,13 +28,13 @@ pub(super) fn findings(blend: &Blend) -> String {
     )
 }
 
-pub(super) fn figures(blend: &Blend) -> Vec<Exhibit> {
+pub(super) fn figures(blend: &Blend) -> Vec<ReportFigure> {
     let members = members(blend);
     let reach = members.iter().map(|member| member.1).fold(1.0, f64::max);
     let (plot, height) = bars(Axis::linear("Weight", (0.0, reach)), &members, |_| ("", BLUE));
     let note = "The score is a weighted sum of the members' log-odds.";
     vec![
-        Exhibit::new("The blend's members", note, alone(plot, height)),
+        ReportFigure::new("The blend's members", note, alone(plot, height)),
         additive::ranking(
             &blend.additive,
             "Terms of the additive member",

@@ -3,17 +3,17 @@
 use charts::theme::{GREY, INK, series};
 use charts::{Axis, Pen, Plot};
 
-use super::Exhibit;
+use super::ReportFigure;
 use super::plots::{HEIGHT, alone};
 use crate::kinds::coefficient_path::{CoefficientPath, KEPT_LINES};
 
 /// The first of them that are named in the legend.
 const NAMED_LINES: usize = 7;
 
-pub(super) fn figure(path: &CoefficientPath, measure: &str, chosen: f64) -> Exhibit {
+pub(super) fn figure(path: &CoefficientPath, measure: &str, chosen: f64) -> ReportFigure {
     const HEADING: &str = "Coefficient paths";
     if path.lambdas.len() < 2 {
-        return Exhibit::absent(HEADING, "One λ was given, so there is no path.");
+        return ReportFigure::absent(HEADING, "One λ was given, so there is no path.");
     }
     // Separable classes send coefficients far out at small λ, which would flatten the rest.
     let shown = path.lambdas.iter().take_while(|&&lambda| lambda >= chosen / 10.0).count().max(2);
@@ -35,5 +35,5 @@ pub(super) fn figure(path: &CoefficientPath, measure: &str, chosen: f64) -> Exhi
     let note = format!(
         "Up to {KEPT_LINES} of the largest, fitted on all rows. Each leaves the model where it meets 0."
     );
-    Exhibit::new(HEADING, note, alone(plot, HEIGHT))
+    ReportFigure::new(HEADING, note, alone(plot, HEIGHT))
 }

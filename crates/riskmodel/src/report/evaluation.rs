@@ -4,17 +4,17 @@ use std::fmt;
 
 use super::{Checked, Page, sections, tables as text};
 use crate::Result;
-use crate::validation::evaluate::{Evaluation, Evidence};
+use crate::validation::evaluate::{Evaluation, ReportInputs};
 
 impl Evaluation<'_> {
     fn checked(&self) -> Checked<'_> {
-        let Evidence { scores, cases, .. } = &self.evidence;
+        let ReportInputs { scores, cases, .. } = &self.evidence;
         Checked { assessment: &self.assessment, scores, cases, evaluation: Some(self) }
     }
 
     /// The report: one HTML page with no scripts and nothing to fetch.
     pub fn to_html(&self) -> Result<String> {
-        let Evidence { model, source, caveats, .. } = &self.evidence;
+        let ReportInputs { model, source, caveats, .. } = &self.evidence;
         Page { model, source, checked: Some(self.checked()), caveats }.to_html()
     }
 }

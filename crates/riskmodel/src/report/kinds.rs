@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use lmcore::Kernel;
 use readout::short_number;
 
-use super::{Exhibit, additive, blend, coefficient_path, linear};
+use super::{ReportFigure, additive, blend, coefficient_path, linear};
 use crate::kinds::Kind;
 use crate::model::RiskModel;
 
@@ -54,7 +54,7 @@ pub(crate) fn findings(RiskModel { kind, training, reading, .. }: &RiskModel) ->
 }
 
 /// As pictures for the page.
-pub(super) fn figures(RiskModel { kind, training, reading, .. }: &RiskModel) -> Vec<Exhibit> {
+pub(super) fn figures(RiskModel { kind, training, reading, .. }: &RiskModel) -> Vec<ReportFigure> {
     let (codebook, path) = (&reading.codebook, training.elastic_net.as_ref());
     match kind {
         Kind::Linear(model) => {

@@ -6,7 +6,7 @@ use lmcore::Loss;
 use readout::{TextTable, fixed, short_number};
 use tables::internal::Codebook;
 
-use super::Exhibit;
+use super::ReportFigure;
 use super::plots::{HEIGHT, alone, bars};
 use crate::kinds::linear::Linear;
 use crate::model::records::TrainingRecord;
@@ -45,14 +45,14 @@ pub(crate) fn coefficients(
     linear: &Linear,
     training: &TrainingRecord,
     codebook: &Codebook,
-) -> Exhibit {
+) -> ReportFigure {
     const HEADING: &str = "Largest coefficients";
     if linear.model.coefficients().is_none() {
-        return Exhibit::absent(HEADING, "A kernel model has no coefficient per feature.");
+        return ReportFigure::absent(HEADING, "A kernel model has no coefficient per feature.");
     }
     let largest = largest(linear, codebook, DRAWN_COEFFICIENTS);
     let Some(reach) = largest.first().map(|first| first.1.abs()) else {
-        return Exhibit::absent(HEADING, "Every coefficient is 0.");
+        return ReportFigure::absent(HEADING, "Every coefficient is 0.");
     };
     let x = Axis::around(format!("Score {}", unit(training)), [-reach, reach]);
     let style = |index: usize| match largest[index].1 > 0.0 {
@@ -62,14 +62,14 @@ pub(crate) fn coefficients(
     let (mut plot, height) = bars(x, &largest, style);
     plot.vertical("", Pen::new(GREY).width(0.9), 0.0);
     let note = "They describe the score. They are not odds ratios, nor causes.";
-    Exhibit::new(HEADING, note, alone(plot, height))
+    ReportFigure::new(HEADING, note, alone(plot, height))
 }
 
-pub(crate) fn tuning(linear: &Linear, training: &TrainingRecord) -> Exhibit {
+pub(crate) fn tuning(linear: &Linear, training: &TrainingRecord) -> ReportFigure {
     let note = "Cross-validated on the training rows. A larger λ gives a simpler model.";
     match tuning_curve(linear, training) {
-        Some(figure) => Exhibit::new("Tuning", note, figure),
-        None => Exhibit::absent("Tuning", "Nothing was tuned, so there is no curve."),
+        Some(figure) => ReportFigure::new("Tuning", note, figure),
+        None => ReportFigure::absent("Tuning", "Nothing was tuned, so there is no curve."),
     }
 }
 

@@ -22,13 +22,13 @@ use charts::Figure;
 pub(crate) use self::page::{Checked, Page};
 
 /// One picture on the page, with its heading and the note beneath it.
-pub(crate) struct Exhibit {
+pub(crate) struct ReportFigure {
     heading: String,
     note: String,
     figure: Option<Figure>,
 }
 
-impl Exhibit {
+impl ReportFigure {
     pub fn new(heading: impl Into<String>, note: impl Into<String>, figure: Figure) -> Self {
         Self { heading: heading.into(), note: note.into(), figure: Some(figure) }
     }

@@ -1,6 +1,6 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
-use super::{Exhibit, html, opening, plots, sections, tables};
+use super::{ReportFigure, html, opening, plots, sections, tables};
 use crate::Result;
 use crate::data::cases::Case;
 use crate::model::RiskModel;
@@ -55,19 +55,19 @@ impl Page<'_> {
         ))
     }
 
-    fn plots(&self, Checked { assessment, scores, cases, .. }: Checked<'_>) -> Vec<Exhibit> {
-        let mut exhibits = vec![
-            Exhibit::new(
+    fn plots(&self, Checked { assessment, scores, cases, .. }: Checked<'_>) -> Vec<ReportFigure> {
+        let mut figures = vec![
+            ReportFigure::new(
                 "Observed against promised",
                 "A group keeps its promise if its interval reaches the grey range.",
                 plots::rates(assessment),
             ),
-            Exhibit::new(
+            ReportFigure::new(
                 "Scores by outcome",
                 "The thresholds divide the scores into the groups. Counts are repeats, and other weights are not used.",
                 plots::densities(self.model, scores, cases),
             ),
-            Exhibit::new(
+            ReportFigure::new(
                 "Decision curve",
                 "For someone who would act at a given risk, the highest line is the best policy.",
                 plots::decisions(assessment),
@@ -75,12 +75,10 @@ impl Page<'_> {
         ];
         let note = "Cases in bins of about equal size. True probabilities lie on the diagonal.";
         let calibration = assessment.calibration.iter();
-        exhibits.extend(
-            calibration.map(|calibration| {
-                Exhibit::new("Calibration", note, plots::calibration(calibration))
-            }),
-        );
-        exhibits
+        figures.extend(calibration.map(|calibration| {
+            ReportFigure::new("Calibration", note, plots::calibration(calibration))
+        }));
+        figures
     }
 }
 
@@ -91,8 +89,8 @@ impl RiskModel {
     }
 }
 
-fn grid(exhibits: &[Exhibit]) -> Result<String> {
-    let sections = exhibits.iter().map(|Exhibit { heading, note, figure }| {
+fn grid(figures: &[ReportFigure]) -> Result<String> {
+    let sections = figures.iter().map(|ReportFigure { heading, note, figure }| {
         let svg = figure.as_ref().map(|figure| figure.to_svg()).transpose()?;
         Ok(html::section(heading, &svg.unwrap_or_default(), note))
     });

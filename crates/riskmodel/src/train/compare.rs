@@ -12,7 +12,7 @@ use crate::data::options::{KernelKind, ModelKind, Options};
 use crate::data::sampling_design::Estimate;
 use crate::data::training::{TrainingData, Usage, cleaned};
 use crate::error::require;
-use crate::kinds::{Purpose, Recipe};
+use crate::kinds::{Purpose, Specification};
 use crate::validation::assessment::{Assessment, losses, one_cut};
 use crate::{Monitor, Result, kinds};
 
@@ -100,10 +100,10 @@ impl Lineup {
                 || has(ModelKind::Additive),
             "a blend's loss is logistic; leave out --loss, or compare it with another kind"
         );
-        kinds::check(options, &self.recipes(options))
+        kinds::check(options, &self.specifications(options))
     }
 
-    fn recipes(&self, options: &Options) -> Vec<Recipe> {
+    fn specifications(&self, options: &Options) -> Vec<Specification> {
         let losses = given_or(&self.losses, &[Loss::Piecewise, Loss::Logistic]);
         let usual = [KernelKind::Linear, KernelKind::Rbf];
         let kernels = given_or(
@@ -114,15 +114,19 @@ impl Lineup {
                 &usual[..1]
             },
         );
-        let mut recipes = Vec::new();
+        let mut specifications = Vec::new();
         for model in given_or(&self.models, &[ModelKind::Linear]) {
             let kernels = if model == ModelKind::Linear { &kernels } else { &usual[..1] };
             let losses = if model == ModelKind::Blend { &[Loss::Logistic][..] } else { &losses };
             for &kernel in kernels {
-                recipes.extend(losses.iter().map(|&loss| Recipe { model, loss, kernel }));
+                specifications.extend(losses.iter().map(|&loss| Specification {
+                    model,
+                    loss,
+                    kernel,
+                }));
             }
         }
-        recipes
+        specifications
     }
 }
 
@@ -145,21 +149,22 @@ pub fn compare(
     let data = TrainingData::new(table, options, monitor)?;
     let study = data.study();
     let cuts = options.cuts.resolve(base_rate(study.cases()))?;
-    let recipes = lineup.recipes(options);
-    let usage = if recipes.iter().any(|recipe| recipe.model == ModelKind::Linear) {
-        let unlimited = study.shaped(true, None);
-        let preparation = unlimited.preparation()?;
-        monitor.warn_of(table, preparation.note());
-        monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
-        data.usage((preparation.column_names().len(), Some(preparation.feature_count())))
-    } else {
-        let schema = study.schema()?;
-        monitor.warn_of(table, schema.note());
-        data.usage((schema.fields().len(), None))
-    };
-    let learners = recipes.iter().map(|recipe| {
-        let own = recipe.study(&study, options, monitor);
-        recipe.learner(options, &cuts, &own, Purpose::Score, monitor)
+    let specifications = lineup.specifications(options);
+    let usage =
+        if specifications.iter().any(|specification| specification.model == ModelKind::Linear) {
+            let unlimited = study.shaped(true, None);
+            let preparation = unlimited.preparation()?;
+            monitor.warn_of(table, preparation.note());
+            monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
+            data.usage((preparation.column_names().len(), Some(preparation.feature_count())))
+        } else {
+            let schema = study.schema()?;
+            monitor.warn_of(table, schema.note());
+            data.usage((schema.fields().len(), None))
+        };
+    let learners = specifications.iter().map(|specification| {
+        let own = specification.study(&study, options, monitor);
+        specification.learner(options, &cuts, &own, Purpose::Score, monitor)
     });
     let learners = learners.collect::<Result<Vec<_>>>()?;
 
@@ -172,9 +177,9 @@ pub fn compare(
     let mut contenders = Vec::new();
     let mut mismatch = None;
     let mut case_losses = Vec::new();
-    for (recipe, learner) in recipes.iter().zip(&learners) {
+    for (specification, learner) in specifications.iter().zip(&learners) {
         let start = Instant::now();
-        let nested = recipe.study(&study, options, monitor).nested_scores(
+        let nested = specification.study(&study, options, monitor).nested_scores(
             &**learner,
             &outer,
             options.seed,
@@ -184,12 +189,14 @@ pub fn compare(
         mismatch = mismatch.or(cuts::mismatch(learner.surrogate(), &nested.scores, cases));
         if nested.uncertified > 0 {
             let count = nested.uncertified;
-            monitor.warn(format!("{recipe}: the fits of {count} outer folds are not certified"));
+            monitor.warn(format!(
+                "{specification}: the fits of {count} outer folds are not certified"
+            ));
         }
         case_losses.push(losses(learner.surrogate(), &nested.scores, cases));
         let assessment = Assessment::new(learner.surrogate(), &nested.scores, design, options.seed);
         contenders.push(Contender {
-            name: recipe.to_string(),
+            name: specification.to_string(),
             auc: assessment.auc,
             assessment,
             seconds,
@@ -197,7 +204,7 @@ pub fn compare(
     }
     mismatch.into_iter().for_each(|warning| monitor.warn(warning));
 
-    let differences = neighbours(&recipes).map(|(first, second)| {
+    let differences = neighbours(&specifications).map(|(first, second)| {
         let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
         let paired = Vec::from_iter(paired);
         let loss = Estimate::of_mean(&paired, design, options.seed);
@@ -216,11 +223,11 @@ pub fn compare(
     })
 }
 
-fn neighbours(recipes: &[Recipe]) -> impl Iterator<Item = (usize, usize)> {
-    let count = recipes.len();
+fn neighbours(specifications: &[Specification]) -> impl Iterator<Item = (usize, usize)> {
+    let count = specifications.len();
     let pairs = (0..count).flat_map(move |first| (first + 1..count).map(move |next| (first, next)));
     pairs.filter(|&(first, second)| {
-        let [first, second] = [recipes[first], recipes[second]];
+        let [first, second] = [specifications[first], specifications[second]];
         first.loss == second.loss
             || (first.model, first.kernel) == (second.model, second.kernel)
             || [first.model, second.model].contains(&ModelKind::Blend)

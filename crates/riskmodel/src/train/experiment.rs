@@ -2,16 +2,16 @@
 
 use lmcore::{Cuts, Folds, Surrogate};
 
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 use crate::data::options::Options;
 use crate::kinds::frame::gather;
-use crate::kinds::{Learner, Purpose, Recipe};
+use crate::kinds::{Learner, Purpose, Specification};
 use crate::{Monitor, Result};
 
 /// A learner, and the cases that it learns from.
-pub struct Protocol<'a> {
+pub struct Experiment<'a> {
     learner: Box<dyn Learner + 'a>,
-    study: Study<'a>,
+    study: DataSet<'a>,
 }
 
 /// One tuned fit.
@@ -38,18 +38,21 @@ pub struct Influence {
     pub direction: i8,
 }
 
-impl<'a> Protocol<'a> {
+impl<'a> Experiment<'a> {
     /// For the options' model, loss, L1 ratio, penalties and folds.
     pub fn new(
-        study: &Study<'a>,
+        study: &DataSet<'a>,
         options: &Options,
         cuts: &Cuts,
         monitor: &'a Monitor,
     ) -> Result<Self> {
         options.check()?;
-        let recipe = Recipe::of(options);
-        let study = recipe.study(study, options, monitor);
-        Ok(Self { learner: recipe.learner(options, cuts, &study, Purpose::Score, monitor)?, study })
+        let specification = Specification::of(options);
+        let study = specification.study(study, options, monitor);
+        Ok(Self {
+            learner: specification.learner(options, cuts, &study, Purpose::Score, monitor)?,
+            study,
+        })
     }
 
     /// Its loss and thresholds.
@@ -68,7 +71,7 @@ impl<'a> Protocol<'a> {
         splits.map(|[training, held_out]| self.run_on(&training, &held_out.rows(), seed)).collect()
     }
 
-    fn run_on(&self, study: &Study<'_>, rows: &[usize], seed: u64) -> Result<Run> {
+    fn run_on(&self, study: &DataSet<'_>, rows: &[usize], seed: u64) -> Result<Run> {
         let learnt = self.learner.learn(study, seed, &|| ())?;
         let mut influences = Vec::new();
         if let Some(explainer) = learnt.kind.explainer() {

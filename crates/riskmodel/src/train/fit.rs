@@ -7,7 +7,7 @@ use crate::data::directions::Directions;
 use crate::data::options::Options;
 use crate::data::reading::Reading;
 use crate::data::training::{TrainingData, Usage, cleaned};
-use crate::kinds::{Learnt, Purpose, Recipe, Solution, Validation, scores};
+use crate::kinds::{Learnt, Purpose, Solution, Specification, Validation, scores};
 use crate::model::card::Card;
 use crate::model::guarantee::Guarantee;
 use crate::model::profile::{Profile, group_shares};
@@ -42,11 +42,11 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let (table, codebook) = cleaned(table, options, monitor)?;
     let table = &*table;
     let data = TrainingData::new(table, options, monitor)?;
-    let recipe = Recipe::of(options);
-    let study = recipe.study(&data.study(), options, monitor);
+    let specification = Specification::of(options);
+    let study = specification.study(&data.study(), options, monitor);
     let cases = study.cases();
     let cuts = options.cuts.resolve(base_rate(cases))?;
-    let learner = recipe.learner(options, &cuts, &study, Purpose::Show, monitor)?;
+    let learner = specification.learner(options, &cuts, &study, Purpose::Show, monitor)?;
 
     let task = monitor.begin("cross-validation", learner.steps());
     let Learnt { kind, solution, validation, path, hints } =

@@ -11,7 +11,7 @@ use crate::error::require;
 use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::{Search, coefficients_by_column, is_used};
-use crate::kinds::{Purpose, Recipe, Solution};
+use crate::kinds::{Purpose, Solution, Specification};
 use crate::{Lambdas, Monitor, Result};
 
 /// The fit at one λ. It serialises as a row of `lmc path`.
@@ -46,11 +46,12 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
     let options = &options.with_weights_of(table, monitor);
     let table = &*cleaned(table, options, monitor)?.0;
     let data = TrainingData::new(table, options, monitor)?;
-    let recipe = Recipe::of(options);
-    let study = recipe.study(&data.study(), options, monitor);
-    let surrogate = Surrogate::new(recipe.loss, options.cuts.resolve(base_rate(study.cases()))?);
+    let specification = Specification::of(options);
+    let study = specification.study(&data.study(), options, monitor);
+    let surrogate =
+        Surrogate::new(specification.loss, options.cuts.resolve(base_rate(study.cases()))?);
     let mut recorder = Recorder { points: Vec::new(), start: Instant::now(), monitor };
-    if recipe.model == ModelKind::Additive {
+    if specification.model == ModelKind::Additive {
         let schema = study.schema()?;
         monitor.warn_of(table, schema.note());
         let usual = (options.lambdas.is_none() && options.l1_ratio == 0.0).then(Lambdas::default);
@@ -66,8 +67,9 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
     monitor.warn_of(table, preparation.encoder(table)?.notes(&study.rows()));
     // A search of one λ has one γ.
     let untuned = Options { lambdas: Some(Lambdas::new([1.0])?), ..options.clone() };
-    let trainer =
-        Search::new(surrogate, recipe.kernel, &untuned, &study, monitor)?.candidates.swap_remove(0);
+    let trainer = Search::new(surrogate, specification.kernel, &untuned, &study, monitor)?
+        .candidates
+        .swap_remove(0);
     let sample = study.sample(preparation)?;
     let lambdas = options.lambdas.clone().map_or_else(|| trainer.default_lambdas(&sample), Ok)?;
 

@@ -61,7 +61,7 @@ fn stability_index(old: &[f64], new: &[f64]) -> f64 {
 }
 
 /// Rows, and their weights, which sum to 1.
-struct Sample<'a> {
+struct RowShares<'a> {
     rows: &'a [usize],
     weights: &'a [f64],
     /// 1/n of this sample plus 1/n of the training one.
@@ -86,7 +86,7 @@ impl RiskModel {
             true => weights.iter().map(|share| share * share).sum(),
             false => weighted.weights.iter().sum::<f64>().recip(),
         };
-        let sample = Sample {
+        let sample = RowShares {
             rows,
             weights,
             noise: own_noise + profile.cases.unwrap_or(self.training.rows as f64).recip(),
@@ -141,7 +141,7 @@ impl ColumnDrift {
         histogram: &Histogram,
         column: Option<&Column>,
         values: &[f64],
-        sample: &Sample<'_>,
+        sample: &RowShares<'_>,
     ) -> Self {
         let mut missing = 0.0;
         let mut unseen = HashMap::<_, f64>::new();

@@ -57,12 +57,12 @@ pub struct Evaluation<'m> {
     /// For [`EvaluationOptions::against`].
     pub against: Option<Rival>,
     #[serde(skip)]
-    pub(crate) evidence: Evidence<'m>,
+    pub(crate) evidence: ReportInputs<'m>,
 }
 
 /// What the report draws from.
 #[derive(Debug, Clone)]
-pub(crate) struct Evidence<'m> {
+pub(crate) struct ReportInputs<'m> {
     pub(crate) model: &'m RiskModel,
     pub(crate) source: String,
     pub(crate) scores: Vec<f64>,
@@ -120,7 +120,7 @@ impl RiskModel {
                 .collect(),
             by,
             against,
-            evidence: Evidence {
+            evidence: ReportInputs {
                 model: self,
                 source: table.source().into(),
                 scores,
@@ -157,8 +157,8 @@ impl RiskModel {
         }
         if let Some(name) = weights {
             let kind = if sampling.survey { "sampling weights" } else { "counts" };
-            let doubt = checks::of_weights(name, cases);
-            caveats.push(doubt.unwrap_or(format!(
+            let warning = checks::of_weights(name, cases);
+            caveats.push(warning.unwrap_or(format!(
                 "rows are weighted by {name:?}, and the intervals take the weights as {kind}"
             )));
         }

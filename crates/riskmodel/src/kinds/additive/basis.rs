@@ -23,7 +23,7 @@ pub(crate) type Shape = Vec<f64>;
 
 /// The parts of a column's effect, each of which is shrunk by its own amount.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Part {
+pub(super) enum Component {
     /// Straight in the value.
     Trend,
     /// Straight in the value's rank, which suits skewed columns.
@@ -73,17 +73,19 @@ impl Basis {
         [fine, listing(commonest)]
     }
 
-    pub(super) fn shapes(&self, part: Part) -> Vec<Shape> {
+    pub(super) fn shapes(&self, part: Component) -> Vec<Shape> {
         match (&self.axis.grid, part) {
-            (Grid::Knots(knots), Part::Trend) => self.of_unit_variance(vec![self.trend(knots)]),
-            (Grid::Knots(knots), Part::RankTrend) if knots.len() > 2 => {
+            (Grid::Knots(knots), Component::Trend) => {
+                self.of_unit_variance(vec![self.trend(knots)])
+            }
+            (Grid::Knots(knots), Component::RankTrend) if knots.len() > 2 => {
                 self.of_unit_variance(vec![self.along_knots(self.ranks.clone())])
             }
-            (Grid::Knots(knots), Part::Bends) if knots.len() > 2 => {
+            (Grid::Knots(knots), Component::Bends) if knots.len() > 2 => {
                 self.of_unit_variance(self.ramps())
             }
-            (Grid::Knots(_), Part::Missing) => self.indicators(self.axis.rest()).collect(),
-            (Grid::Categories(_), Part::Categories) => self.indicators(0).collect(),
+            (Grid::Knots(_), Component::Missing) => self.indicators(self.axis.rest()).collect(),
+            (Grid::Categories(_), Component::Categories) => self.indicators(0).collect(),
             _ => Vec::new(),
         }
     }
@@ -103,7 +105,7 @@ impl Basis {
         let Grid::Knots(knots) = &self.axis.grid else {
             return self.of_unit_variance(self.indicators(0).collect());
         };
-        let trends = [self.shapes(Part::Trend), self.shapes(Part::RankTrend)].concat();
+        let trends = [self.shapes(Component::Trend), self.shapes(Component::RankTrend)].concat();
         let between =
             (0..self.axis.slots()).map(|slot| trends.iter().map(|trend| trend[slot] / 2.0).sum());
         self.of_unit_variance(

@@ -1,11 +1,11 @@
 //! Adding curves and pairs to a logistic model, and learning how much each shape may move the score.
 
 use super::axis::Axis;
-use super::basis::{Basis, Part, Shape};
+use super::basis::{Basis, Component, Shape};
 use super::pairs;
 use super::pairs::products;
 use super::term::{cell_count, visit_cells};
-use crate::kinds::empirical_bayes::{Effort, Evidence, Group};
+use crate::kinds::empirical_bayes::{Effort, EmpiricalBayes, Group};
 use crate::kinds::frame::Frame;
 use crate::{Monitor, Result};
 
@@ -42,9 +42,9 @@ impl Block {
 
 pub(super) struct Builder<'f> {
     frame: &'f Frame<'f>,
-    pub evidence: Evidence<'f>,
+    pub evidence: EmpiricalBayes<'f>,
     pub blocks: Vec<Block>,
-    /// All curves; then each [`Part`] of all curves; then each column.
+    /// All curves; then each [`Component`] of all curves; then each column.
     overall: Group,
     parts: [Group; 5],
     columns: Vec<Group>,
@@ -71,14 +71,15 @@ impl<'f> Builder<'f> {
         monitor: &Monitor,
     ) -> Result<Self> {
         let mut builder = Self::new(frame, bases);
-        let parts = [Part::Trend, Part::Categories, Part::RankTrend, Part::Missing];
+        let parts =
+            [Component::Trend, Component::Categories, Component::RankTrend, Component::Missing];
         for &part in &parts[..if curved { parts.len() } else { 2 }] {
             (0..bases.len()).for_each(|place| builder.add_part(bases, place, part));
         }
         builder.evidence.refine(TREND_EFFORT, monitor)?;
         if curved {
             for place in builder.strongest(bases).into_iter().take(MAX_BENT_COLUMNS) {
-                builder.add_part(bases, place, Part::Bends);
+                builder.add_part(bases, place, Component::Bends);
             }
             builder.evidence.refine(BEND_EFFORT, monitor)?;
         }
@@ -92,7 +93,7 @@ impl<'f> Builder<'f> {
     }
 
     fn new(frame: &'f Frame<'f>, bases: &[Basis]) -> Self {
-        let mut evidence = Evidence::new(frame);
+        let mut evidence = EmpiricalBayes::new(frame);
         let overall = evidence.group(OVERALL_FIRMNESS);
         let parts = [(); 5].map(|()| evidence.group(PART_FIRMNESS));
         let columns = bases.iter().map(|_| evidence.group(COLUMN_FIRMNESS)).collect();
@@ -119,7 +120,7 @@ impl<'f> Builder<'f> {
         }
     }
 
-    fn add_part(&mut self, bases: &[Basis], column: usize, part: Part) {
+    fn add_part(&mut self, bases: &[Basis], column: usize, part: Component) {
         let shapes = bases[column].shapes(part);
         if shapes.is_empty() {
             return;
@@ -128,9 +129,9 @@ impl<'f> Builder<'f> {
         let groups = [self.overall, self.parts[part as usize], self.columns[column], own];
         // Together the columns start with a variance of about 1 in log-odds.
         let start = match part {
-            Part::Trend | Part::RankTrend | Part::Bends => 0.5,
-            Part::Categories => 1.0,
-            Part::Missing => 2.0,
+            Component::Trend | Component::RankTrend | Component::Bends => 0.5,
+            Component::Categories => 1.0,
+            Component::Missing => 2.0,
         };
         self.add_shapes(column, shapes, start / self.columns.len() as f64, &groups);
     }

@@ -9,7 +9,7 @@ use ndarray::Array2;
 use super::Additive;
 use super::structure::Structure;
 use super::term::Term;
-use crate::data::dataset::{Study, in_parallel};
+use crate::data::dataset::{DataSet, in_parallel};
 use crate::data::options::Options;
 use crate::error::{Placed, require};
 use crate::kinds::coefficient_path::CoefficientPath;
@@ -157,7 +157,7 @@ impl<'m> AdditiveLearner<'m> {
     /// The out-of-fold scores at the best λ, and its place in the path.
     fn validate(
         &self,
-        study: &Study<'_>,
+        study: &DataSet<'_>,
         lambdas: Option<&Lambdas>,
         count: usize,
         seed: u64,
@@ -207,7 +207,7 @@ impl Learner for AdditiveLearner<'_> {
         1 + self.folds.unwrap_or(0)
     }
 
-    fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         let schema = study.schema()?;
         let fit_all = || self.models(&Frame::new(study, &schema)?, None).inspect(|_| tick());
         let validate = |lambdas: Option<&Lambdas>| {

@@ -93,7 +93,7 @@ impl Scorer for Additive {
         frame::bind(self, table)
     }
 
-    fn damage(&self) -> Option<String> {
+    fn validate(&self) -> Option<String> {
         if self.schema.fields().is_empty() || !are_moderate(&[self.baseline]) {
             return Some("it has no columns, or no usable baseline".into());
         }

@@ -9,20 +9,20 @@ use crate::stats::distribution::Distribution;
 const MOST_BINS: usize = 63;
 /// A small table gets fewer bins, of about this many rows.
 const ROWS_PER_BIN: usize = 4;
-const LEAST_LEAF_ROWS: f64 = 5.0;
+const MIN_SAMPLES_LEAF: f64 = 5.0;
 /// Added to a leaf's curvature, so that a leaf of a few rows moves little.
 const RIDGE: f64 = 10.0;
 
-/// Sums over some rows.
+/// GradientSums over some rows.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Sums {
+pub(super) struct GradientSums {
     pub residual: f64,
     pub curvature: f64,
     pub rows: f64,
     pub weight: f64,
 }
 
-impl AddAssign for Sums {
+impl AddAssign for GradientSums {
     #[inline]
     fn add_assign(&mut self, other: Self) {
         self.residual += other.residual;
@@ -32,7 +32,7 @@ impl AddAssign for Sums {
     }
 }
 
-impl Sub for Sums {
+impl Sub for GradientSums {
     type Output = Self;
 
     #[inline]
@@ -46,7 +46,7 @@ impl Sub for Sums {
     }
 }
 
-impl Sums {
+impl GradientSums {
     /// Newton's step for a leaf of these rows.
     #[inline]
     pub fn step(self) -> f64 {
@@ -55,7 +55,7 @@ impl Sums {
 
     /// Twice the fall in the loss that the step would bring.
     #[inline]
-    fn merit(self) -> f64 {
+    fn loss_reduction(self) -> f64 {
         self.residual * self.step()
     }
 }
@@ -72,9 +72,9 @@ pub(super) struct Binned {
 
 /// The first `taken` bins go left: in their own order for numbers, by their step for categories.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Division {
+pub(super) struct SplitInfo {
     pub gain: f64,
-    pub left: Sums,
+    pub left: GradientSums,
     taken: usize,
     missing_left: bool,
 }
@@ -101,34 +101,39 @@ impl Binned {
         Self { bins, count: missing + 1, limits: Some(limits), median_bin }
     }
 
-    /// Sums these rows, given with their own sums, by bin.
-    pub fn tally(&self, rows: &[(u32, Sums)], histogram: &mut Vec<Sums>) {
+    /// GradientSums these rows, given with their own sums, by bin.
+    pub fn tally(&self, rows: &[(u32, GradientSums)], histogram: &mut Vec<GradientSums>) {
         histogram.clear();
-        histogram.resize(self.count, Sums::default());
+        histogram.resize(self.count, GradientSums::default());
         rows.iter().for_each(|&(row, sums)| histogram[self.bins[row as usize] as usize] += sums);
     }
 
     /// The categories that these rows have, by their step.
-    fn ranked(histogram: &[Sums]) -> Vec<usize> {
+    fn ranked(histogram: &[GradientSums]) -> Vec<usize> {
         let mut bins =
             Vec::from_iter((0..histogram.len()).filter(|&bin| histogram[bin].rows > 0.0));
         bins.sort_by(|&a, &b| histogram[a].step().total_cmp(&histogram[b].step()));
         bins
     }
 
-    pub fn best_division(&self, histogram: &[Sums], total: Sums) -> Option<Division> {
-        let undivided = total.merit();
+    pub fn best_division(
+        &self,
+        histogram: &[GradientSums],
+        total: GradientSums,
+    ) -> Option<SplitInfo> {
+        let undivided = total.loss_reduction();
         let mut best = None;
-        let mut best_merit = undivided;
-        let mut offer = |left: Sums, taken: usize, missing_left: bool| {
+        let mut best_reduction = undivided;
+        let mut offer = |left: GradientSums, taken: usize, missing_left: bool| {
             let right = total - left;
-            let merit = left.merit() + right.merit();
-            if merit > best_merit && left.rows.min(right.rows) >= LEAST_LEAF_ROWS {
-                best_merit = merit;
-                best = Some(Division { gain: merit - undivided, left, taken, missing_left });
+            let loss_reduction = left.loss_reduction() + right.loss_reduction();
+            if loss_reduction > best_reduction && left.rows.min(right.rows) >= MIN_SAMPLES_LEAF {
+                best_reduction = loss_reduction;
+                best =
+                    Some(SplitInfo { gain: loss_reduction - undivided, left, taken, missing_left });
             }
         };
-        let mut left = Sums::default();
+        let mut left = GradientSums::default();
         if self.limits.is_none() {
             for (taken, bin) in (1..).zip(Self::ranked(histogram)) {
                 left += histogram[bin];
@@ -152,11 +157,11 @@ impl Binned {
     /// A division as a test of raw values, whether the rest go left, and the same for each bin.
     pub fn test(
         &self,
-        division: Division,
-        histogram: &[Sums],
-        total: Sums,
+        division: SplitInfo,
+        histogram: &[GradientSums],
+        total: GradientSums,
     ) -> (Test, bool, Vec<bool>) {
-        let Division { taken, missing_left, left, .. } = division;
+        let SplitInfo { taken, missing_left, left, .. } = division;
         // What the node has not seen goes with most of its rows.
         let left_is_larger = 2.0 * left.weight > total.weight;
         let Some(limits) = &self.limits else {

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
 
-use super::bins::{Binned, Division, Sums};
+use super::bins::{Binned, GradientSums, SplitInfo};
 use super::forest::{Forest, Node, Split, Tree, leaf};
 use crate::kinds::frame::Frame;
 use crate::stats::links::{logit, sigmoid};
@@ -35,18 +35,18 @@ pub(super) struct Booster<'s> {
     rng: ChaCha8Rng,
     /// Every column, in the order of the last draw.
     columns: Vec<usize>,
-    histogram: Vec<Sums>,
+    histogram: Vec<GradientSums>,
     forest: Forest,
 }
 
 /// A leaf of the growing tree.
-struct Bud {
+struct GrowingLeaf {
     node: usize,
     depth: usize,
     /// Its stretch of the drawn rows.
     span: Range<usize>,
-    total: Sums,
-    best: Option<(usize, Division)>,
+    total: GradientSums,
+    best: Option<(usize, SplitInfo)>,
 }
 
 /// How many of a row's repeats a tree gets.
@@ -103,7 +103,7 @@ impl<'s> Booster<'s> {
     fn grow(&mut self) -> Tree {
         let mut rows = Vec::with_capacity(self.frame.rows());
         let mut undrawn = Vec::new();
-        let mut total = Sums::default();
+        let mut total = GradientSums::default();
         for (row, (&label, &weight)) in self.frame.labels.iter().zip(&self.weights).enumerate() {
             let drawn = draw(self.frame.repeats[row], &mut self.rng);
             if drawn == 0.0 {
@@ -113,7 +113,7 @@ impl<'s> Booster<'s> {
             let weight = drawn * weight;
             let probability = sigmoid(self.scores[row]);
             let residual = weight * (f64::from(label) - probability);
-            let sums = Sums {
+            let sums = GradientSums {
                 residual,
                 curvature: weight * probability * (1.0 - probability),
                 rows: drawn,
@@ -123,22 +123,26 @@ impl<'s> Booster<'s> {
             rows.push((row as u32, sums));
         }
         let mut tree = vec![Node::Leaf(0.0)];
-        let root = Bud { node: 0, depth: 0, span: 0..rows.len(), total, best: None };
-        let mut buds = vec![self.examined(root, &rows)];
-        let gain = |bud: &Bud| bud.best.map_or(0.0, |best| best.1.gain);
-        while buds.len() < MAX_LEAVES {
-            let ripest = (0..buds.len()).max_by(|&a, &b| gain(&buds[a]).total_cmp(&gain(&buds[b])));
-            let Some(ripest) = ripest.filter(|&bud| buds[bud].best.is_some()) else { break };
-            let children = self.split(buds.swap_remove(ripest), &mut rows, &mut tree);
-            let is_full = buds.len() + 2 >= MAX_LEAVES;
-            buds.extend(
+        let root = GrowingLeaf { node: 0, depth: 0, span: 0..rows.len(), total, best: None };
+        let mut frontier = vec![self.examined(root, &rows)];
+        let gain = |growing: &GrowingLeaf| growing.best.map_or(0.0, |best| best.1.gain);
+        while frontier.len() < MAX_LEAVES {
+            let best_leaf = (0..frontier.len())
+                .max_by(|&a, &b| gain(&frontier[a]).total_cmp(&gain(&frontier[b])));
+            let Some(best_leaf) = best_leaf.filter(|&growing| frontier[growing].best.is_some())
+            else {
+                break;
+            };
+            let children = self.split(frontier.swap_remove(best_leaf), &mut rows, &mut tree);
+            let is_full = frontier.len() + 2 >= MAX_LEAVES;
+            frontier.extend(
                 children.map(|child| if is_full { child } else { self.examined(child, &rows) }),
             );
         }
-        for bud in buds {
-            let value = self.rate * bud.total.step();
-            tree[bud.node] = Node::Leaf(value);
-            rows[bud.span].iter().for_each(|row| self.scores[row.0 as usize] += value);
+        for growing in frontier {
+            let value = self.rate * growing.total.step();
+            tree[growing.node] = Node::Leaf(value);
+            rows[growing.span].iter().for_each(|row| self.scores[row.0 as usize] += value);
         }
         undrawn
             .into_iter()
@@ -146,43 +150,55 @@ impl<'s> Booster<'s> {
         tree
     }
 
-    /// The bud with its best division among a fresh draw of the columns.
-    fn examined(&mut self, mut bud: Bud, rows: &[(u32, Sums)]) -> Bud {
-        if bud.depth == MAX_DEPTH {
-            return bud;
+    /// The growing with its best split_info among a fresh draw of the columns.
+    fn examined(&mut self, mut growing: GrowingLeaf, rows: &[(u32, GradientSums)]) -> GrowingLeaf {
+        if growing.depth == MAX_DEPTH {
+            return growing;
         }
         let count = (COLUMNS_PER_NODE * self.columns.len() as f64).ceil() as usize;
         for &column in self.columns.partial_shuffle(&mut self.rng, count).0.iter() {
-            self.binned[column].tally(&rows[bud.span.clone()], &mut self.histogram);
-            if let Some(division) = self.binned[column].best_division(&self.histogram, bud.total)
-                && bud.best.is_none_or(|best| division.gain > best.1.gain)
+            self.binned[column].tally(&rows[growing.span.clone()], &mut self.histogram);
+            if let Some(split_info) =
+                self.binned[column].best_division(&self.histogram, growing.total)
+                && growing.best.is_none_or(|best| split_info.gain > best.1.gain)
             {
-                bud.best = Some((column, division));
+                growing.best = Some((column, split_info));
             }
         }
-        bud
+        growing
     }
 
-    fn split(&mut self, bud: Bud, rows: &mut [(u32, Sums)], tree: &mut Tree) -> [Bud; 2] {
-        let (column, division) = bud.best.expect("only a bud with a division is split");
+    fn split(
+        &mut self,
+        growing: GrowingLeaf,
+        rows: &mut [(u32, GradientSums)],
+        tree: &mut Tree,
+    ) -> [GrowingLeaf; 2] {
+        let (column, split_info) = growing.best.expect("only a leaf with a best split is split");
         let binned = &self.binned[column];
-        binned.tally(&rows[bud.span.clone()], &mut self.histogram);
-        let (test, rest, goes_left) = binned.test(division, &self.histogram, bud.total);
-        let mut middle = bud.span.start;
-        for position in bud.span.clone() {
+        binned.tally(&rows[growing.span.clone()], &mut self.histogram);
+        let (test, rest, goes_left) = binned.test(split_info, &self.histogram, growing.total);
+        let mut middle = growing.span.start;
+        for position in growing.span.clone() {
             let is_left = goes_left[binned.bins[rows[position].0 as usize] as usize];
             // Swapped always and kept sometimes: a branch here would be mispredicted.
             rows.swap(middle, position);
             middle += usize::from(is_left);
         }
         let left = tree.len();
-        let share = (division.left.weight / bud.total.weight) as f32;
-        tree[bud.node] = Node::Split(Split { column, test, rest, left, share });
+        let share = (split_info.left.weight / growing.total.weight) as f32;
+        tree[growing.node] = Node::Split(Split { column, test, rest, left, share });
         tree.extend([Node::Leaf(0.0), Node::Leaf(0.0)]);
-        let child = |node, span, total| Bud { node, depth: bud.depth + 1, span, total, best: None };
+        let child = |node, span, total| GrowingLeaf {
+            node,
+            depth: growing.depth + 1,
+            span,
+            total,
+            best: None,
+        };
         [
-            child(left, bud.span.start..middle, division.left),
-            child(left + 1, middle..bud.span.end, bud.total - division.left),
+            child(left, growing.span.start..middle, split_info.left),
+            child(left + 1, middle..growing.span.end, growing.total - split_info.left),
         ]
     }
 }

@@ -12,7 +12,7 @@ use super::booster::Booster;
 use super::forest::{Forest, leaf};
 use super::rbf::Rbf;
 use super::weights::{Vote, Weights};
-use crate::data::dataset::{Study, in_parallel};
+use crate::data::dataset::{DataSet, in_parallel};
 use crate::data::options::Options;
 use crate::error::Placed;
 use crate::kinds::additive::{Additive, AdditiveLearner};
@@ -39,7 +39,7 @@ pub(crate) struct BlendLearner<'m> {
 }
 
 /// The members, fitted without one or two folds.
-struct Trial<'s> {
+struct FoldMembers<'s> {
     without: Vec<usize>,
     /// For each of those folds, the additive and the RBF scores.
     scores: Vec<[Vec<f64>; 2]>,
@@ -104,7 +104,7 @@ impl<'m> BlendLearner<'m> {
         parts: &[Frame<'s>],
         without: &[usize],
         seed: u64,
-    ) -> Result<Trial<'s>> {
+    ) -> Result<FoldMembers<'s>> {
         let mut members = folds.split(without[0]).0;
         if let Some(&second) = without.get(1) {
             let excluded = folds.split(second).1;
@@ -116,7 +116,7 @@ impl<'m> BlendLearner<'m> {
         let scores = |&fold: &usize| {
             [additive.scores(&parts[fold].columns), rbf.scores(&parts[fold].columns)]
         };
-        Ok(Trial {
+        Ok(FoldMembers {
             without: without.into(),
             scores: without.iter().map(scores).collect(),
             booster: Booster::new(frame, seed),
@@ -126,7 +126,7 @@ impl<'m> BlendLearner<'m> {
     /// Chooses from the trials that left out `outer`, if given, and one more fold.
     fn choose(
         &self,
-        trials: &mut [Trial<'_>],
+        trials: &mut [FoldMembers<'_>],
         parts: &[Frame<'_>],
         outer: Option<usize>,
     ) -> Result<Choice> {
@@ -195,7 +195,7 @@ impl<'m> BlendLearner<'m> {
 
     fn out_of_fold(
         &self,
-        trials: &mut [Trial<'_>],
+        trials: &mut [FoldMembers<'_>],
         parts: &[Frame<'_>],
         folds: &Folds,
     ) -> Result<Vec<f64>> {
@@ -208,7 +208,7 @@ impl<'m> BlendLearner<'m> {
         Ok(folds.in_row_order(&by_fold)?)
     }
 
-    fn nested(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Validation> {
+    fn nested(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Validation> {
         let inner = Self::new(self.cuts.clone(), &self.options, Purpose::Score, self.monitor)?;
         let (study, folds) = study.dealt(self.options.folds, seed)?;
         let NestedScores { scores, uncertified } =
@@ -232,7 +232,7 @@ impl Learner for BlendLearner<'_> {
         (self.plan().len() + 2) * (1 + repeats)
     }
 
-    fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         let schema = study.schema()?;
         let (dealt, folds) = study.dealt(self.own_folds(), seed)?;
         let whole = Frame::new(&dealt, &schema)?;

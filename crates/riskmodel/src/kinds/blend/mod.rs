@@ -58,7 +58,7 @@ impl Scorer for Blend {
         frame::bind(self, table)
     }
 
-    fn damage(&self) -> Option<String> {
+    fn validate(&self) -> Option<String> {
         let Weights { additive, trees, rbf, intercept } = self.weights;
         let checks = [
             ("loss", self.surrogate().loss() == Loss::Logistic),
@@ -68,7 +68,7 @@ impl Scorer for Blend {
         ];
         let broken = checks.iter().find(|check| !check.1);
         self.additive
-            .damage()
+            .validate()
             .or(broken.map(|check| format!("the blend's {} cannot be used", check.0)))
     }
 

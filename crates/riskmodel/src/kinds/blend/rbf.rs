@@ -16,7 +16,7 @@ use crate::kinds::additive::Additive;
 use crate::kinds::additive::axis::{Axis, Grid};
 use crate::kinds::additive::basis::{Basis, Shape};
 use crate::kinds::additive::term::{are_moderate, axis_is_intact};
-use crate::kinds::empirical_bayes::{Effort, Evidence};
+use crate::kinds::empirical_bayes::{Effort, EmpiricalBayes};
 use crate::kinds::frame::{Columns, Frame};
 use crate::stats::links::logit;
 use crate::{Monitor, Result};
@@ -133,7 +133,7 @@ impl Rbf {
         // In these features, a ridge penalty is the kernel's own norm.
         let mut features = kernel(points.as_ref());
         solve_lower_triangular_in_place(factor.L(), features.as_mut(), Par::Seq);
-        let mut evidence = Evidence::new(used);
+        let mut evidence = EmpiricalBayes::new(used);
         let all = evidence.group(FIRMNESS);
         features
             .row_iter()

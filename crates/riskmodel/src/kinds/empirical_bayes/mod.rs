@@ -36,10 +36,10 @@ pub(crate) struct Effort {
     pub updates: usize,
 }
 
-struct Scale {
+struct VarianceComponent {
     value: f64,
     /// The degrees of freedom that its prior is worth.
-    firmness: f64,
+    prior_df: f64,
     members: Vec<usize>,
 }
 
@@ -49,11 +49,11 @@ pub(crate) struct Derivatives {
     pub curvatures: Vec<f64>,
 }
 
-pub(crate) struct Evidence<'f> {
+pub(crate) struct EmpiricalBayes<'f> {
     frame: &'f Frame<'f>,
     /// Column by column.
     features: Vec<f64>,
-    scales: Vec<Scale>,
+    scales: Vec<VarianceComponent>,
     pub variances: Vec<f64>,
     pub coefficients: Vec<f64>,
     intercept: f64,
@@ -62,7 +62,7 @@ pub(crate) struct Evidence<'f> {
     pub design_effect: f64,
 }
 
-impl<'f> Evidence<'f> {
+impl<'f> EmpiricalBayes<'f> {
     /// The intercept alone.
     pub fn new(frame: &'f Frame<'f>) -> Self {
         let intercept = logit(frame.base_rate());
@@ -86,8 +86,8 @@ impl<'f> Evidence<'f> {
     }
 
     /// Groups are updated in the order in which they were made, so make the widest first.
-    pub fn group(&mut self, firmness: f64) -> Group {
-        self.scales.push(Scale { value: 1.0, firmness, members: Vec::new() });
+    pub fn group(&mut self, prior_df: f64) -> Group {
+        self.scales.push(VarianceComponent { value: 1.0, prior_df, members: Vec::new() });
         Group(self.scales.len() - 1)
     }
 
@@ -177,10 +177,10 @@ impl<'f> Evidence<'f> {
     }
 
     fn update_scales(&mut self, means: &[f64], freedoms: &[f64]) {
-        for Scale { value, firmness, members } in &mut self.scales {
+        for VarianceComponent { value, prior_df, members } in &mut self.scales {
             let squares: f64 = members.iter().map(|&j| means[j].powi(2) / self.variances[j]).sum();
             let freedom: f64 = members.iter().map(|&j| freedoms[j]).sum();
-            let updated = (*value * squares + *firmness) / (freedom + *firmness);
+            let updated = (*value * squares + *prior_df) / (freedom + *prior_df);
             let updated = updated
                 .clamp(*value / MAX_JUMP, *value * MAX_JUMP)
                 .clamp(SCALE_RANGE.0, SCALE_RANGE.1);

@@ -3,10 +3,10 @@
 use lmcore::{Cuts, Kernel, Sample, Surrogate, Trainer};
 
 use super::Search;
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 use crate::data::options::{KernelKind, Options};
 use crate::error::{Placed, require};
-use crate::kinds::Recipe;
+use crate::kinds::Specification;
 use crate::{Monitor, Result};
 
 /// The RBF kernel's default γ values, as multiples of 1 / the features' total variance.
@@ -42,8 +42,8 @@ fn total_variance(sample: &Sample<'_>) -> f64 {
     sample.features().columns().into_iter().map(variance).sum()
 }
 
-pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
-    let uses = |kernel| recipes.iter().any(|recipe| recipe.kernel == kernel);
+pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Result<()> {
+    let uses = |kernel| specifications.iter().any(|specification| specification.kernel == kernel);
     require!(
         options.gammas.is_empty() || uses(KernelKind::Rbf) || uses(KernelKind::Polynomial),
         "--gamma needs --kernel rbf or --kernel polynomial"
@@ -53,9 +53,14 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
         "--degree needs --kernel polynomial"
     );
     let any_cuts = Cuts::evenly_spaced(1)?;
-    recipes.iter().try_for_each(|recipe| {
-        candidates(Surrogate::new(recipe.loss, any_cuts.clone()), recipe.kernel, options, vec![1.0])
-            .map(drop)
+    specifications.iter().try_for_each(|specification| {
+        candidates(
+            Surrogate::new(specification.loss, any_cuts.clone()),
+            specification.kernel,
+            options,
+            vec![1.0],
+        )
+        .map(drop)
     })
 }
 
@@ -65,7 +70,7 @@ impl Search {
         surrogate: Surrogate,
         kernel: KernelKind,
         options: &Options,
-        study: &Study<'_>,
+        study: &DataSet<'_>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let preparation = study.preparation()?;

@@ -86,7 +86,7 @@ impl Scorer for Linear {
         }))
     }
 
-    fn damage(&self) -> Option<String> {
+    fn validate(&self) -> Option<String> {
         let made = self.preparation.feature_count();
         let needed = self.model.feature_count();
         if made != needed || made == 0 {

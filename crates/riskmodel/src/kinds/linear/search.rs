@@ -5,7 +5,7 @@ use readout::lambda_label;
 
 use super::Linear;
 use crate::data::cases::Case;
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Scorer, Solution, Tick, Validation, scores};
 use crate::{Monitor, Result};
@@ -35,7 +35,7 @@ impl Search {
     }
 
     /// Cross-validates on these folds. `tick` is called as each candidate's path on a fold begins.
-    fn tune(&self, study: &Study<'_>, folds: &Folds, tick: Tick<'_>) -> Result<Tuning> {
+    fn tune(&self, study: &DataSet<'_>, folds: &Folds, tick: Tick<'_>) -> Result<Tuning> {
         cross_validate(&self.candidates, &self.lambdas, folds.count(), |fold| {
             tick();
             let [training, held_out] = study.split(folds, fold);
@@ -46,7 +46,7 @@ impl Search {
 
     fn validate(
         &self,
-        study: &Study<'_>,
+        study: &DataSet<'_>,
         seed: u64,
         tick: Tick<'_>,
     ) -> Result<(Trial, Validation)> {
@@ -62,7 +62,7 @@ impl Search {
     }
 
     /// Into how many shares the cases may be dealt, with one still enough to tune a ridge on.
-    fn tuning_shares(&self, study: &Study<'_>) -> Option<usize> {
+    fn tuning_shares(&self, study: &DataSet<'_>) -> Option<usize> {
         let cases = study.cases();
         let is_ridge = self.l1_ratio == 0.0 && self.candidates[0].kernel() == Kernel::Linear;
         if !is_ridge || cases.len() < 2 * TUNING_ROWS {
@@ -78,7 +78,7 @@ impl Search {
     /// Tunes on the first share. A fit on that share scores the others, which it has not seen either.
     fn validate_on_share(
         &self,
-        study: &Study<'_>,
+        study: &DataSet<'_>,
         shares: usize,
         seed: u64,
         tick: Tick<'_>,
@@ -134,7 +134,7 @@ impl Learner for Search {
         1 + usize::from(self.has_choice()) * self.candidates.len() * self.folds
     }
 
-    fn learn(&self, study: &Study<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         if self.own_grid {
             let lambdas =
                 self.candidates[0].default_lambdas(&study.sample(study.preparation()?)?)?;

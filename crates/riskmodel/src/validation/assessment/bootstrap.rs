@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
 
-use super::{Design, Estimate};
+use super::{Estimate, SamplingDesign};
 use crate::data::cases::Case;
 
 const RESAMPLES: usize = 2_000;
@@ -21,7 +21,12 @@ struct Unit {
 
 impl Estimate {
     /// The mean of cases' theoretical losses.
-    pub(crate) fn of_loss(losses: &[f64], cuts: &Cuts, design: Design<'_>, seed: u64) -> Self {
+    pub(crate) fn of_loss(
+        losses: &[f64],
+        cuts: &Cuts,
+        design: SamplingDesign<'_>,
+        seed: u64,
+    ) -> Self {
         let worst = |positive: bool| {
             cuts.theoretical_loss(positive, if positive { 0 } else { cuts.values().len() })
         };
@@ -33,7 +38,7 @@ impl Estimate {
     }
 
     /// A mean with its percentile bootstrap interval, from resampling subjects or else cases.
-    pub(crate) fn of_mean(values: &[f64], design: Design<'_>, seed: u64) -> Self {
+    pub(crate) fn of_mean(values: &[f64], design: SamplingDesign<'_>, seed: u64) -> Self {
         let mut values = values.to_vec();
         if design.fixed_prevalence {
             // With equal means in both classes, how many of each are drawn no longer matters.
@@ -116,7 +121,7 @@ mod tests {
                 fold: 0,
             };
             let cases = &Vec::from_iter((0..1_600).map(case));
-            let estimate = Estimate::of_mean(&values, Design::new(cases, false), 0);
+            let estimate = Estimate::of_mean(&values, SamplingDesign::new(cases, false), 0);
             assert_eq!(estimate.value, 0.25);
             (estimate.high - estimate.low) / (2.0 * 1.96 * (0.25 * 0.75 / units).sqrt())
         };

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Design, Estimate};
+use super::{Estimate, SamplingDesign};
 use crate::data::cases::{Case, repeats};
 use crate::stats::distribution::Distribution;
 use crate::stats::links::{logit, sigmoid};
@@ -44,7 +44,7 @@ pub struct CalibrationBin {
 }
 
 impl Calibration {
-    pub(super) fn new(probabilities: &[f64], design: Design<'_>) -> Self {
+    pub(super) fn new(probabilities: &[f64], design: SamplingDesign<'_>) -> Self {
         let cases = design.cases;
         let log_odds = probabilities.iter().map(|probability| {
             logit(probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY))
@@ -71,7 +71,7 @@ impl Calibration {
 /// A logistic regression's slope, or its intercept at a slope of 1, with the sandwich interval.
 ///
 /// None if the classes are separated, or the log-odds do not vary.
-fn regress(log_odds: &[f64], design: Design<'_>, has_slope: bool) -> Option<Estimate> {
+fn regress(log_odds: &[f64], design: SamplingDesign<'_>, has_slope: bool) -> Option<Estimate> {
     let (mut intercept, mut slope) = (0.0, if has_slope { 0.0 } else { 1.0 });
     for _ in 0..MAX_NEWTON_STEPS {
         let residual = |k: usize| {
@@ -109,7 +109,7 @@ fn regress(log_odds: &[f64], design: Design<'_>, has_slope: bool) -> Option<Esti
     None
 }
 
-fn curve(probabilities: &[f64], design: Design<'_>) -> Vec<CalibrationBin> {
+fn curve(probabilities: &[f64], design: SamplingDesign<'_>) -> Vec<CalibrationBin> {
     let count =
         (repeats(design.cases).iter().sum::<f64>() as usize / CASES_PER_BIN).clamp(BINS.0, BINS.1);
     let weights = Vec::from_iter(design.cases.iter().map(|case| case.weight));
@@ -118,7 +118,7 @@ fn curve(probabilities: &[f64], design: Design<'_>) -> Vec<CalibrationBin> {
     let bins =
         Vec::from_iter(probabilities.iter().map(|&own| edges.partition_point(|&edge| edge < own)));
     let (keys, cases): (_, Vec<Case>) = design.merged(|k| bins[k]);
-    let merged = Design { cases: &cases, ..design };
+    let merged = SamplingDesign { cases: &cases, ..design };
     let bin = |bin: usize| {
         let observed = merged.risk(|k| keys[k] == bin, true)?;
         let count = merged.sum(|k| f64::from(keys[k] == bin));

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::Estimate;
-use crate::data::sampling_design::{Design, Z, wilson};
+use crate::data::sampling_design::{SamplingDesign, Z, wilson};
 use crate::stats::links::{logit, sigmoid};
 
 pub(super) struct Auc {
@@ -14,7 +14,7 @@ pub(super) struct Auc {
 }
 
 /// The number of independent cases in it.
-fn smaller_class(design: Design<'_>) -> f64 {
+fn smaller_class(design: SamplingDesign<'_>) -> f64 {
     let counts =
         [false, true].map(|class| design.effective_count(|k| design.cases[k].positive == class));
     counts[0].min(counts[1])
@@ -32,7 +32,7 @@ impl Auc {
     /// The mean over the cases' folds, since scores from different fits are not on one scale.
     ///
     /// None if a class is absent.
-    pub fn new(scores: &[f64], design: Design<'_>) -> Option<Self> {
+    pub fn new(scores: &[f64], design: SamplingDesign<'_>) -> Option<Self> {
         let cases = design.cases;
         let mut order = Vec::from_iter(scores.iter().copied().zip(0..cases.len()));
         order.par_sort_by(|a, b| cases[a.1].fold.cmp(&cases[b.1].fold).then(a.0.total_cmp(&b.0)));
@@ -72,13 +72,13 @@ impl Auc {
     }
 
     /// Its interval is symmetric in log-odds, so it stays between 0 and 1.
-    pub fn estimate(&self, design: Design<'_>) -> Estimate {
+    pub fn estimate(&self, design: SamplingDesign<'_>) -> Estimate {
         let value = self.value;
         let fewer = smaller_class(design);
         let half = student(fewer) * design.standard_error(|k| self.influences[k])
             / (value * (1.0 - value));
         if !(half > 0.0 && half.is_finite()) {
-            // Perfect separation leaves no variance to see, so the smaller class sets the doubt.
+            // Perfect separation leaves no variance to see, so the smaller class sets the width.
             return Estimate { value, ..wilson(value.clamp(0.0, 1.0), fewer) };
         }
         // One more case of the smaller class could be ranked wrongly against all of the other.
@@ -87,7 +87,7 @@ impl Auc {
     }
 
     /// Its own less another's, of the same cases.
-    pub fn difference(&self, other: &Self, design: Design<'_>) -> Estimate {
+    pub fn difference(&self, other: &Self, design: SamplingDesign<'_>) -> Estimate {
         let (value, fewer) = (self.value - other.value, smaller_class(design));
         let error = design.standard_error(|k| self.influences[k] - other.influences[k]);
         // One more case could be ranked rightly by one score, and at random by the other.

@@ -3,10 +3,10 @@
 mod bootstrap;
 mod calibration;
 mod discrimination;
-mod levels;
 mod reading;
 mod rival;
 pub(crate) mod rules;
+mod strata;
 mod subgroups;
 mod utility;
 
@@ -20,7 +20,7 @@ pub use self::rival::{CrossCell, Paired, Rival};
 pub use self::subgroups::{Subgroup, Subgroups};
 pub use self::utility::{CutRow, Decision};
 use crate::data::cases::{Case, row_count};
-use crate::data::sampling_design::{Design, Estimate};
+use crate::data::sampling_design::{Estimate, SamplingDesign};
 
 /// How well a model's groups sort labelled cases. Counts are sums of weights, and sampling
 /// weights are scaled to a mean of 1. Intervals are at 95%, and by subject where there are subjects.
@@ -110,12 +110,12 @@ impl Assessment {
     pub(crate) fn new(
         surrogate: &Surrogate,
         scores: &[f64],
-        design: Design<'_>,
+        design: SamplingDesign<'_>,
         seed: u64,
     ) -> Self {
         let cuts = surrogate.cuts();
         let (groups, cases) = design.merged(|k| surrogate.group(scores[k]));
-        let merged = Design { cases: &cases, ..design };
+        let merged = SamplingDesign { cases: &cases, ..design };
         let rows = Vec::from_iter(
             (0..cuts.group_count()).map(|group| GroupRow::new(cuts, group, &groups, merged)),
         );
@@ -163,7 +163,7 @@ impl Assessment {
 }
 
 impl GroupRow {
-    fn new(cuts: &Cuts, group: usize, groups: &[usize], design: Design<'_>) -> Self {
+    fn new(cuts: &Cuts, group: usize, groups: &[usize], design: SamplingDesign<'_>) -> Self {
         let positive = |k: usize| design.cases[k].positive;
         let weight = |test: &dyn Fn(usize) -> bool| design.sum(|k| f64::from(test(k)));
         let count = weight(&|k| groups[k] == group);

@@ -6,9 +6,9 @@ use tables::internal::grade;
 use tables::{Column, Table};
 
 use super::discrimination::Auc;
-use super::levels::Levels;
+use super::strata::Strata;
 use super::utility::benefit;
-use super::{Design, Estimate, ReadAs, levels, one_cut};
+use super::{Estimate, ReadAs, SamplingDesign, one_cut, strata};
 use crate::Result;
 
 /// The comparison with a column, in the rows where it is filled.
@@ -58,7 +58,7 @@ pub struct CrossCell {
 /// What the column says of each case.
 struct Verdicts {
     scores: Vec<f64>,
-    levels: Levels,
+    levels: Strata,
     /// For each level, the group that it stands for.
     groups: Vec<usize>,
     reading: String,
@@ -70,7 +70,7 @@ impl Rival {
         (name, reading): (&str, Option<ReadAs>),
         surrogate: &Surrogate,
         scores: &[f64],
-        design: Design<'_>,
+        design: SamplingDesign<'_>,
     ) -> Result<Self> {
         let column = table.column(name)?;
         let filled =
@@ -84,7 +84,7 @@ impl Rival {
                 ))
                 .into());
         }
-        let design = Design { cases: &cases, ..design };
+        let design = SamplingDesign { cases: &cases, ..design };
         let cuts = surrogate.cuts();
         let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
         let other = Verdicts::new(table, column, reading, cuts, &groups, design)?;
@@ -143,9 +143,9 @@ impl Verdicts {
         reading: Option<ReadAs>,
         cuts: &Cuts,
         groups: &[usize],
-        design: Design<'_>,
+        design: SamplingDesign<'_>,
     ) -> Result<Self> {
-        let numbers = levels::numbers(table, column, design.cases);
+        let numbers = strata::numbers(table, column, design.cases);
         let filled = design.cases.iter().filter(|case| column.number(case.row).is_some()).count();
         if reading != Some(ReadAs::Categories)
             && 2 * filled > design.cases.len()
@@ -175,12 +175,12 @@ impl Verdicts {
                 ReadAs::Percent
             }
             Some(values) if is_probability(values) => ReadAs::Probability,
-            Some(values) if levels::are_measured(values) => ReadAs::Numbers,
+            Some(values) if strata::are_measured(values) => ReadAs::Numbers,
             _ => ReadAs::Categories,
         });
         Ok(match reading {
             ReadAs::Probability | ReadAs::Percent => {
-                let risks = levels::numbers_as(table, column, design.cases, reading)?;
+                let risks = strata::numbers_as(table, column, design.cases, reading)?;
                 let noun = match reading {
                     ReadAs::Percent if are_within(&risks, 0.01) => {
                         "a risk in percent, although none is above 1%"
@@ -196,7 +196,7 @@ impl Verdicts {
                 )
             }
             ReadAs::Numbers => {
-                let mut values = levels::numbers_as(table, column, design.cases, reading)?;
+                let mut values = strata::numbers_as(table, column, design.cases, reading)?;
                 let hint = match are_within(&values, 100.0) && !falls(&values) {
                     true => " If it is a risk in percent, add --against-as percent.",
                     false => "",
@@ -205,7 +205,7 @@ impl Verdicts {
                 values.iter_mut().filter(|_| is_falling).for_each(|value| *value = -*value);
                 let share = |below: usize| design.mean(|k| f64::from(groups[k] <= below)).value;
                 let shares = Vec::from_iter((0..cuts.values().len()).map(share));
-                let edges = levels::quantiles(&values, design.cases, &shares);
+                let edges = strata::quantiles(&values, design.cases, &shares);
                 let direction = if is_falling { "lower" } else { "higher" };
                 let reading = format!(
                     "It is taken as a score, {direction} meaning more risk, and cut into groups of the model's sizes.{hint}"
@@ -213,7 +213,7 @@ impl Verdicts {
                 Self::of_score(values, &edges, is_falling, &reading)
             }
             ReadAs::Categories => Self::of_grouping(
-                Levels::of_values(table, column, design.cases)?,
+                Strata::of_values(table, column, design.cases)?,
                 numbers.filter(|all| all.iter().all(|x| !x.is_nan())).map(|all| falls(&all)),
                 cuts,
                 design,
@@ -223,9 +223,9 @@ impl Verdicts {
 
     /// If `is_negated`, the scores and edges are the column's with their sign changed.
     fn of_score(scores: Vec<f64>, edges: &[f64], is_negated: bool, reading: &str) -> Self {
-        let mut levels = Levels::of_stretches(&scores, edges);
+        let mut levels = Strata::of_stretches(&scores, edges);
         if is_negated {
-            levels.names = Levels::of_stretches(
+            levels.names = Strata::of_stretches(
                 &Vec::from_iter(scores.iter().map(|score| -score)),
                 &Vec::from_iter(edges.iter().rev().map(|edge| -edge)),
             )
@@ -238,10 +238,10 @@ impl Verdicts {
 
     /// `falls` says of numbered levels whether the risk falls as they rise.
     fn of_grouping(
-        Levels { names, of_case }: Levels,
+        Strata { names, of_case }: Strata,
         falls: Option<bool>,
         cuts: &Cuts,
-        design: Design<'_>,
+        design: SamplingDesign<'_>,
     ) -> Self {
         let rate = |level: usize| {
             design
@@ -280,7 +280,7 @@ impl Verdicts {
         let of_case = Vec::from_iter(of_case.iter().map(|&level| places[level]));
         Self {
             scores: of_case.iter().map(|&place| place as f64).collect(),
-            levels: Levels {
+            levels: Strata {
                 names: order.iter().map(|&level| names[level].clone()).collect(),
                 of_case,
             },

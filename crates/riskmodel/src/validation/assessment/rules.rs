@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Design, Estimate};
+use super::{Estimate, SamplingDesign};
 use crate::model::guarantee::{Promise, Rule};
 
 /// How a rule fared on labelled rows.
@@ -20,7 +20,7 @@ pub struct RuleCheck {
 }
 
 impl RuleCheck {
-    pub(crate) fn new(rule: &Rule, scores: &[f64], design: Design<'_>) -> Self {
+    pub(crate) fn new(rule: &Rule, scores: &[f64], design: SamplingDesign<'_>) -> Self {
         let covered = |k: usize| rule.covers(scores[k]);
         let positive = |k: usize| design.cases[k].positive;
         let observed = match rule.promise {

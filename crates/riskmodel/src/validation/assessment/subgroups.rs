@@ -2,8 +2,8 @@ use lmcore::Surrogate;
 use serde::Serialize;
 use tables::Table;
 
-use super::levels::Levels;
-use super::{Assessment, Design, ReadAs, levels};
+use super::strata::Strata;
+use super::{Assessment, ReadAs, SamplingDesign, strata};
 use crate::Result;
 
 /// With fewer independent cases of either class, a rate's interval is wider than ±20 points.
@@ -38,7 +38,7 @@ impl Subgroups {
         (name, reading): (&str, Option<ReadAs>),
         surrogate: &Surrogate,
         scores: &[f64],
-        design: Design<'_>,
+        design: SamplingDesign<'_>,
         seed: u64,
     ) -> Result<Self> {
         let column = table.column(name)?;
@@ -46,29 +46,29 @@ impl Subgroups {
         let numbers = match reading {
             Some(ReadAs::Categories) => None,
             Some(reading) => {
-                levels::numbers_as(table, column, cases, reading)?;
-                Some(levels::numbers_as(table, column, cases, ReadAs::Numbers)?)
+                strata::numbers_as(table, column, cases, reading)?;
+                Some(strata::numbers_as(table, column, cases, ReadAs::Numbers)?)
             }
             None if column.holds_categories() => None,
-            None => levels::numbers(table, column, cases).filter(|all| levels::are_measured(all)),
+            None => strata::numbers(table, column, cases).filter(|all| strata::are_measured(all)),
         };
-        let Levels { names, of_case } = match (numbers, reading) {
-            (None, _) => Levels::of_values(table, column, cases)?,
+        let Strata { names, of_case } = match (numbers, reading) {
+            (None, _) => Strata::of_values(table, column, cases)?,
             (Some(risks), Some(reading @ (ReadAs::Probability | ReadAs::Percent))) => {
                 let whole = if reading == ReadAs::Percent { 100.0 } else { 1.0 };
-                Levels::of_stretches(
+                Strata::of_stretches(
                     &risks,
                     &Vec::from_iter(surrogate.cuts().values().iter().map(|cut| whole * cut)),
                 )
             }
-            (Some(values), _) => Levels::of_stretches(&values, &levels::quartiles(&values, cases)),
+            (Some(values), _) => Strata::of_stretches(&values, &strata::quartiles(&values, cases)),
         };
         let subgroup = |(level, value): (usize, String)| {
             let members = (0..scores.len()).filter(|&k| of_case[k] == level);
             let (scores, cases): (Vec<_>, Vec<_>) =
                 members.map(|k| (scores[k], design.cases[k])).unzip();
             // A given prevalence is the whole's, and leaves a subgroup's own to chance.
-            let design = Design { cases: &cases, fixed_prevalence: false, ..design };
+            let design = SamplingDesign { cases: &cases, fixed_prevalence: false, ..design };
             let is_scarce = |class| {
                 design.effective_count(|k| cases[k].positive == class) < ENOUGH_OF_EACH - 1e-9
             };

@@ -3,7 +3,7 @@
 use lmcore::{Cuts, Surrogate};
 use serde::Serialize;
 
-use super::{Design, Estimate};
+use super::{Estimate, SamplingDesign};
 
 /// The decision curve has a point at each whole percent, and at tenths of one for rare outcomes.
 const RARE: f64 = 0.05;
@@ -56,7 +56,7 @@ pub(super) fn benefit(positive: bool, threshold: f64) -> f64 {
 }
 
 impl CutRow {
-    pub(super) fn new(cut: f64, acts: impl Fn(usize) -> bool, design: Design<'_>) -> Self {
+    pub(super) fn new(cut: f64, acts: impl Fn(usize) -> bool, design: SamplingDesign<'_>) -> Self {
         let positive = |k: usize| design.cases[k].positive;
         let sensitivity = design.proportion(positive, &acts);
         let specificity = design.proportion(|k| !positive(k), |k| !acts(k));
@@ -86,7 +86,7 @@ impl CutRow {
 pub(super) fn decision_curve(
     surrogate: &Surrogate,
     scores: &[f64],
-    design: Design<'_>,
+    design: SamplingDesign<'_>,
 ) -> Vec<Decision> {
     let thresholds = thresholds(surrogate.cuts());
     // By how many of the thresholds a case reaches, then by its label.

@@ -37,8 +37,8 @@ fn least(passes: impl Fn(usize) -> bool) -> usize {
     high
 }
 
-fn rows_needed(errors: usize, allowance: f64, doubt: f64) -> usize {
-    least(|rows| tail(errors, rows, allowance) <= doubt)
+fn rows_needed(errors: usize, allowance: f64, error_rate: f64) -> usize {
+    least(|rows| tail(errors, rows, allowance) <= error_rate)
 }
 
 fn clearance(score: f64) -> f64 {
@@ -74,17 +74,22 @@ pub(crate) fn threshold(
 }
 
 /// The score below which cases are covered. They rise by score, and say whether covering them is an error.
-fn by_class(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
+fn by_class(
+    cases: &[Counted],
+    allowance: f64,
+    error_rate: f64,
+    class: &str,
+) -> Result<f64, String> {
     let members = || cases.iter().filter(|case| case.1);
     let count: usize = members().map(|case| case.2).sum();
-    let too_many = least(|errors| tail(errors, count, allowance) > doubt);
+    let too_many = least(|errors| tail(errors, count, allowance) > error_rate);
     let mut passed = 0;
     let last = members().find(|case| {
         passed += case.2;
         passed >= too_many
     });
     last.filter(|_| too_many > 0).map(|case| case.0).ok_or_else(|| {
-        let needed = rows_needed(0, allowance, doubt);
+        let needed = rows_needed(0, allowance, error_rate);
         format!(
             "needs at least {needed} {class} rows, and there are {count}; add rows, or promise less"
         )
@@ -92,18 +97,18 @@ fn by_class(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Resul
 }
 
 /// Tests ever larger groups, in a sequence that the labels have no say in. Each start has an equal
-/// part of the doubt, and a run of passes carries its part on to the next start.
-fn by_risk(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Result<f64, String> {
+/// part of the error rate, and a run of passes carries its part on to the next start.
+fn by_risk(cases: &[Counted], allowance: f64, error_rate: f64, class: &str) -> Result<f64, String> {
     let total: usize = cases.iter().map(|case| case.2).sum();
     let starts = (1..=MAX_STARTS).rev().find_map(|count| {
-        let first = rows_needed(0, allowance, doubt / f64::from(count));
+        let first = rows_needed(0, allowance, error_rate / f64::from(count));
         let room = LAST_START * total as f64 / first as f64;
         let ratio = room.powf(1.0 / f64::from(count - 1)).max(START_RATIO);
         let starts = Vec::from_iter((0..count).map(|k| (first as f64 * ratio.powi(k)) as usize));
         (starts[starts.len() - 1] <= total).then_some(starts)
     });
     let Some(starts) = starts else {
-        let (needed, rows) = (rows_needed(0, allowance, doubt), total);
+        let (needed, rows) = (rows_needed(0, allowance, error_rate), total);
         return Err(format!(
             "needs at least {needed} rows to cover, none of them {class}, and there are {rows} in all; add rows, or promise less"
         ));
@@ -120,7 +125,7 @@ fn by_risk(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Result
         if reached == started && (level == 0.0 || (rows as f64) < next && rows < total) {
             continue;
         }
-        level += (reached - started) as f64 * doubt / starts.len() as f64;
+        level += (reached - started) as f64 * error_rate / starts.len() as f64;
         started = reached;
         next = GROWTH * rows as f64;
         first_try.get_or_insert((rows, errors, level));
@@ -132,7 +137,7 @@ fn by_risk(cases: &[Counted], allowance: f64, doubt: f64, class: &str) -> Result
         }
     }
     best.ok_or_else(|| {
-        let (rows, errors, level) = first_try.unwrap_or((rows, errors, doubt));
+        let (rows, errors, level) = first_try.unwrap_or((rows, errors, error_rate));
 let needed = rows_needed(errors, allowance, level);
 let end = if class == "positive" { "lowest" } else { "highest" };
 format!(

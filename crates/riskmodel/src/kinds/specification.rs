@@ -10,7 +10,7 @@ use super::blend::BlendLearner;
 use super::linear::Search;
 use super::selection::Limit;
 use super::{Learner, Purpose, linear};
-use crate::data::dataset::Study;
+use crate::data::dataset::DataSet;
 use crate::data::options::{KernelKind, ModelKind, Options};
 use crate::error::require;
 use crate::{Monitor, Result};
@@ -20,13 +20,13 @@ const MAX_PAIRS: usize = 200;
 
 /// The choices in which the contenders of a comparison differ.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Recipe {
+pub(crate) struct Specification {
     pub model: ModelKind,
     pub loss: Loss,
     pub kernel: KernelKind,
 }
 
-impl Recipe {
+impl Specification {
     pub fn of(options: &Options) -> Self {
         let usual =
             if options.model == ModelKind::Blend { Loss::Logistic } else { Loss::Piecewise };
@@ -34,7 +34,12 @@ impl Recipe {
     }
 
     /// The cases, with the columns in the form and number that this model may have.
-    pub fn study<'t>(self, all: &Study<'t>, options: &Options, monitor: &'t Monitor) -> Study<'t> {
+    pub fn study<'t>(
+        self,
+        all: &DataSet<'t>,
+        options: &Options,
+        monitor: &'t Monitor,
+    ) -> DataSet<'t> {
         let curved = self.model != ModelKind::Linear || self.kernel != KernelKind::Linear;
         all.shaped(
             self.kernel == KernelKind::Linear,
@@ -46,7 +51,7 @@ impl Recipe {
         self,
         options: &Options,
         cuts: &Cuts,
-        study: &Study<'_>,
+        study: &DataSet<'_>,
         purpose: Purpose,
         monitor: &'m Monitor,
     ) -> Result<Box<dyn Learner + 'm>> {
@@ -65,7 +70,7 @@ impl Recipe {
     }
 }
 
-impl fmt::Display for Recipe {
+impl fmt::Display for Specification {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.model {
             ModelKind::Linear => write!(formatter, "{} {}", self.loss, self.kernel),
@@ -78,13 +83,13 @@ impl fmt::Display for Recipe {
 impl Options {
     /// Refuses what [`fit`](crate::fit) would refuse on any table, before a large one is read.
     pub fn check(&self) -> Result<()> {
-        check(self, &[Recipe::of(self)])
+        check(self, &[Specification::of(self)])
     }
 }
 
-/// Refuses options that are out of range, or that none of the recipes would use.
-pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
-    let has = |model| recipes.iter().any(|recipe| recipe.model == model);
+/// Refuses options that are out of range, or that none of the specifications would use.
+pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Result<()> {
+    let has = |model| specifications.iter().any(|specification| specification.model == model);
     require!(
         (0.0..=1.0).contains(&options.l1_ratio),
         "--l1-ratio: {} is not from 0 to 1",
@@ -96,9 +101,9 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
         "give --weights or --sampling-weights, not both"
     );
     require!(options.max_columns != Some(0), "--max-columns: give 1 or more");
-    for recipe in recipes {
+    for specification in specifications {
         let has_coefficients =
-            recipe.model != ModelKind::Blend && recipe.kernel == KernelKind::Linear;
+            specification.model != ModelKind::Blend && specification.kernel == KernelKind::Linear;
         require!(
             has_coefficients || options.monotone.is_empty(),
             "--monotone cannot be kept by a blend or a kernel; use a linear or an additive model"
@@ -108,11 +113,11 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
             "--l1-ratio needs a linear or an additive model, with no kernel; --max-columns suits any"
         );
         require!(
-            recipe.model == ModelKind::Linear || recipe.kernel == KernelKind::Linear,
+            specification.model == ModelKind::Linear || specification.kernel == KernelKind::Linear,
             "--kernel needs --model linear"
         );
         require!(
-            recipe.model != ModelKind::Blend || recipe.loss == Loss::Logistic,
+            specification.model != ModelKind::Blend || specification.loss == Loss::Logistic,
             "a blend weighs log-odds, so its loss is logistic; leave out --loss, or use --model additive"
         );
     }
@@ -132,5 +137,5 @@ pub(crate) fn check(options: &Options, recipes: &[Recipe]) -> Result<()> {
         "a blend learns its own penalties; leave out --lambda"
     );
     require!(options.folds >= 2, "--folds: {} is fewer than 2", options.folds);
-    linear::check(options, recipes)
+    linear::check(options, specifications)
 }

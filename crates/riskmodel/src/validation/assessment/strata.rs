@@ -14,7 +14,7 @@ pub(super) const MAX_CODES: usize = 12;
 /// More would fill pages that nobody reads.
 const MAX_LEVELS: usize = 100;
 
-pub(super) struct Levels {
+pub(super) struct Strata {
     pub names: Vec<String>,
     /// For each case, an index into `names`.
     pub of_case: Vec<usize>,
@@ -63,7 +63,7 @@ pub(super) fn are_measured(values: &[f64]) -> bool {
     })
 }
 
-impl Levels {
+impl Strata {
     /// A level for each value, with numbers rising and missing last.
     pub fn of_values(table: &Table, column: &Column, cases: &[Case]) -> Result<Self> {
         let ranks = column.ranks();
