@@ -1,8 +1,8 @@
 //! What a column that might be a feature holds.
 
 use crate::column::{Role, Word};
-use crate::dressed::{self, Dress};
-use crate::{Column, cell};
+use crate::formatted::NumberFormat;
+use crate::{Column, cell, formatted};
 
 /// With fewer rows, values may all differ by chance.
 const FEW_ROWS: usize = 8;
@@ -15,14 +15,14 @@ pub(crate) fn numbers_and_words(column: &Column) -> (usize, usize) {
     }
     let is_word =
         |word: &&Word| !word.has_numeric_code() && !cell::is_missing_among_numbers(&word.text);
-    let is_amount = |word: &Word| match word.dress() {
-        Some(dress) => dress == Dress::Amount,
-        None => dressed::is_meant_as_number(&word.text),
+    let is_amount = |word: &Word| match word.number_format() {
+        Some(number_format) => number_format == NumberFormat::Amount,
+        None => formatted::is_meant_as_number(&word.text),
     };
     // Beside other words, `<30` is a band and `1:40` a titre. Limits alone are bands too.
     let others = || column.words.iter().filter(is_word).filter(|word| !is_amount(word));
     let has_exact = (0..length).any(|row| column.number(row).is_some());
-    let all_count = has_exact && others().all(|word| word.dressed.is_some());
+    let all_count = has_exact && others().all(|word| word.formatted.is_some());
     let meanings = column.words.iter().map(|word| (is_word(&word), all_count || is_amount(word)));
     let meanings = Vec::from_iter(meanings);
     (0..length).fold((0, 0), |(numbers, words), row| {

@@ -1,20 +1,20 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::ReadOptions;
-use crate::cell::{self, Cell};
-use crate::dressed::{Dress, Dressed};
+use crate::cell::Cell;
+use crate::formatted::{FormattedNumber, NumberFormat};
 use crate::levels::Distinct;
-use crate::notation::{self, Evidence};
+use crate::notation::MarkSightings;
 use crate::numbers::Numbers;
-use crate::plain::{self, EXACT_DIGITS, Spelling};
+use crate::plain::{EXACT_DIGITS, Spelling};
 use crate::value_labels::ValueLabel;
+use crate::{ReadOptions, cell, notation, plain};
 
 /// One named column, whose cells are numbers, words or missing.
 #[derive(Debug, Clone, Default)]
 pub struct Column {
     pub(crate) name: String,
-    /// Also holds the value of a word that is a number in a dress, once the notation is settled.
+    /// Also holds the value of a word that is a number in a format, once the notation is settled.
     pub(crate) numbers: Numbers,
     /// For each row up to the last word, 0 or one more than the word's index. Usually empty.
     codes: Vec<u32>,
@@ -29,7 +29,7 @@ pub struct Column {
     pub(crate) labels: Vec<ValueLabel>,
     /// Its categories from the least up, if its source declares an order.
     pub(crate) order: Vec<String>,
-    pub(crate) evidence: Evidence,
+    pub(crate) evidence: MarkSightings,
     /// A row whose number cannot be trusted, and why. It matters only if the numbers are used.
     pub(crate) fault: Option<(usize, String)>,
 }
@@ -37,7 +37,7 @@ pub struct Column {
 #[derive(Debug, Clone)]
 pub(crate) struct Word {
     pub text: String,
-    pub dressed: Option<Dressed>,
+    pub formatted: Option<FormattedNumber>,
     /// Of which the text is the label. If it is a number, the column's `numbers` hold it.
     pub code: Option<String>,
     /// It is no value of a flag or of ordered categories, and is scored as missing.
@@ -55,7 +55,7 @@ pub(crate) enum Rewrite {
 impl Rewrite {
     pub fn unrecognised(text: &str) -> Self {
         Self::Word(
-            Word { text: text.into(), dressed: None, code: None, is_unrecognised: true },
+            Word { text: text.into(), formatted: None, code: None, is_unrecognised: true },
             f64::NAN,
         )
     }
@@ -78,15 +78,15 @@ pub(crate) enum Role {
 
 impl Word {
     pub fn coded(label: String, code: String) -> Self {
-        Self { text: label, dressed: None, code: Some(code), is_unrecognised: false }
+        Self { text: label, formatted: None, code: Some(code), is_unrecognised: false }
     }
 
     pub fn has_numeric_code(&self) -> bool {
         self.code.as_ref().is_some_and(|code| code.parse::<f64>().is_ok())
     }
 
-    pub fn dress(&self) -> Option<Dress> {
-        self.dressed.map(|dressed| dressed.dress)
+    pub fn number_format(&self) -> Option<NumberFormat> {
+        self.formatted.map(|formatted| formatted.number_format)
     }
 }
 
@@ -201,9 +201,11 @@ impl Column {
     fn push_word(&mut self, text: &str) {
         let row = self.numbers.len();
         let code = self.code_of_word.get(text).copied().unwrap_or_else(|| {
-            let dressed = if self.verbatim { None } else { Dressed::parse(text) };
-            dressed.iter().for_each(|dressed| self.evidence.note_dressed(dressed, row, text));
-            self.add_word(Word { text: text.into(), dressed, code: None, is_unrecognised: false })
+            let formatted = if self.verbatim { None } else { FormattedNumber::parse(text) };
+            formatted
+                .iter()
+                .for_each(|formatted| self.evidence.note_formatted(formatted, row, text));
+            self.add_word(Word { text: text.into(), formatted, code: None, is_unrecognised: false })
         });
         self.push_code(code, f64::NAN);
     }
@@ -292,13 +294,13 @@ impl Column {
     /// Reads its numbers with a point or a comma as the decimal mark. `regroups` says that some
     /// plain ones have the other mark, which then sets off thousands.
     pub(crate) fn read_with(&mut self, comma: bool, regroups: bool) {
-        if !regroups && self.words.iter().all(|word| word.dressed.is_none()) {
+        if !regroups && self.words.iter().all(|word| word.formatted.is_none()) {
             return;
         }
         for row in 0..self.numbers.len() {
             if let Some(word) = self.word(row) {
-                if let Some(dressed) = word.dressed {
-                    self.numbers.set(row, dressed.values[usize::from(comma)].unwrap_or(f64::NAN));
+                if let Some(formatted) = word.formatted {
+                    self.numbers.set(row, formatted.values[usize::from(comma)].unwrap_or(f64::NAN));
                 }
             } else if regroups && self.has_mark(row) && self.spelling(row).has_comma() != comma {
                 self.numbers.set(row, (1_000.0 * self.numbers[row]).round());
@@ -346,7 +348,8 @@ impl Column {
 
     /// The cell, if it is a number. `$1,200` is one, as is a labelled code, and `<8` is not.
     pub fn number(&self, row: usize) -> Option<f64> {
-        let is_limit = self.word(row).is_some_and(|word| word.dress() == Some(Dress::Limit));
+        let is_limit =
+            self.word(row).is_some_and(|word| word.number_format() == Some(NumberFormat::Limit));
         Some(self.numbers[row]).filter(|value| !value.is_nan() && !is_limit)
     }
 

@@ -4,7 +4,6 @@ use ndarray::Array2;
 
 use crate::levels::positions;
 use crate::numbers::ByRow;
-
 use crate::preparation::{Encoding, Scaling};
 use crate::{Column, Preparation, Result, Table, Tally};
 
@@ -14,13 +13,13 @@ const TILE_ROWS: usize = 64;
 /// A [`Preparation`] matched to one table.
 #[derive(Debug)]
 pub struct Encoder<'a> {
-    sources: Vec<Source<'a>>,
+    sources: Vec<EncodedColumn<'a>>,
     feature_count: usize,
     sparse: OnceLock<SparsePlan>,
 }
 
 #[derive(Debug)]
-enum Source<'a> {
+enum EncodedColumn<'a> {
     /// No column stands for all zeros.
     Numbers {
         column: Option<&'a Column>,
@@ -46,7 +45,7 @@ struct SparsePlan {
     others: Vec<(usize, bool)>,
 }
 
-impl Source<'_> {
+impl EncodedColumn<'_> {
     fn number(median: f64, scaling: Scaling, value: f64) -> f64 {
         scaling.apply(if value.is_nan() { median } else { value })
     }
@@ -135,15 +134,17 @@ impl Encoder<'_> {
         let SparsePlan { first_features, stored, others } = self.sparse.get_or_init(|| self.plan());
         let mut entries = Vec::with_capacity(stored.row(row).len() + others.len());
         for &(index, value) in stored.row(row) {
-            if let Source::Numbers { median, scaling, .. } = self.sources[index as usize] {
-                entries
-                    .push((first_features[index as usize], Source::number(median, scaling, value)));
+            if let EncodedColumn::Numbers { median, scaling, .. } = self.sources[index as usize] {
+                entries.push((
+                    first_features[index as usize],
+                    EncodedColumn::number(median, scaling, value),
+                ));
             }
         }
         for &(index, is_uncentred) in others {
             let mut feature = first_features[index];
             match &self.sources[index] {
-                Source::Categories { positions, categories, .. } if is_uncentred => {
+                EncodedColumn::Categories { positions, categories, .. } if is_uncentred => {
                     let own = positions[row].map(|place| place as usize);
                     entries
                         .extend(own.map(|place| (feature + place, categories[place].1.apply(1.0))));
@@ -177,8 +178,8 @@ impl Encoder<'_> {
             first_features.push(next);
             next += source.width();
             match (source, source.is_uncentred()) {
-                (Source::Numbers { column: None, .. }, true) => {}
-                (Source::Numbers { column: Some(column), .. }, true)
+                (EncodedColumn::Numbers { column: None, .. }, true) => {}
+                (EncodedColumn::Numbers { column: Some(column), .. }, true)
                     if column.numbers.is_sparse() =>
                 {
                     listed.push((index, &column.numbers))
@@ -199,15 +200,15 @@ impl Encoder<'_> {
         let mut tally = Tally::default();
         for source in &self.sources {
             match source {
-                Source::Numbers { column: Some(column), indicator, .. } => {
+                EncodedColumn::Numbers { column: Some(column), indicator, .. } => {
                     tally.add_odd_numbers(column, rows);
                     if indicator.is_none() && column.numbers.any_stored(f64::is_nan) {
                         let missing = rows.iter().filter(|&&row| column.numbers[row].is_nan());
                         tally.add_imputed(column.name(), missing.count());
                     }
                 }
-                Source::Numbers { .. } => {}
-                Source::Categories { name, positions, .. } => {
+                EncodedColumn::Numbers { .. } => {}
+                EncodedColumn::Categories { name, positions, .. } => {
                     tally.add_unseen(
                         name,
                         rows.iter().filter(|&&row| positions[row].is_none()).count(),
@@ -227,9 +228,9 @@ impl Preparation {
             Ok(match (encoding, table.find(name)) {
                 (&Encoding::Numeric { median, scaling, indicator, .. }, column) => {
                     column.map(|column| table.feature_numbers(column)).transpose()?;
-                    Source::Numbers { column, median, scaling, indicator }
+                    EncodedColumn::Numbers { column, median, scaling, indicator }
                 }
-                (Encoding::Categorical { categories, .. }, column) => Source::Categories {
+                (Encoding::Categorical { categories, .. }, column) => EncodedColumn::Categories {
                     name,
                     positions: positions(
                         column,

@@ -1,19 +1,19 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashSet};
 
-use crate::census::{self, holds_dates, is_numbered_id, is_row_index, looks_like_id};
+use crate::census::{holds_dates, is_numbered_id, is_row_index, looks_like_id};
 use crate::column::Role;
 use crate::error::{counted, listed, quoted};
 use crate::levels::Levels;
-use crate::limits::{self, MAX_CATEGORIES};
+use crate::limits::MAX_CATEGORIES;
 use crate::numbers::ByRow;
-use crate::{Column, Error, Result, Table, cell};
+use crate::{Column, Error, Result, Table, cell, census, limits};
 
 /// The columns of a table that serve as features, each known to be numeric or categorical.
 #[derive(Debug)]
 pub struct Features<'t> {
     pub(crate) table: &'t Table,
-    pub(crate) columns: Vec<(&'t Column, Kind)>,
+    pub(crate) columns: Vec<(&'t Column, FeatureKind)>,
     /// The places in `columns` of all but the sparse numeric ones, which `by_row` lists by place.
     whole: Vec<usize>,
     pub(crate) by_row: ByRow,
@@ -22,7 +22,7 @@ pub struct Features<'t> {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum Kind {
+pub(crate) enum FeatureKind {
     Numeric,
     Categorical(Levels),
 }
@@ -66,7 +66,7 @@ impl<'t> Features<'t> {
             };
             match verdict {
                 Ok(kind) => {
-                    let doubts = column.label_doubts(matches!(kind, Kind::Categorical(_)));
+                    let doubts = column.label_doubts(matches!(kind, FeatureKind::Categorical(_)));
                     let doubts = suspicion(column, &kind).into_iter().chain(doubts);
                     notes.extend(
                         doubts.map(|doubt| format!("column {} {doubt}", quoted(column.name()))),
@@ -86,8 +86,8 @@ impl<'t> Features<'t> {
         Ok(Self::of(table, columns, notes))
     }
 
-    fn of(table: &'t Table, columns: Vec<(&'t Column, Kind)>, notes: Vec<String>) -> Self {
-        let is_listed = |place: &usize| matches!(&columns[*place], (column, Kind::Numeric) if column.numbers.is_sparse());
+    fn of(table: &'t Table, columns: Vec<(&'t Column, FeatureKind)>, notes: Vec<String>) -> Self {
+        let is_listed = |place: &usize| matches!(&columns[*place], (column, FeatureKind::Numeric) if column.numbers.is_sparse());
         let (listed, whole): (Vec<_>, Vec<_>) = (0..columns.len()).partition(is_listed);
         let by_row = ByRow::new(listed.iter().map(|&place| (place, &columns[place].0.numbers)));
         Self { table, columns, whole, by_row, missing_indicators: false, notes }
@@ -105,8 +105,8 @@ impl<'t> Features<'t> {
     /// If there is no such column or row.
     pub fn values(&self, column: usize, rows: &[usize]) -> Vec<f64> {
         match &self.columns[column] {
-            (column, Kind::Numeric) => rows.iter().map(|&row| column.numbers[row]).collect(),
-            (_, Kind::Categorical(levels)) => {
+            (column, FeatureKind::Numeric) => rows.iter().map(|&row| column.numbers[row]).collect(),
+            (_, FeatureKind::Categorical(levels)) => {
                 rows.iter().map(|&row| levels.ranks[row] as f64).collect()
             }
         }
@@ -116,7 +116,7 @@ impl<'t> Features<'t> {
     pub fn columns(&self) -> impl ExactSizeIterator<Item = (&'t str, bool)> {
         self.columns
             .iter()
-            .map(|(column, kind)| (column.name(), matches!(kind, Kind::Categorical(_))))
+            .map(|(column, kind)| (column.name(), matches!(kind, FeatureKind::Categorical(_))))
     }
 
     /// Those of its columns that have one of these headers, of which there must be one or more.
@@ -134,8 +134,8 @@ impl<'t> Features<'t> {
     /// About how many features a row has that are not 0, and how many there are in all.
     pub(crate) fn density(&self) -> (f64, usize) {
         let sizes = self.columns.iter().map(|(column, kind)| match kind {
-            Kind::Numeric => (column.numbers.stored().len(), 1),
-            Kind::Categorical(levels) => (levels.ranks.len(), levels.count()),
+            FeatureKind::Numeric => (column.numbers.stored().len(), 1),
+            FeatureKind::Categorical(levels) => (levels.ranks.len(), levels.count()),
         });
         let (entries, features) = sizes.fold((0, 0), |sum, size| (sum.0 + size.0, sum.1 + size.1));
         (entries as f64 / self.table.row_count() as f64, features)
@@ -162,10 +162,10 @@ impl<'t> Features<'t> {
     pub fn compare_rows(&self, left: usize, right: usize) -> Ordering {
         let mut orders =
             self.whole.iter().map(|&place| &self.columns[place]).map(|(column, kind)| match kind {
-                Kind::Numeric => {
+                FeatureKind::Numeric => {
                     (column.numbers[left] + 0.0).total_cmp(&(column.numbers[right] + 0.0))
                 }
-                Kind::Categorical(levels) => levels.ranks[left].cmp(&levels.ranks[right]),
+                FeatureKind::Categorical(levels) => levels.ranks[left].cmp(&levels.ranks[right]),
             });
         orders
             .find(|order| order.is_ne())
@@ -219,7 +219,7 @@ fn classify(
     column: &Column,
     forced: bool,
     cases_per_row: f64,
-) -> Result<Result<Kind, Unfit>> {
+) -> Result<Result<FeatureKind, Unfit>> {
     let (numbers, words) = census::numbers_and_words(column);
     if let Role::Unreadable(what) = column.role {
         return Ok(Err(Unfit::Holds(what)));
@@ -227,7 +227,7 @@ fn classify(
         return Ok(Err(Unfit::Empty));
     } else if !forced && !column.holds_categories() {
         table.feature_numbers(column)?;
-        return Ok(Ok(Kind::Numeric));
+        return Ok(Ok(FeatureKind::Numeric));
     }
     let levels = Levels::of(column);
     let distinct = levels.count();
@@ -240,15 +240,15 @@ fn classify(
             quoted(column.name())
         )));
     }
-    Ok(Ok(Kind::Categorical(levels)))
+    Ok(Ok(FeatureKind::Categorical(levels)))
 }
 
-fn suspicion(column: &Column, kind: &Kind) -> Option<String> {
+fn suspicion(column: &Column, kind: &FeatureKind) -> Option<String> {
     Some(match kind {
-        Kind::Numeric if is_numbered_id(column) => {
+        FeatureKind::Numeric if is_numbered_id(column) => {
             "looks like an id but is used as a number; name it as the id, or drop it".into()
         }
-        Kind::Categorical(levels) if holds_dates(column) => format!(
+        FeatureKind::Categorical(levels) if holds_dates(column) => format!(
             "holds {} used as categories, so no later date will be known; \
              turn it into a number such as an age, or leave it out with --drop",
             counted(levels.count(), "date")

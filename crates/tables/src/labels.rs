@@ -60,10 +60,11 @@ impl Classes {
         // A label goes before a code, in case one row's label is another's code.
         let named = |label: &str| {
             let key = cell::key(label);
-            let keys = |test: &dyn Fn(&Seen) -> bool| {
+            let keys = |test: &dyn Fn(&LabelValues) -> bool| {
                 Vec::from_iter(found.iter().filter(|one| test(one.1)).map(|one| one.0.clone()))
             };
-            let may_be_code = |seen: &Seen| seen.names.len() > 1 && key.parse::<f64>().is_ok();
+            let may_be_code =
+                |seen: &LabelValues| seen.names.len() > 1 && key.parse::<f64>().is_ok();
             let closest_first = [
                 keys(&|seen| is_flag && !may_be_code(seen) && truth(&seen.names[0]) == truth(&key)),
                 keys(&|seen| seen.names[0] == key),
@@ -92,7 +93,7 @@ impl Classes {
         }
         let mut positive_keys = Vec::from_iter(positives.iter().flat_map(|label| named(label)));
         if positives.is_empty() {
-            let by = |name: fn(&Seen) -> &String| {
+            let by = |name: fn(&LabelValues) -> &String| {
                 let truths =
                     Option::<Vec<_>>::from_iter(found.values().map(|seen| evident(name(seen))));
                 truths.filter(|all| all.contains(&true) && all.contains(&false))
@@ -176,7 +177,7 @@ impl Classes {
     }
 }
 
-struct Seen {
+struct LabelValues {
     /// The least of the spellings, so that row order does not choose it.
     spelling: String,
     /// The label as it is compared, and last any code.
@@ -185,7 +186,7 @@ struct Seen {
     row: usize,
 }
 
-fn distinct(column: &Column, rows: &[usize]) -> BTreeMap<String, Seen> {
+fn distinct(column: &Column, rows: &[usize]) -> BTreeMap<String, LabelValues> {
     let Distinct { indices, examples } = Distinct::of(column);
     let mut tallies = vec![(0, usize::MAX); examples.len()];
     for &row in rows {
@@ -196,7 +197,8 @@ fn distinct(column: &Column, rows: &[usize]) -> BTreeMap<String, Seen> {
     let mut found = BTreeMap::new();
     for (count, row) in tallies.into_iter().filter(|tally| tally.0 > 0) {
         let Some(text) = column.text(row) else { continue };
-        let first = || Seen { spelling: text.to_string(), names: column.names(row), count: 0, row };
+        let first =
+            || LabelValues { spelling: text.to_string(), names: column.names(row), count: 0, row };
         let seen = found.entry(column.key(row)).or_insert_with(first);
         seen.count += count;
         if *text < *seen.spelling {

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Column;
 use crate::cell::Mark;
-use crate::dressed::Dressed;
 use crate::error::quoted;
+use crate::formatted::FormattedNumber;
 
 /// An index into the arrays here.
 const POINT: usize = 0;
@@ -16,7 +16,7 @@ const ENOUGH_DOUBTFUL: usize = 3;
 
 /// What a column's cells show of their decimal mark. Each array is for the point, then the comma.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Evidence {
+pub(crate) struct MarkSightings {
     /// The first cell that can be read only with this decimal mark.
     certain: [Option<Sighting>; 2],
     /// The first in which this mark could as well set off thousands.
@@ -34,7 +34,7 @@ struct Sighting {
     text: String,
 }
 
-impl Evidence {
+impl MarkSightings {
     #[inline]
     pub fn note(&mut self, Mark { comma, doubtful }: Mark, row: usize, text: &str) {
         self.doubtful_count += usize::from(doubtful);
@@ -42,13 +42,13 @@ impl Evidence {
         sightings[usize::from(comma)].get_or_insert_with(|| Sighting { row, text: text.into() });
     }
 
-    pub fn note_dressed(&mut self, dressed: &Dressed, row: usize, text: &str) {
-        if let Some(mark) = dressed.certain_mark() {
+    pub fn note_formatted(&mut self, formatted: &FormattedNumber, row: usize, text: &str) {
+        if let Some(mark) = formatted.certain_mark() {
             self.note(Mark { comma: mark == COMMA, doubtful: false }, row, text);
-        } else if dressed.is_doubtful() {
-            let sizes = dressed.values.map(|value| value.map(f64::abs));
+        } else if formatted.is_doubtful() {
+            let sizes = formatted.values.map(|value| value.map(f64::abs));
             self.note(Mark { comma: sizes[COMMA] < sizes[POINT], doubtful: true }, row, text);
-            self.money = self.money.or(dressed.is_money().then(|| dressed.has_point_unit()));
+            self.money = self.money.or(formatted.is_money().then(|| formatted.has_point_unit()));
         }
     }
 
@@ -95,10 +95,13 @@ impl Notation {
         let mut marks = columns.iter().filter_map(|column| column.evidence.settled);
         let first = marks.next().filter(|&first| marks.all(|other| other == first));
         let has_comma = |column: &Column| {
-            let Evidence { certain, doubtful, .. } = &column.evidence;
+            let MarkSightings { certain, doubtful, .. } = &column.evidence;
             certain[COMMA].is_some()
                 || doubtful[COMMA].is_some()
-                || column.words.iter().any(|word| word.dressed.is_some() && word.text.contains(','))
+                || column
+                    .words
+                    .iter()
+                    .any(|word| word.formatted.is_some() && word.text.contains(','))
         };
         let is_notable = delimiter == Some(';') || columns.iter().any(has_comma);
         Self { decimal_comma: first.filter(|_| is_notable).map(|mark| mark == COMMA), delimiter }
@@ -122,13 +125,13 @@ pub(crate) fn settle(columns: &mut [Column], delimiter: Option<char>, training: 
         delimiter == training.delimiter || delimiter != Some(if comma { ',' } else { ';' })
     };
     let stored = training.decimal_comma.filter(is_alike).map(usize::from);
-    let any = |test: &dyn Fn(&Evidence) -> bool| columns.iter().any(|one| test(&one.evidence));
+    let any = |test: &dyn Fn(&MarkSightings) -> bool| columns.iter().any(|one| test(&one.evidence));
     let certain = [POINT, COMMA].map(|mark| any(&|evidence| evidence.has(mark)));
     let any_point = certain[POINT] || any(&|evidence| evidence.doubtful[POINT].is_some());
     for column in columns {
         match decimal_mark(column, Context { certain, any_point, semicolons, stored }) {
             Ok(mark) => {
-                let Evidence { certain, doubtful, .. } = &column.evidence;
+                let MarkSightings { certain, doubtful, .. } = &column.evidence;
                 column.evidence.settled =
                     certain.iter().chain(doubtful).any(Option::is_some).then_some(mark);
                 let regroups = column.evidence.doubtful[1 - mark].is_some();
@@ -140,7 +143,7 @@ pub(crate) fn settle(columns: &mut [Column], delimiter: Option<char>, training: 
 }
 
 fn decimal_mark(column: &Column, file: Context) -> Result<usize, (usize, String)> {
-    let Evidence { certain, doubtful, money, doubtful_count, .. } = &column.evidence;
+    let MarkSightings { certain, doubtful, money, doubtful_count, .. } = &column.evidence;
     let seen = match (certain, doubtful) {
         ([Some(point), Some(comma)], _) => {
             let (first, second) = (quoted(&point.text), quoted(&comma.text));

@@ -1,8 +1,8 @@
 //! A column's numbers, once every cell is known to be one.
 
 use crate::column::Word;
-use crate::dressed::Dress;
 use crate::error::quoted;
+use crate::formatted::NumberFormat;
 use crate::numbers::Numbers;
 use crate::{Column, Result, Table, Tally, cell};
 
@@ -12,7 +12,9 @@ const LARGEST: f64 = 1e100;
 impl Table {
     /// A column's values, with NaN for missing. A word or an infinity among them is an error.
     pub fn numbers<'t>(&self, column: &'t Column) -> Result<&'t [f64]> {
-        Ok(self.checked_numbers(column, |dress| dress != Dress::Limit)?.as_slice())
+        Ok(self
+            .checked_numbers(column, |number_format| number_format != NumberFormat::Limit)?
+            .as_slice())
     }
 
     /// The same, but a value such as `<8` or `>1700` is taken at its limit. Also gives their count.
@@ -30,14 +32,14 @@ impl Table {
     fn checked_numbers<'t>(
         &self,
         column: &'t Column,
-        allows: fn(Dress) -> bool,
+        allows: fn(NumberFormat) -> bool,
     ) -> Result<&'t Numbers> {
         let refuse_word = |word: usize, problem: String| {
             let row = (0..self.row_count()).find(|&row| column.word_index(row) == Some(word));
             self.error_at(row.unwrap_or(0), column, problem)
         };
         let is_stray = |word: &Word| {
-            !word.dress().is_some_and(allows)
+            !word.number_format().is_some_and(allows)
                 && !word.has_numeric_code()
                 && !word.is_unrecognised
                 && !cell::is_missing_among_numbers(&word.text)
@@ -88,7 +90,7 @@ impl Tally {
 }
 
 fn is_limit(word: &Word) -> bool {
-    word.dress() == Some(Dress::Limit)
+    word.number_format() == Some(NumberFormat::Limit)
 }
 
 fn count_words(
@@ -104,8 +106,10 @@ fn count_words(
 
 /// A word and another cell that are not in one unit: `€5` beside `$5`, or `20%` beside 0.2.
 fn mixed_units(column: &Column) -> Option<(usize, String)> {
-    let dressed = column.words.iter().enumerate().filter_map(|(k, word)| Some((k, word.dressed?)));
-    let mut marked = dressed.filter(|(_, one)| one.unit.is_some() || one.dress == Dress::Duration);
+    let formatted =
+        column.words.iter().enumerate().filter_map(|(k, word)| Some((k, word.formatted?)));
+    let mut marked = formatted
+        .filter(|(_, one)| one.unit.is_some() || one.number_format == NumberFormat::Duration);
     let (first, usual) = marked.next()?;
     if let Some((word, _)) = marked.find(|(_, one)| one.unit != usual.unit) {
         return Some((word, column.words[first].text.clone()));

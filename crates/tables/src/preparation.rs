@@ -1,7 +1,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::features::Kind;
+use crate::features::FeatureKind;
 use crate::levels::Levels;
 use crate::limits::{check_shape, check_sparse};
 use crate::schema::constant_note;
@@ -117,21 +117,24 @@ impl Preparation {
                 .iter()
                 .for_each(|&(place, value)| stored[place as usize].push((value, weight)));
         }
-        let learn = |((column, kind), mut cells): (&(&Column, Kind), Vec<(f64, f64)>)| match kind {
-            Kind::Numeric => {
-                if column.numbers.is_sparse() {
-                    // One cell stands for all the zeros.
-                    let rest = total - cells.iter().map(|cell| cell.1).sum::<f64>();
-                    let zeros = (0.0, rest.max(f64::EPSILON * total));
-                    cells.extend((cells.len() < rows.len()).then_some(zeros));
-                } else {
-                    let values = column.numbers.as_slice();
-                    cells.extend(weighted.clone().map(|(row, weight)| (values[row], weight)));
+        let learn =
+            |((column, kind), mut cells): (&(&Column, FeatureKind), Vec<(f64, f64)>)| match kind {
+                FeatureKind::Numeric => {
+                    if column.numbers.is_sparse() {
+                        // One cell stands for all the zeros.
+                        let rest = total - cells.iter().map(|cell| cell.1).sum::<f64>();
+                        let zeros = (0.0, rest.max(f64::EPSILON * total));
+                        cells.extend((cells.len() < rows.len()).then_some(zeros));
+                    } else {
+                        let values = column.numbers.as_slice();
+                        cells.extend(weighted.clone().map(|(row, weight)| (values[row], weight)));
+                    }
+                    numeric(column, cells, standardize, features.missing_indicators)
                 }
-                numeric(column, cells, standardize, features.missing_indicators)
-            }
-            Kind::Categorical(levels) => categorical(column, levels, weighted.clone(), standardize),
-        };
+                FeatureKind::Categorical(levels) => {
+                    categorical(column, levels, weighted.clone(), standardize)
+                }
+            };
         let encodings: Vec<_> = features.columns.par_iter().zip(stored).map(learn).collect();
         let mut preparation = Self { columns: Vec::new(), constant_columns: Vec::new() };
         for ((column, _), encoding) in features.columns.iter().zip(encodings) {

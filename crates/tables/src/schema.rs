@@ -5,10 +5,9 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{counted, listed};
-use crate::features::Kind;
+use crate::features::FeatureKind;
 use crate::levels::{Levels, positions};
 use crate::limits::check_shape;
-
 use crate::statistics::is_constant;
 use crate::{Column, Features, Result, Table, Tally};
 
@@ -38,11 +37,11 @@ pub struct Field {
 #[derive(Debug)]
 pub struct Cells<'a> {
     schema: &'a Schema,
-    sources: Vec<Source<'a>>,
+    sources: Vec<FieldColumn<'a>>,
 }
 
 #[derive(Debug)]
-enum Source<'a> {
+enum FieldColumn<'a> {
     Numbers(&'a Column),
     Zeros,
     Categories(Vec<Option<u32>>),
@@ -60,8 +59,8 @@ impl Schema {
         for (column, kind) in &features.columns {
             let name = column.name().into();
             let categories = match kind {
-                Kind::Numeric => None,
-                Kind::Categorical(levels) => Some(categories(levels, rows)),
+                FeatureKind::Numeric => None,
+                FeatureKind::Categorical(levels) => Some(categories(levels, rows)),
             };
             match categories.as_ref().map_or_else(|| varies(column, rows), |all| all.len() > 1) {
                 true => schema.fields.push(Field { name, categories }),
@@ -103,11 +102,11 @@ impl Schema {
         let sources = self.fields.iter().map(|field| {
             Ok(match (&field.categories, table.find(&field.name)) {
                 (None, Some(column)) => {
-                    Source::Numbers(table.feature_numbers(column).map(|_| column)?)
+                    FieldColumn::Numbers(table.feature_numbers(column).map(|_| column)?)
                 }
-                (None, None) => Source::Zeros,
+                (None, None) => FieldColumn::Zeros,
                 (Some(categories), column) => {
-                    Source::Categories(positions(column, categories.iter(), table.row_count()))
+                    FieldColumn::Categories(positions(column, categories.iter(), table.row_count()))
                 }
             })
         });
@@ -125,9 +124,11 @@ impl Cells<'_> {
     pub fn values(&self, field: usize, rows: &[usize]) -> Vec<f64> {
         match &self.sources[field] {
             // Adding 0 turns −0 into 0.
-            Source::Numbers(column) => rows.iter().map(|&row| column.numbers[row] + 0.0).collect(),
-            Source::Zeros => vec![0.0; rows.len()],
-            Source::Categories(places) => {
+            FieldColumn::Numbers(column) => {
+                rows.iter().map(|&row| column.numbers[row] + 0.0).collect()
+            }
+            FieldColumn::Zeros => vec![0.0; rows.len()],
+            FieldColumn::Categories(places) => {
                 rows.iter().map(|&row| places[row].map_or(f64::NAN, f64::from)).collect()
             }
         }
@@ -138,9 +139,9 @@ impl Cells<'_> {
         let mut tally = Tally::default();
         for (Field { name, .. }, source) in self.schema.fields.iter().zip(&self.sources) {
             match source {
-                Source::Numbers(column) => tally.add_odd_numbers(column, rows),
-                Source::Zeros => {}
-                Source::Categories(places) => tally
+                FieldColumn::Numbers(column) => tally.add_odd_numbers(column, rows),
+                FieldColumn::Zeros => {}
+                FieldColumn::Categories(places) => tally
                     .add_unseen(name, rows.iter().filter(|&&row| places[row].is_none()).count()),
             }
         }

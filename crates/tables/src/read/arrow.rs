@@ -7,7 +7,7 @@ use arrow::error::ArrowError;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 
 use crate::floats::shortest_decimal;
-use crate::{Column, dressed};
+use crate::{Column, formatted};
 
 /// Adds an array's cells to a column.
 pub(super) fn fill(column: &mut Column, array: &dyn Array) -> Result<(), ArrowError> {
@@ -33,7 +33,7 @@ pub(super) fn fill(column: &mut Column, array: &dyn Array) -> Result<(), ArrowEr
             let per_second = 10f64.powi(decimals(unit));
             for tick in cast(&ticks, &DataType::Int64)?.as_primitive::<Int64Type>() {
                 column.push_number(
-                    tick.map_or(f64::NAN, |tick| dressed::span(tick as f64 / per_second)),
+                    tick.map_or(f64::NAN, |tick| formatted::span(tick as f64 / per_second)),
                 );
             }
         }

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::assembler::Assembler;
 use super::batch::{Batch, is_blank};
 use super::blocks::{Block, Blocks};
-use super::layout::{self, Layout, SAMPLE_ROWS};
-use super::unreadable;
+use super::layout::{Layout, SAMPLE_ROWS};
+use super::{layout, unreadable};
 use crate::limits::MAX_LINE_BYTES;
 use crate::{Column, Error, Result};
 
@@ -18,7 +18,7 @@ const BLOCK_BYTES: usize = 2 << 20;
 const BLOCK_BYTES_PER_COLUMN: usize = 1 << 10;
 
 /// The first filled rows under one delimiter.
-struct Sample {
+struct DelimiterTrial {
     delimiter: u8,
     rows: Vec<Vec<String>>,
 }
@@ -37,7 +37,7 @@ pub(super) fn read(head: &str, mut text: impl Read, assembler: &mut Assembler<'_
         below = std::mem::take(&mut skip);
         (start, sample) = (0, top);
     }
-    let Sample { delimiter, rows } = sample;
+    let DelimiterTrial { delimiter, rows } = sample;
     let Layout { columns, rows_above, notes } =
         Layout::of(&rows, below, options).map_err(|problem| assembler.error(problem))?;
     assembler.notes.extend(notes);
@@ -140,18 +140,21 @@ fn holds_rows(cell: &str, delimiter: u8, width: usize) -> bool {
 }
 
 /// The delimiter under which the most top rows agree on a width.
-fn sniff(head: &str) -> Sample {
+fn sniff(head: &str) -> DelimiterTrial {
     let candidates = [b'\t', b';', b',', b'|', b' '].map(|delimiter| {
         let records = reader(delimiter, head.as_bytes()).into_records().map_while(Result::ok);
         let rows =
             records.map(|record| Vec::from_iter(record.iter().map(|cell| unquoted(cell).into())));
-        Sample { delimiter, rows: rows.filter(|row| !is_blank(row)).take(SAMPLE_ROWS).collect() }
+        DelimiterTrial {
+            delimiter,
+            rows: rows.filter(|row| !is_blank(row)).take(SAMPLE_ROWS).collect(),
+        }
     });
     // A header that a delimiter leaves whole shows that the commas below it are decimal.
     let begins_with_name = head.trim_start().lines().next().is_some_and(|line| {
         line.parse::<f64>().is_err() && line.chars().any(|c| c.is_alphabetic() && !"eE".contains(c))
     });
-    let merit = |Sample { delimiter, rows }: &Sample| {
+    let plausibility = |DelimiterTrial { delimiter, rows }: &DelimiterTrial| {
         let width = layout::usual_width(rows);
         let agreeing = rows.iter().filter(|row| row.len() == width).count();
         let has_words = rows
@@ -163,5 +166,5 @@ fn sniff(head: &str) -> Sample {
         if plausible { (1 + usize::from(*delimiter != b' '), agreeing) } else { (0, 0) }
     };
     // Reversed, because the last of equals wins, and tabs and semicolons are rarely accidental.
-    candidates.into_iter().rev().max_by_key(merit).expect("there are candidates")
+    candidates.into_iter().rev().max_by_key(plausibility).expect("there are candidates")
 }

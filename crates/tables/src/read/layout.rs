@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::ReadOptions;
 use crate::cell::{Cell, trim};
-use crate::dressed::Dressed;
 use crate::error::{counted, quoted};
+use crate::formatted::FormattedNumber;
 use crate::limits::check_shape;
 use crate::{Column, MissingCodes, cell};
 
@@ -24,7 +24,8 @@ pub(super) fn usual_width(rows: &[Row]) -> usize {
 }
 
 fn is_number(text: &str) -> bool {
-    matches!(cell::parse(trim(text)), Cell::Number(..)) || Dressed::parse(trim(text)).is_some()
+    matches!(cell::parse(trim(text)), Cell::Number(..))
+        || FormattedNumber::parse(trim(text)).is_some()
 }
 
 fn is_word(text: &str) -> bool {
@@ -175,13 +176,13 @@ fn header_rows(rows: &[Row], options: &ReadOptions) -> (usize, usize) {
             && (has_legend || misplaced.len() > usize::from(others.iter().any(is_id)))
     };
     let count = 1 + (1..rows.len().min(MAX_HEADER_ROWS)).take_while(holds_names).count();
-    let merit = |&place: &usize| {
+    let plausibility = |&place: &usize| {
         let names: HashSet<_> = rows[place].iter().map(|name| trim(name)).collect();
         let is_complete = names.len() == rows[place].len()
             && !rows[place][1..].iter().any(|name| trim(name).is_empty());
         (matches(&rows[place], options), is_complete)
     };
-    ((0..count).rev().max_by_key(merit).unwrap_or(0), count)
+    ((0..count).rev().max_by_key(plausibility).unwrap_or(0), count)
 }
 
 /// Whether a first row is like those below it: numbers over numbers, and words that recur.

@@ -9,10 +9,10 @@ use super::batch::Batch;
 use super::guard::damaged;
 use super::labelled::time_text;
 use super::source::Source;
-use crate::dressed::{self, SECONDS_PER_DAY};
 use crate::floats::before_truncation;
+use crate::formatted::SECONDS_PER_DAY;
 use crate::limits::check_shape;
-use crate::{Column, Result};
+use crate::{Column, Result, formatted};
 
 /// A number's sign and exponent take this many bits more than its leading 1 saves.
 const OVERHEAD_BITS: i32 = 11;
@@ -57,7 +57,7 @@ pub(super) fn push_number(column: &mut Column, kind: LogicalType, number: f64) {
     match kind {
         LogicalType::Date => column.push(&time_text(number * SECONDS_PER_DAY)),
         LogicalType::DateTime => column.push(&time_text(number)),
-        LogicalType::Time => column.push_number(dressed::span(number)),
+        LogicalType::Time => column.push_number(formatted::span(number)),
         _ => column.push_number(number),
     }
 }

@@ -13,7 +13,7 @@ use super::batch::Batch;
 use super::guard::damaged;
 use super::source::Source;
 use crate::column::Role;
-use crate::dressed::SECONDS_PER_DAY;
+use crate::formatted::SECONDS_PER_DAY;
 use crate::limits::check_shape;
 use crate::value_labels::ValueLabel;
 use crate::{Column, Result};

@@ -16,8 +16,8 @@ use super::guard::damaged;
 use super::labelled::time_text;
 use super::source::Source;
 use crate::Result;
-use crate::dressed::{SECONDS_PER_DAY, span};
 use crate::floats::shortest_decimal;
+use crate::formatted::{SECONDS_PER_DAY, span};
 use crate::limits::check_shape;
 use crate::value_labels::ValueLabel;
 

@@ -10,8 +10,8 @@ use super::batch::{Batch, is_blank};
 use super::layout;
 use super::layout::{Layout, SAMPLE_ROWS};
 use super::source::Source;
-use crate::dressed::span;
 use crate::error::quoted;
+use crate::formatted::span;
 use crate::{Column, Result};
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {

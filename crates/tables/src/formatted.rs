@@ -1,8 +1,9 @@
-//! Numbers in a dress: `$1,200.50`, `12 %`, `(3.5)`, `1.234,5 €`, `<0.01` or `12:34`.
+//! Formatted numbers: `$1,200.50`, `12 %`, `(3.5)`, `1.234,5 €`, `<0.01` or `12:34`.
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::cell::{self, Cell};
+use crate::cell;
+use crate::cell::Cell;
 
 /// Longer ones first, where one begins or ends another.
 const UNITS: &[&str] = &[
@@ -20,7 +21,7 @@ pub(crate) fn span(seconds: f64) -> f64 {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Dress {
+pub(crate) enum NumberFormat {
     Amount,
     /// `<8`, which is taken at its limit.
     Limit,
@@ -28,14 +29,14 @@ pub(crate) enum Dress {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Dressed {
-    pub dress: Dress,
+pub(crate) struct FormattedNumber {
+    pub number_format: NumberFormat,
     pub unit: Option<&'static str>,
     /// With a point as the decimal mark, and with a comma, where each is possible.
     pub values: [Option<f64>; 2],
 }
 
-impl Dressed {
+impl FormattedNumber {
     pub fn parse(word: &str) -> Option<Self> {
         if word.len() > 60 || !word.contains(char::is_numeric) {
             return None;
@@ -52,15 +53,15 @@ impl Dressed {
         }
         if let Some(seconds) = seconds(&text) {
             let values = [Some(span(seconds)); 2];
-            return Some(Self { dress: Dress::Duration, unit: None, values });
+            return Some(Self { number_format: NumberFormat::Duration, unit: None, values });
         }
         match text.strip_prefix(['<', '>', '≤', '≥']) {
-            Some(rest) => Self::amount(rest.trim_start_matches('='), Dress::Limit),
-            None => Self::amount(&text, Dress::Amount),
+            Some(rest) => Self::amount(rest.trim_start_matches('='), NumberFormat::Limit),
+            None => Self::amount(&text, NumberFormat::Amount),
         }
     }
 
-    fn amount(text: &str, dress: Dress) -> Option<Self> {
+    fn amount(text: &str, number_format: NumberFormat) -> Option<Self> {
         let mut rest = text.trim();
         let mut unit = None;
         let mut signs = Vec::new();
@@ -86,7 +87,7 @@ impl Dressed {
         let sign = signs.first().copied().unwrap_or(1.0);
         let values = [('.', ','), (',', '.')]
             .map(|(mark, other)| digits(rest, mark, other).map(|value| sign * value));
-        (signs.len() < 2 && values != [None; 2]).then_some(Self { dress, unit, values })
+        (signs.len() < 2 && values != [None; 2]).then_some(Self { number_format, unit, values })
     }
 
     /// The decimal mark that it shows to be in use, if any: 0 for a point and 1 for a comma.
