@@ -49,3 +49,7 @@ pub(crate) fn listed<T: AsRef<str>>(items: impl ExactSizeIterator<Item = T>) -> 
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+pub(crate) fn unreadable(file: &str, cause: std::io::Error) -> Error {
+    Error::Unreadable { file: file.into(), cause }
+}

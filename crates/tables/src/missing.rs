@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::cell::{self, Cell};
+use crate::cell::Cell;
 use crate::column::Word;
 use crate::floats::narrowed;
-use crate::{Column, Table, Tally};
+use crate::{Column, Table, Tally, cell};
 
 /// The values that stand for a missing cell in one column.
 #[derive(Debug, Clone, Default)]

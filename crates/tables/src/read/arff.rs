@@ -4,9 +4,8 @@ use std::io::BufRead;
 
 use super::assembler::Assembler;
 use super::batch::Batch;
-use super::unreadable;
 use crate::column::Role;
-use crate::error::quoted;
+use crate::error::{quoted, unreadable};
 use crate::limits::check_shape;
 use crate::{Column, Error, Result};
 

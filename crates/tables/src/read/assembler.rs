@@ -1,7 +1,8 @@
 //! Batches of rows into a table, or into parts that are each read as the whole would be.
 
 use super::batch::{Batch, Remark};
-use super::{ReadOptions, footer};
+use super::footer;
+use super::options::ReadOptions;
 use crate::error::{counted, listed};
 use crate::limits::check_shape;
 use crate::{Column, Error, Result, Table, notation};

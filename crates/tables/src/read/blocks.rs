@@ -1,6 +1,7 @@
 //! Delimited text, cut between records into blocks that can be parsed side by side.
 
-use std::io::{self, Read};
+use std::io;
+use std::io::Read;
 
 use memchr::{memchr, memchr_iter, memrchr};
 

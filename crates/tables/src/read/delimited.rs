@@ -8,8 +8,9 @@ use rayon::prelude::*;
 use super::assembler::Assembler;
 use super::batch::{Batch, is_blank};
 use super::blocks::{Block, Blocks};
+use super::layout;
 use super::layout::{Layout, SAMPLE_ROWS};
-use super::{layout, unreadable};
+use crate::error::unreadable;
 use crate::limits::MAX_LINE_BYTES;
 use crate::{Column, Error, Result};
 

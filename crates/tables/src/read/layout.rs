@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use crate::cell::{Cell, trim};
 use crate::error::{counted, quoted};
 use crate::formatted::FormattedNumber;

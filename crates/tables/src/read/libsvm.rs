@@ -5,8 +5,7 @@ use std::io::BufRead;
 
 use super::assembler::Assembler;
 use super::batch::Batch;
-use super::unreadable;
-use crate::error::quoted;
+use crate::error::{quoted, unreadable};
 use crate::limits::{check_shape, check_sparse, is_sparse};
 use crate::numbers::Numbers;
 use crate::{Column, Error, Result};

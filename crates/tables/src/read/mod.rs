@@ -9,6 +9,7 @@ mod assembler;
 mod batch;
 mod blocks;
 mod delimited;
+mod dispatch;
 mod footer;
 pub(crate) mod format;
 #[cfg(any(feature = "parquet", feature = "statistical", feature = "xlsx"))]
@@ -18,6 +19,7 @@ mod gzip;
 mod labelled;
 mod layout;
 mod libsvm;
+pub(crate) mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[cfg(feature = "statistical")]
@@ -38,48 +40,15 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::JoinHandle;
 
 use self::assembler::Assembler;
-use crate::notation::Notation;
-use crate::{Column, Error, Result, Table, cell};
-
-/// Choices for [`Table::read`].
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// Columns to keep exactly as written, such as ids, where `007` is not `7`.
-    pub verbatim: Vec<String>,
-    /// The sheet of a workbook, or the data set of a SAS transport file. Needed only if several hold data.
-    pub sheet: Option<String>,
-    /// Further spellings of a missing cell: `VALUE`, or `COLUMN=VALUE` for one column.
-    pub missing: Vec<String>,
-    /// The first row is data, and the columns are named 1, 2, and so on.
-    pub no_header: bool,
-    /// The lines to pass over: those at the top, or those under the header if that is the top line.
-    /// By default, titles and extra header rows are recognised.
-    pub skip: Option<usize>,
-    /// Columns that the table should have. Of several header rows, they pick the right one.
-    pub expected: Vec<String>,
-    /// That of a model's training file, which settles a number such as 1,234 if nothing else does.
-    #[doc(hidden)]
-    pub notation: Notation,
-}
-
-impl ReadOptions {
-    fn column(&self, name: &str) -> Column {
-        let is_it = |wanted: &String| cell::fold_name(wanted) == cell::fold_name(name);
-        Column::empty(cell::trim(name).into(), self.verbatim.iter().any(is_it))
-    }
-}
-
-fn unreadable(file: &str, cause: std::io::Error) -> Error {
-    Error::Unreadable { file: file.into(), cause }
-}
+use self::options::ReadOptions;
+use crate::{Result, Table};
 
 impl Table {
     /// Reads a file, a folder of Parquet parts, or for the path `-` standard input.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         let mut assembler = Assembler::new(source::name(path), options, None);
-        format::read(path, &mut assembler)?;
+        dispatch::read(path, &mut assembler)?;
         assembler.finish()
     }
 
@@ -92,7 +61,7 @@ impl Table {
         let reader = std::thread::spawn(move || {
             let send = |part| sender.send(Ok(part)).is_ok();
             let mut assembler = Assembler::new(source::name(&path), &options, Some(&send));
-            let last = format::read(&path, &mut assembler).and_then(|()| assembler.finish());
+            let last = dispatch::read(&path, &mut assembler).and_then(|()| assembler.finish());
             // Nobody is left to tell, if this fails.
             let _ = sender.send(last);
         });

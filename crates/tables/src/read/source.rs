@@ -2,10 +2,11 @@
 //! one, which has no name and vanishes with the process.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io;
+use std::io::{Read, Seek, Write};
 use std::path::Path;
 
-use super::unreadable;
+use crate::error::unreadable;
 use crate::limits::Expansion;
 use crate::{Error, Result};
 

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::read;
 use crate::Result;
+use crate::error::unreadable;
 use crate::read::assembler::Assembler;
-use crate::read::source::{self, Source};
-use crate::read::unreadable;
+use crate::read::source;
+use crate::read::source::Source;
 
 /// Tables whose log says which parts still count: its folder, the format, and a way to convert it.
 const LOGGED: [(&str, &str, &str); 3] = [
