@@ -63,7 +63,7 @@ impl Batch {
             let refusal = Error::at(format!("{file}, line {line}"), problem);
             let filled = Vec::from_iter(cells.map(trim).filter(|cell| !cell.is_empty()));
             self.remarks.push(Remark { text: filled.join(" "), refusal });
-            return match super::footer::is_prose(&filled) {
+            return match super::prose::is_prose(&filled) {
                 true => Ok(()),
                 false => Err(self.remarks.swap_remove(0).refusal),
             };

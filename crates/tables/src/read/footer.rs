@@ -1,6 +1,7 @@
 //! The totals and footnotes that people put under a table.
 
 use super::batch::Batch;
+use super::prose::{is_prose, opens_a_note};
 use crate::census::numbers_and_words;
 use crate::error::{counted, quoted};
 use crate::{Column, cell};
@@ -10,19 +11,6 @@ pub(super) const MAX_ROWS: usize = 20;
 /// With fewer rows above it, a row may equal their sum by chance.
 const FEW_ROWS: usize = 5;
 
-const OPENINGS: &[&str] = &[
-    "source:",
-    "sources:",
-    "data source",
-    "note:",
-    "notes:",
-    "quelle:",
-    "*",
-    "†",
-    "#",
-    "©",
-    "```",
-];
 const TOTALS: &[&str] = &[
     "total",
     "totals",
@@ -37,17 +25,6 @@ const TOTALS: &[&str] = &[
     "totaal",
     "totale",
 ];
-
-fn opens_a_note(text: &str) -> bool {
-    OPENINGS.iter().any(|opening| cell::fold(text).starts_with(opening))
-}
-
-/// Whether a line with these filled cells is a sentence, and not a damaged row.
-pub(super) fn is_prose(cells: &[&str]) -> bool {
-    let is_phrase = |text: &str| text.contains(char::is_alphabetic) && text.contains([' ', ':']);
-    let has_number = cells.iter().any(|text| matches!(cell::parse(text), cell::Cell::Number(..)));
-    cells.first().is_some_and(|first| opens_a_note(first) || (is_phrase(first) && !has_number))
-}
 
 /// Takes the footer off the rows, and describes it together with the `remarks` that follow it.
 ///

@@ -22,6 +22,7 @@ mod libsvm;
 pub(crate) mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod prose;
 #[cfg(feature = "statistical")]
 mod sas;
 mod source;
