@@ -10,59 +10,37 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod cell;
-mod census;
-mod codebook;
-mod column;
-mod effects;
-mod encoder;
+mod encode;
 mod error;
-mod features;
-mod flags;
-mod floats;
-mod formatted;
-mod labels;
-mod levels;
 mod limits;
-mod missing;
-mod notation;
-mod numbers;
-mod numeric;
-mod order;
-mod plain;
-mod preparation;
+mod parse;
 mod read;
-mod row_hashes;
-mod schema;
-mod statistics;
 mod table;
-mod tally;
-mod value_labels;
 
-pub use cell::same_value;
-pub use column::Column;
-pub use effects::Effect;
-pub use encoder::Encoder;
+pub use encode::effects::Effect;
+pub use encode::encoder::Encoder;
+pub use encode::features::Features;
+pub use encode::labels::Classes;
+pub use encode::preparation::Preparation;
+pub use encode::schema::{Cells, Field, Schema};
 pub use error::{Error, Result};
-pub use features::Features;
-pub use labels::Classes;
-pub use missing::MissingCodes;
-pub use preparation::Preparation;
+pub use parse::cell::same_value;
 pub use read::Parts;
 pub use read::options::ReadOptions;
-pub use schema::{Cells, Field, Schema};
 pub use table::Table;
-pub use tally::Tally;
+pub use table::column::Column;
+pub use table::missing::MissingCodes;
+pub use table::tally::Tally;
 
 /// What `riskmodel` and its bindings need. It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cell::same_header;
-    pub use crate::codebook::{Codebook, Coding, Request, Scale};
-    pub use crate::flags::{FLAG_SPELLINGS, truth};
-    pub use crate::floats::shortest_decimal;
-    pub use crate::notation::Notation;
-    pub use crate::order::grade;
+    pub use crate::encode::codebook::{Codebook, Coding, Request, Scale};
+    pub use crate::encode::row_hashes::stir;
+    pub use crate::parse::cell::same_header;
+    pub use crate::parse::flags::{FLAG_SPELLINGS, truth};
+    pub use crate::parse::floats::shortest_decimal;
+    pub use crate::parse::notation::Notation;
     pub use crate::read::format::Format;
-    pub use crate::row_hashes::stir;
+    pub use crate::table::order::grade;
 }

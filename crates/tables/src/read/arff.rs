@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use super::assembler::Assembler;
 use super::batch::Batch;
-use crate::column::Role;
 use crate::error::{quoted, unreadable};
 use crate::limits::check_shape;
+use crate::table::column::Role;
 use crate::{Column, Error, Result};
 
 const WEIGHT_COLUMN: &str = "instance weight";

@@ -6,8 +6,9 @@ use arrow::datatypes::{DataType, Float32Type, Float64Type, Int64Type, TimeUnit};
 use arrow::error::ArrowError;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 
-use crate::floats::shortest_decimal;
-use crate::{Column, formatted};
+use crate::Column;
+use crate::parse::floats::shortest_decimal;
+use crate::parse::formatted;
 
 /// Adds an array's cells to a column.
 pub(super) fn fill(column: &mut Column, array: &dyn Array) -> Result<(), ArrowError> {

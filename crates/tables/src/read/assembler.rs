@@ -5,7 +5,8 @@ use super::footer;
 use super::options::ReadOptions;
 use crate::error::{counted, listed};
 use crate::limits::check_shape;
-use crate::{Column, Error, Result, Table, notation};
+use crate::parse::notation;
+use crate::{Column, Error, Result, Table};
 
 /// A part is handed on once it has this many cells: 4 MB as numbers.
 const PART_CELLS: usize = 500_000;

@@ -1,7 +1,7 @@
 //! Some rows of a file, as columns whose notation is not yet settled.
 
-use crate::cell::trim;
 use crate::error::counted;
+use crate::parse::cell::trim;
 use crate::{Column, Error, Result};
 
 #[derive(Default)]

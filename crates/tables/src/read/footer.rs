@@ -2,9 +2,10 @@
 
 use super::batch::Batch;
 use super::prose::{is_prose, opens_a_note};
-use crate::census::numbers_and_words;
+use crate::Column;
 use crate::error::{counted, quoted};
-use crate::{Column, cell};
+use crate::parse::cell;
+use crate::table::census::numbers_and_words;
 
 /// A longer run of odd rows is no footer.
 pub(super) const MAX_ROWS: usize = 20;

@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use super::options::ReadOptions;
-use crate::cell::{Cell, trim};
 use crate::error::{counted, quoted};
-use crate::formatted::FormattedNumber;
 use crate::limits::check_shape;
-use crate::{Column, MissingCodes, cell};
+use crate::parse::cell;
+use crate::parse::cell::{Cell, trim};
+use crate::parse::formatted::FormattedNumber;
+use crate::{Column, MissingCodes};
 
 /// The filled rows at the top from which the layout is judged.
 pub(super) const SAMPLE_ROWS: usize = 40;

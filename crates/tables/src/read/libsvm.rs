@@ -7,7 +7,7 @@ use super::assembler::Assembler;
 use super::batch::Batch;
 use crate::error::{quoted, unreadable};
 use crate::limits::{check_shape, check_sparse, is_sparse};
-use crate::numbers::Numbers;
+use crate::table::numbers::Numbers;
 use crate::{Column, Error, Result};
 
 fn tokens(line: &str) -> impl Iterator<Item = &str> {

@@ -1,7 +1,8 @@
 //! The choices for reading a table.
 
-use crate::notation::Notation;
-use crate::{Column, cell};
+use crate::Column;
+use crate::parse::cell;
+use crate::parse::notation::Notation;
 
 /// Choices for [`Table::read`].
 #[derive(Debug, Clone, Default)]

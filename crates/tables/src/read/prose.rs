@@ -1,6 +1,6 @@
 //! Telling a note that someone wrote under a table from a row of it.
 
-use crate::cell;
+use crate::parse::cell;
 
 const OPENINGS: &[&str] = &[
     "source:",

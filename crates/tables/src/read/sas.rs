@@ -9,10 +9,11 @@ use super::batch::Batch;
 use super::guard::damaged;
 use super::labelled::time_text;
 use super::source::Source;
-use crate::floats::before_truncation;
-use crate::formatted::SECONDS_PER_DAY;
 use crate::limits::check_shape;
-use crate::{Column, Result, formatted};
+use crate::parse::floats::before_truncation;
+use crate::parse::formatted;
+use crate::parse::formatted::SECONDS_PER_DAY;
+use crate::{Column, Result};
 
 /// A number's sign and exponent take this many bits more than its leading 1 saves.
 const OVERHEAD_BITS: i32 = 11;

@@ -12,10 +12,10 @@ use super::assembler::Assembler;
 use super::batch::Batch;
 use super::guard::damaged;
 use super::source::Source;
-use crate::column::Role;
-use crate::formatted::SECONDS_PER_DAY;
 use crate::limits::check_shape;
-use crate::value_labels::ValueLabel;
+use crate::parse::formatted::SECONDS_PER_DAY;
+use crate::table::column::Role;
+use crate::table::value_labels::ValueLabel;
 use crate::{Column, Result};
 
 const BATCH_ROWS: usize = 1_024;

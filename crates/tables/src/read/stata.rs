@@ -16,10 +16,10 @@ use super::guard::damaged;
 use super::labelled::time_text;
 use super::source::Source;
 use crate::Result;
-use crate::floats::shortest_decimal;
-use crate::formatted::{SECONDS_PER_DAY, span};
 use crate::limits::check_shape;
-use crate::value_labels::ValueLabel;
+use crate::parse::floats::shortest_decimal;
+use crate::parse::formatted::{SECONDS_PER_DAY, span};
+use crate::table::value_labels::ValueLabel;
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {
     let failed = |cause: DtaError| damaged(&source.name, "a Stata file", cause);

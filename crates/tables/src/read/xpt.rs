@@ -12,8 +12,8 @@ use super::sas::push_number;
 use super::source::Source;
 use crate::Result;
 use crate::error::listed;
-use crate::floats::before_truncation;
 use crate::limits::check_shape;
+use crate::parse::floats::before_truncation;
 
 const FORMAT: &str = "a SAS transport file";
 /// The file is padded to a whole number of such records.

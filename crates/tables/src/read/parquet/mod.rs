@@ -20,8 +20,8 @@ use super::assembler::Assembler;
 use super::batch::Batch;
 use super::guard::{against_panics, damaged};
 use super::source::Source;
-use crate::column::Role;
 use crate::error::unreadable;
+use crate::table::column::Role;
 use crate::{Column, Result};
 
 /// Cells that are decoded at a time, in no fewer rows than this.

@@ -11,7 +11,7 @@ use super::layout;
 use super::layout::{Layout, SAMPLE_ROWS};
 use super::source::Source;
 use crate::error::quoted;
-use crate::formatted::span;
+use crate::parse::formatted::span;
 use crate::{Column, Result};
 
 pub(super) fn read(source: &Source, assembler: &mut Assembler<'_>) -> Result<()> {

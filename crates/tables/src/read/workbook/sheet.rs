@@ -7,9 +7,9 @@ use calamine::{
     Data, Dimensions, Range, Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs,
 };
 
-use crate::cell;
 use crate::error::{counted, listed, quoted};
 use crate::limits::check_shape;
+use crate::parse::cell;
 use crate::read::footer;
 use crate::read::source::MAX_HELD_BYTES;
 

@@ -2,9 +2,9 @@ use std::sync::OnceLock;
 
 use ndarray::Array2;
 
-use crate::levels::positions;
-use crate::numbers::ByRow;
-use crate::preparation::{Encoding, Scaling};
+use super::preparation::{Encoding, Scaling};
+use crate::table::levels::positions;
+use crate::table::numbers::ByRow;
 use crate::{Column, Preparation, Result, Table, Tally};
 
 /// Rows that are encoded together, one column at a time, while they stay in the cache.

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::features::FeatureKind;
+use super::statistics::is_constant;
 use crate::error::{counted, listed};
-use crate::features::FeatureKind;
-use crate::levels::{Levels, positions};
 use crate::limits::check_shape;
-use crate::statistics::is_constant;
+use crate::table::levels::{Levels, positions};
 use crate::{Column, Features, Result, Table, Tally};
 
 /// The columns that a model reads, each a number or one of a list of categories.

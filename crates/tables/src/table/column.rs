@@ -1,14 +1,15 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::cell::Cell;
-use crate::formatted::{FormattedNumber, NumberFormat};
-use crate::levels::Distinct;
-use crate::notation::MarkSightings;
-use crate::numbers::Numbers;
-use crate::plain::{EXACT_DIGITS, Spelling};
-use crate::value_labels::ValueLabel;
-use crate::{ReadOptions, cell, notation, plain};
+use super::levels::Distinct;
+use super::numbers::Numbers;
+use super::value_labels::ValueLabel;
+use crate::ReadOptions;
+use crate::parse::cell::Cell;
+use crate::parse::formatted::{FormattedNumber, NumberFormat};
+use crate::parse::notation::MarkSightings;
+use crate::parse::plain::{EXACT_DIGITS, Spelling};
+use crate::parse::{cell, notation, plain};
 
 /// One named column, whose cells are numbers, words or missing.
 #[derive(Debug, Clone, Default)]
@@ -67,7 +68,7 @@ pub(crate) enum Role {
     #[default]
     Unstated,
     Categories,
-    /// A [codebook](crate::codebook) has turned its categories into numbers.
+    /// A [codebook](crate::encode::codebook) has turned its categories into numbers.
     Numbers,
     RowNames,
     /// How many cases each row stands for.
@@ -367,7 +368,7 @@ impl Column {
     /// Whether its source declares it to be categories, or most of its cells are words.
     #[doc(hidden)]
     pub fn holds_categories(&self) -> bool {
-        let (numbers, words) = crate::census::numbers_and_words(self);
+        let (numbers, words) = crate::table::census::numbers_and_words(self);
         self.role != Role::Numbers
             && (self.role == Role::Categories
                 || words > numbers
@@ -413,6 +414,6 @@ impl Column {
     ///
     /// Missing cells get 0. Codes that differ only in zeros, such as 0389 and 389, are not equal.
     pub fn ranks(&self) -> Vec<usize> {
-        crate::levels::Levels::of(self).ranks
+        crate::table::levels::Levels::of(self).ranks
     }
 }

@@ -1,8 +1,9 @@
 //! What a column that might be a feature holds.
 
-use crate::column::{Role, Word};
-use crate::formatted::NumberFormat;
-use crate::{Column, cell, formatted};
+use super::column::{Role, Word};
+use crate::Column;
+use crate::parse::formatted::NumberFormat;
+use crate::parse::{cell, formatted};
 
 /// With fewer rows, values may all differ by chance.
 const FEW_ROWS: usize = 8;

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::flags::truth;
-use crate::floats::narrowed;
-use crate::plain::Spelling;
-use crate::{Column, cell};
+use crate::Column;
+use crate::parse::cell;
+use crate::parse::flags::truth;
+use crate::parse::floats::narrowed;
+use crate::parse::plain::Spelling;
 
 /// The distinct cells of a column, before any are merged.
 pub(crate) struct Distinct {

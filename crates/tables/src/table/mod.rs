@@ -1,10 +1,23 @@
+//! A table in memory, and its columns.
+
+pub(crate) mod census;
+pub(crate) mod column;
+pub(crate) mod levels;
+pub(crate) mod missing;
+pub(crate) mod numbers;
+pub(crate) mod numeric;
+pub(crate) mod order;
+pub(crate) mod tally;
+pub(crate) mod value_labels;
+
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
-use crate::column::Role;
+use self::column::Role;
 use crate::error::{counted, listed, quoted};
-use crate::notation::Notation;
-use crate::{Column, Error, Result, cell};
+use crate::parse::cell;
+use crate::parse::notation::Notation;
+use crate::{Column, Error, Result};
 
 /// Named columns of equal length, which remember where in the file each row stood.
 #[derive(Debug, Clone)]

@@ -2,8 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::cell;
-use crate::cell::Cell;
+use super::cell;
+use super::cell::Cell;
 
 /// Longer ones first, where one begins or ends another.
 const UNITS: &[&str] = &[

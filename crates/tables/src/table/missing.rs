@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::cell::Cell;
-use crate::column::Word;
-use crate::floats::narrowed;
-use crate::{Column, Table, Tally, cell};
+use super::column::Word;
+use crate::parse::cell;
+use crate::parse::cell::Cell;
+use crate::parse::floats::narrowed;
+use crate::{Column, Table, Tally};
 
 /// The values that stand for a missing cell in one column.
 #[derive(Debug, Clone, Default)]

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::cell::Cell;
-use crate::column::{Rewrite, Word};
+use super::column::{Rewrite, Word};
+use super::levels::Distinct;
 use crate::error::{listed, quoted};
-use crate::flags::truth;
-use crate::levels::Distinct;
-use crate::{Column, MissingCodes, cell};
+use crate::parse::cell;
+use crate::parse::cell::Cell;
+use crate::parse::flags::truth;
+use crate::{Column, MissingCodes};
 
 /// In a column of categories, a few stray codes may lack a label. At least this share of cells have one.
 const LABELLED_SHARE: f64 = 0.95;

@@ -3,9 +3,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{listed, quoted};
-use crate::flags::truth;
-use crate::levels::Distinct;
-use crate::{Column, Result, Table, cell};
+use crate::parse::cell;
+use crate::parse::flags::truth;
+use crate::table::levels::Distinct;
+use crate::{Column, Result, Table};
 
 /// What a label says where that is evident: a flag's spelling, or −1 for no.
 fn evident(label: &str) -> Option<bool> {

@@ -1,13 +1,15 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashSet};
 
-use crate::census::{holds_dates, is_numbered_id, is_row_index, looks_like_id};
-use crate::column::Role;
 use crate::error::{counted, listed, quoted};
-use crate::levels::Levels;
 use crate::limits::MAX_CATEGORIES;
-use crate::numbers::ByRow;
-use crate::{Column, Error, Result, Table, cell, census, limits};
+use crate::parse::cell;
+use crate::table::census;
+use crate::table::census::{holds_dates, is_numbered_id, is_row_index, looks_like_id};
+use crate::table::column::Role;
+use crate::table::levels::Levels;
+use crate::table::numbers::ByRow;
+use crate::{Column, Error, Result, Table, limits};
 
 /// The columns of a table that serve as features, each known to be numeric or categorical.
 #[derive(Debug)]

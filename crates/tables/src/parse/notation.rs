@@ -3,10 +3,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cell::Mark;
+use super::formatted::FormattedNumber;
 use crate::Column;
-use crate::cell::Mark;
 use crate::error::quoted;
-use crate::formatted::FormattedNumber;
 
 /// An index into the arrays here.
 const POINT: usize = 0;

@@ -6,13 +6,15 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::column::{Rewrite, Role, Word};
+use super::preparation::Encoding;
 use crate::error::listed;
-use crate::flags::truth;
-use crate::levels::Distinct;
-use crate::preparation::Encoding;
-use crate::value_labels::{LabelIndex, ValueLabel};
-use crate::{Column, Features, MissingCodes, Preparation, Table, cell, order};
+use crate::parse::cell;
+use crate::parse::flags::truth;
+use crate::table::column::{Rewrite, Role, Word};
+use crate::table::levels::Distinct;
+use crate::table::order;
+use crate::table::value_labels::{LabelIndex, ValueLabel};
+use crate::{Column, Features, MissingCodes, Preparation, Table};
 
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! The commonest cell, a plain decimal, read in one pass.
 
-use crate::cell;
-use crate::cell::Mark;
+use super::cell;
+use super::cell::Mark;
 
 /// Powers of ten that a float holds exactly, as far as they are needed.
 const POWERS: [f64; 16] =

@@ -1,6 +1,6 @@
 //! The spellings of a flag, which is a column of yes or no.
 
-use crate::cell;
+use super::cell;
 
 /// Each for no and then for yes, in the form in which words are compared.
 pub const FLAG_SPELLINGS: [[&str; 2]; 5] =

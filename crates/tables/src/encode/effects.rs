@@ -1,6 +1,6 @@
 //! A linear score of prepared features, told in terms of the raw columns.
 
-use crate::preparation::{Encoding, Scaling};
+use super::preparation::{Encoding, Scaling};
 use crate::{Field, Preparation, Schema};
 
 /// What one raw column adds to a linear score.

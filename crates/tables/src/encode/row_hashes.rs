@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::codebook::{Codebook, Scale};
-use crate::levels::{Distinct, positions};
-use crate::{Column, Table, cell};
+use super::codebook::{Codebook, Scale};
+use crate::parse::cell;
+use crate::table::levels::{Distinct, positions};
+use crate::{Column, Table};
 
 /// Columns that one thread hashes together.
 const CHUNK_COLUMNS: usize = 64;

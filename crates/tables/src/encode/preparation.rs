@@ -1,11 +1,12 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::features::FeatureKind;
-use crate::levels::Levels;
+use super::features::FeatureKind;
+use super::schema::constant_note;
+use super::statistics;
 use crate::limits::{check_shape, check_sparse};
-use crate::schema::constant_note;
-use crate::{Column, Features, Result, statistics};
+use crate::table::levels::Levels;
+use crate::{Column, Features, Result};
 
 /// How columns become features: imputation, one-hot encoding and scaling, from training rows alone.
 ///

@@ -1,8 +1,9 @@
 //! Categories that have an order.
 
-use crate::levels::Distinct;
-use crate::value_labels::ValueLabel;
-use crate::{Column, cell};
+use super::levels::Distinct;
+use super::value_labels::ValueLabel;
+use crate::Column;
+use crate::parse::cell;
 
 /// Names of categories whose order is plain, from the least up.
 const GRADES: [&str; 10] = [

@@ -1,10 +1,11 @@
 //! A column's numbers, once every cell is known to be one.
 
-use crate::column::Word;
+use super::column::Word;
+use super::numbers::Numbers;
 use crate::error::quoted;
-use crate::formatted::NumberFormat;
-use crate::numbers::Numbers;
-use crate::{Column, Result, Table, Tally, cell};
+use crate::parse::cell;
+use crate::parse::formatted::NumberFormat;
+use crate::{Column, Result, Table, Tally};
 
 /// Squares and sums of numbers up to this size cannot overflow.
 const LARGEST: f64 = 1e100;
