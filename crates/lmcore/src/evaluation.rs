@@ -3,7 +3,7 @@ use crate::sample::check_weights;
 use crate::{Cuts, Error, Result};
 
 /// The 97.5% point of the standard normal distribution.
-const Z: f64 = 1.959_963_984_540_054;
+pub const Z: f64 = 1.959_963_984_540_054;
 
 /// What happened to the cases in one group. Counts are sums of weights.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -23,11 +23,15 @@ impl GroupCount {
 
     /// Wilson's 95% interval for the rate, which takes the cases to be independent.
     pub fn rate_interval(&self) -> Option<(f64, f64)> {
-        let (rate, count) = (self.rate()?, self.count);
-        let centre = (self.events + Z * Z / 2.0) / (count + Z * Z);
-        let half = Z * (count * rate * (1.0 - rate) + Z * Z / 4.0).sqrt() / (count + Z * Z);
-        Some(((centre - half).clamp(0.0, rate), (centre + half).clamp(rate, 1.0)))
+        Some(wilson(self.rate()?, self.count))
     }
+}
+
+/// Wilson's 95% interval for a share of this many independent cases.
+pub fn wilson(share: f64, count: f64) -> (f64, f64) {
+    let centre = (share * count + Z * Z / 2.0) / (count + Z * Z);
+    let half = Z * (count * share * (1.0 - share) + Z * Z / 4.0).sqrt() / (count + Z * Z);
+    ((centre - half).clamp(0.0, share), (centre + half).clamp(share, 1.0))
 }
 
 /// Cases and events per group, from any model's groups.
@@ -104,17 +108,31 @@ pub fn auc(scores: &[f64], labels: &[bool], weights: Option<&[f64]>) -> Result<O
     }
     let mut order = Vec::from_iter(0..scores.len());
     order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-    let (mut negatives, mut positives, mut wins) = (0.0, 0.0, 0.0);
-    for tied in order.chunk_by(|&a, &b| scores[a] == scores[b]) {
+    let ties = order.chunk_by(|&a, &b| scores[a] == scores[b]).map(|tied| {
         let mut here = [0.0; 2];
         for &row in tied {
             here[usize::from(labels[row])] += weights.map_or(1.0, |weights| weights[row]);
         }
-        wins += here[1] * (negatives + here[0] / 2.0);
-        negatives += here[0];
-        positives += here[1];
+        here
+    });
+    Ok(mann_whitney(ties, |_| ()))
+}
+
+/// The AUC, from the weight of negative and of positive cases at each score, in rising order.
+///
+/// `visit` gets each score's mid-rank within either class, from which DeLong's variance follows.
+pub fn mann_whitney(
+    ties: impl IntoIterator<Item = [f64; 2]>,
+    mut visit: impl FnMut([f64; 2]),
+) -> Option<f64> {
+    let (mut below, mut wins) = ([0.0; 2], 0.0);
+    for here in ties {
+        let mid_ranks = [0, 1].map(|class| below[class] + here[class] / 2.0);
+        visit(mid_ranks);
+        wins += here[1] * mid_ranks[0];
+        below = [below[0] + here[0], below[1] + here[1]];
     }
-    Ok((negatives * positives > 0.0).then(|| wins / (negatives * positives)))
+    (below[0] * below[1] > 0.0).then(|| wins / (below[0] * below[1]))
 }
 
 fn check_rows(labels: &[bool], weights: Option<&[f64]>) -> Result<()> {

@@ -125,6 +125,7 @@ pub use tuning::{Trial, Tuning, cross_validate};
 /// What `riskmodel` needs. It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::evaluation::{Z, mann_whitney, wilson};
     pub use crate::solver::plan::{Columns, Plan};
     pub use crate::tuning::HeldOut;
 }

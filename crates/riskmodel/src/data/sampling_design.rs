@@ -7,12 +7,10 @@
 
 use std::collections::BTreeMap;
 
+pub(crate) use lmcore::internal::Z;
 use serde::Serialize;
 
 use super::cases::Case;
-
-/// The 97.5% point of the standard normal distribution.
-pub(crate) const Z: f64 = 1.959_963_984_540_054;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SamplingDesign<'a> {
@@ -31,13 +29,8 @@ const UNSEEN_CASES: f64 = 5.0;
 
 /// Wilson's 95% interval for a share of this many independent cases.
 pub(crate) fn wilson(value: f64, count: f64) -> Estimate {
-    let centre = (value * count + Z * Z / 2.0) / (count + Z * Z);
-    let half = Z * (count * value * (1.0 - value) + Z * Z / 4.0).sqrt() / (count + Z * Z);
-    Estimate {
-        value,
-        low: (centre - half).clamp(0.0, value),
-        high: (centre + half).clamp(value, 1.0),
-    }
+    let (low, high) = lmcore::internal::wilson(value, count);
+    Estimate { value, low, high }
 }
 
 impl Estimate {

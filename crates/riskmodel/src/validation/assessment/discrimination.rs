@@ -1,5 +1,6 @@
 //! The area under the ROC curve, with DeLong's variance.
 
+use lmcore::internal::mann_whitney;
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -51,19 +52,17 @@ impl Auc {
             if totals.contains(&0.0) {
                 continue;
             }
-            let (mut below, mut wins) = ([0.0; 2], 0.0);
-            for tied in fold.chunk_by(|a, b| a.0 == b.0) {
-                let here = weigh(tied);
-                let passed = [0, 1].map(|class| below[class] + here[class] / 2.0);
+            let ties = fold.chunk_by(|a, b| a.0 == b.0);
+            let mut members = ties.clone();
+            areas.extend(mann_whitney(ties.map(weigh), |passed| {
                 let own = [
                     (1.0 - passed[1] / totals[1], totals[0].recip()),
                     (passed[0] / totals[0], totals[1].recip()),
                 ];
-                tied.iter().for_each(|&(_, k)| placements[k] = own[usize::from(cases[k].positive)]);
-                wins += here[1] * passed[0];
-                below = [below[0] + here[0], below[1] + here[1]];
-            }
-            areas.push(wins / (below[0] * below[1]));
+                for &(_, k) in members.next().unwrap_or_default() {
+                    placements[k] = own[usize::from(cases[k].positive)];
+                }
+            }));
         }
         let value = (!areas.is_empty()).then(|| readout::mean(&areas))?;
         let influences =
