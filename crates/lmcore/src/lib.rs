@@ -95,6 +95,7 @@ mod fit;
 mod folds;
 mod kernel;
 mod lambdas;
+mod links;
 mod loss;
 mod model;
 mod penalty;
@@ -126,6 +127,7 @@ pub use tuning::{Trial, Tuning, cross_validate};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::evaluation::{Z, mann_whitney, wilson};
+    pub use crate::links::{logit, sigmoid};
     pub use crate::solver::plan::{Columns, Plan};
     pub use crate::tuning::HeldOut;
 }

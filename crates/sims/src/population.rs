@@ -90,7 +90,7 @@ impl Population {
 
     fn probability(&self, point: ArrayView1<'_, f64>) -> f64 {
         if let Some(slope) = self.slope {
-            return 1.0 / (1.0 + (-slope * point[0]).exp());
+            return lmcore::internal::sigmoid(slope * point[0]);
         }
         let position = match self.shape {
             Shape::Bands => point[0],

@@ -33,11 +33,11 @@ impl SmoothLoss for Logistic {
     }
 
     fn threshold(&self, probability: f64) -> f64 {
-        (probability / (1.0 - probability)).ln()
+        crate::links::logit(probability)
     }
 
     fn probability(&self, score: f64) -> f64 {
-        1.0 / (1.0 + (-score).exp())
+        crate::links::sigmoid(score)
     }
 
     /// The excess risk is a Kullback–Leibler divergence, at least 2(p − π)² by Pinsker.
