@@ -2,3 +2,4 @@
 
 pub(crate) mod distribution;
 pub(crate) mod links;
+pub(crate) mod logistic;

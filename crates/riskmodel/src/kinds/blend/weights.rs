@@ -2,16 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::stats::links::sigmoid;
+use crate::stats::logistic::{Derivatives, Newton, Observation, dot};
 
 /// Times the squared distance from equal weights, against the summed loss: worth a few dozen cases.
 const SHRINKAGE: f64 = 5.0;
-const MAX_NEWTON_STEPS: usize = 50;
+
 /// The start is near the optimum, and steps this short keep the quadratic model true.
-const LONGEST_STEP: f64 = 0.25;
+const NEWTON: Newton = Newton { max_steps: 50, longest_step: 0.25, tolerance: 1e-5 };
 /// The members are correlated, so one coordinate at a time takes many sweeps. Each is cheap.
 const MAX_SWEEPS: usize = 300;
-const SETTLED: f64 = 1e-5;
 
 /// The blend's log-odds are the intercept plus each member's times its weight.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -40,40 +39,31 @@ impl Weights {
             |k: usize| votes.iter().map(|vote| vote.weight * vote.scores[k]).sum::<f64>() / total;
         let means = [0, 1, 2].map(mean);
         // Centred, so that the intercept, which comes last, moves apart from the weights.
-        let inputs = Vec::from_iter(votes.iter().map(|vote| {
+        let observations = Vec::from_iter(votes.iter().map(|vote| {
             let [a, b, c] = [0, 1, 2].map(|k| vote.scores[k] - means[k]);
-            [a, b, c, 1.0]
+            Observation {
+                inputs: [a, b, c, 1.0],
+                offset: 0.0,
+                positive: vote.positive,
+                weight: per_case * vote.weight,
+            }
         }));
         let shrinkage = 2.0 * SHRINKAGE;
         let start = [1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, means.iter().sum::<f64>() / 3.0];
         let mut point = start;
-        for _ in 0..MAX_NEWTON_STEPS {
-            let mut gradient: [f64; 4] =
-                std::array::from_fn(|k| shrinkage * f64::from(k < 3) * (point[k] - start[k]));
-            let mut hessian: [[f64; 4]; 4] = std::array::from_fn(|i| {
-                std::array::from_fn(|j| f64::from(i == j) * if i < 3 { shrinkage } else { 1.0 })
-            });
-            for (vote, input) in votes.iter().zip(&inputs) {
-                let probability = sigmoid(dot(&point, input));
-                let weight = per_case * vote.weight;
-                for i in 0..4 {
-                    gradient[i] += weight * (probability - f64::from(vote.positive)) * input[i];
-                    (0..4).for_each(|j| {
-                        hessian[i][j] +=
-                            weight * probability * (1.0 - probability) * input[i] * input[j]
-                    });
+        NEWTON.minimise(
+            &mut point,
+            &observations,
+            |point, Derivatives { mut gradient, mut hessian }| {
+                for member in 0..3 {
+                    gradient[member] += shrinkage * (point[member] - start[member]);
+                    hessian[member][member] += shrinkage;
                 }
-            }
-            let step = bounded_step(&point, &gradient, &hessian);
-            let size = step.iter().map(|by| by.abs()).fold(0.0, f64::max);
-            point
-                .iter_mut()
-                .zip(step)
-                .for_each(|(at, by)| *at += by * (LONGEST_STEP / size).min(1.0));
-            if size < SETTLED {
-                break;
-            }
-        }
+                // Keeps the intercept's step finite when the classes are separated.
+                hessian[3][3] += 1.0;
+                Some(bounded_step(point, &gradient, &hessian))
+            },
+        );
         let [additive, trees, rbf, level] = point;
         Self { additive, trees, rbf, intercept: level - dot(&point, &means) }
     }
@@ -84,10 +74,6 @@ impl Weights {
             .map(|((a, t), r)| self.intercept + self.additive * a + self.trees * t + self.rbf * r)
             .collect()
     }
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 /// The quadratic model's best step that leaves no weight below 0, by coordinate descent.
@@ -103,6 +89,7 @@ fn bounded_step(point: &[f64; 4], gradient: &[f64; 4], hessian: &[[f64; 4]; 4]) 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::stats::links::sigmoid;
 
     #[test]
     fn the_true_score_gets_all_the_weight_and_a_reversed_one_none() {

@@ -5,7 +5,8 @@ use serde::Serialize;
 use super::{Estimate, SamplingDesign};
 use crate::data::cases::{Case, repeats};
 use crate::stats::distribution::Distribution;
-use crate::stats::links::{logit, sigmoid};
+use crate::stats::links::logit;
+use crate::stats::logistic::{Derivatives, Newton, Observation};
 
 /// The curve has a bin for about this many cases, within these bounds.
 const CASES_PER_BIN: usize = 30;
@@ -72,41 +73,33 @@ impl Calibration {
 ///
 /// None if the classes are separated, or the log-odds do not vary.
 fn regress(log_odds: &[f64], design: SamplingDesign<'_>, has_slope: bool) -> Option<Estimate> {
-    let (mut intercept, mut slope) = (0.0, if has_slope { 0.0 } else { 1.0 });
-    for _ in 0..MAX_NEWTON_STEPS {
-        let residual = |k: usize| {
-            f64::from(design.cases[k].positive) - sigmoid(intercept + slope * log_odds[k])
-        };
-        let (mut gradient, mut moments) = ([0.0; 2], [0.0; 3]);
-        for (k, (&x, case)) in log_odds.iter().zip(design.cases).enumerate() {
-            let residual = residual(k);
-            let curvature = case.weight * residual.abs() * (1.0 - residual.abs());
-            gradient =
-                [gradient[0] + case.weight * residual, gradient[1] + case.weight * residual * x];
-            moments = [
-                moments[0] + curvature,
-                moments[1] + curvature * x,
-                moments[2] + curvature * x * x,
-            ];
-        }
-        let centre = moments[1] / moments[0];
-        let spread = moments[2] - centre * moments[1];
-        let slope_step =
-            if has_slope { (gradient[1] - centre * gradient[0]) / spread } else { 0.0 };
-        let intercept_step = gradient[0] / moments[0] - centre * slope_step;
-        let length = slope_step.hypot(intercept_step);
-        if !length.is_finite() || (has_slope && spread <= SETTLED * moments[2]) {
-            return None;
-        } else if length < SETTLED && has_slope {
-            return Some(design.estimate(slope, |k| residual(k) * (log_odds[k] - centre) / spread));
-        } else if length < SETTLED {
-            return Some(design.estimate(intercept, |k| residual(k) / moments[0]));
-        }
-        let share = (LONGEST_STEP / length).min(1.0);
-        intercept += share * intercept_step;
-        slope += share * slope_step;
-    }
-    None
+    let observations = Vec::from_iter(log_odds.iter().zip(design.cases).map(|(&x, case)| {
+        let offset = if has_slope { 0.0 } else { x };
+        Observation { inputs: [1.0, x], offset, positive: case.positive, weight: case.weight }
+    }));
+    // The mean of the log-odds and their sum of squares about it, weighted by the curvature.
+    let centred = |hessian: [[f64; 2]; 2]| {
+        let centre = hessian[0][1] / hessian[0][0];
+        (centre, hessian[1][1] - centre * hessian[0][1])
+    };
+    let newton =
+        Newton { max_steps: MAX_NEWTON_STEPS, longest_step: LONGEST_STEP, tolerance: SETTLED };
+    let mut fit = [0.0; 2];
+    let converged =
+        newton.minimise(&mut fit, &observations, |_, Derivatives { gradient, hessian }| {
+            let (centre, spread) = centred(hessian);
+            let slope = if has_slope { (centre * gradient[0] - gradient[1]) / spread } else { 0.0 };
+            let varies = !has_slope || spread > SETTLED * hessian[1][1];
+            varies.then(|| [-gradient[0] / hessian[0][0] - centre * slope, slope])
+        });
+    let hessian = Derivatives::at(&fit, &observations).hessian;
+    let (centre, spread) = centred(hessian);
+    let residual =
+        |k: usize| f64::from(design.cases[k].positive) - observations[k].probability(&fit);
+    converged.then(|| match has_slope {
+        true => design.estimate(fit[1], |k| residual(k) * (log_odds[k] - centre) / spread),
+        false => design.estimate(fit[0], |k| residual(k) / hessian[0][0]),
+    })
 }
 
 fn curve(probabilities: &[f64], design: SamplingDesign<'_>) -> Vec<CalibrationBin> {
