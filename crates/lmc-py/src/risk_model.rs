@@ -6,7 +6,8 @@ use numpy::PyArray1;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
-use riskmodel::{Fitted, GuaranteeOptions, Monitor, Prediction, Promise, Table};
+use riskmodel::internal::{PredictionField, prediction_columns, reason_columns};
+use riskmodel::{Fitted, GuaranteeOptions, Monitor, Promise, Table};
 
 use crate::interrupt::interruptibly;
 use crate::table::Columns;
@@ -130,30 +131,23 @@ impl RiskModel {
             Ok(both)
         })?;
         let columns = PyDict::new(py);
-        let floats = |name: &str, pick: fn(&Prediction) -> Option<f64>| {
-            let values = rows.iter().map(pick).collect::<Option<Vec<_>>>();
-            values.map_or(Ok(()), |values| columns.set_item(name, PyArray1::from_vec(py, values)))
-        };
-        floats("score", |row| Some(row.score))?;
-        columns
-            .set_item("group", PyArray1::from_iter(py, rows.iter().map(|row| row.group as i64)))?;
-        floats("p_low", |row| Some(row.p_low))?;
-        floats("p_high", |row| Some(row.p_high))?;
-        floats("probability", |row| row.probability)?;
-        for rule in self.model.guarantee().rules() {
-            columns.set_item(
-                rule.column(),
-                PyArray1::from_iter(py, rows.iter().map(|row| rule.covers(row.score))),
-            )?;
+        for (name, field) in prediction_columns(&self.model) {
+            let rows = rows.iter();
+            let values = match field {
+                PredictionField::Number(read) => PyArray1::from_iter(py, rows.map(read)).into_any(),
+                PredictionField::Count(read) => {
+                    PyArray1::from_iter(py, rows.map(|row| read(row) as i64)).into_any()
+                }
+                PredictionField::Flag(read) => PyArray1::from_iter(py, rows.map(read)).into_any(),
+            };
+            columns.set_item(name, values)?;
         }
         for rank in 0..reasons {
+            let [name, value] = reason_columns(rank);
             let own = || why.iter().map(|reasons| reasons.get(rank));
             let names = Vec::from_iter(own().map(|reason| Some(&reason?.column)));
-            columns.set_item(format!("reason_{}", rank + 1), names)?;
-            columns.set_item(
-                format!("reason_{}_value", rank + 1),
-                Vec::from_iter(own().map(|reason| reason?.value.as_ref())),
-            )?;
+            columns.set_item(name, names)?;
+            columns.set_item(value, Vec::from_iter(own().map(|reason| reason?.value.as_ref())))?;
         }
         Ok((columns, warnings))
     }

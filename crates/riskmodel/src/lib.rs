@@ -85,5 +85,6 @@ pub mod internal {
 
     pub use crate::data::cases::Case;
     pub use crate::data::dataset::DataSet;
+    pub use crate::model::columns::{PredictionField, prediction_columns, reason_columns};
     pub use crate::train::experiment::{Experiment, Influence, Run};
 }

@@ -1,5 +1,6 @@
 use anyhow::Result;
 use riskmodel::Prediction;
+use riskmodel::internal::{PredictionField, prediction_columns, reason_columns};
 
 use crate::arguments::PredictArguments;
 use crate::console::monitor;
@@ -8,24 +9,22 @@ use crate::rows::Line;
 pub(crate) fn predict(PredictArguments { rows, reasons }: &PredictArguments) -> Result<()> {
     let model = rows.load_model()?;
     let count = reasons.map_or(0, usize::from);
-    let mut header = Vec::from(["score", "group", "p_low", "p_high"].map(String::from));
-    header.extend(model.surrogate().probability(0.0).map(|_| "probability".into()));
-    header.extend(model.guarantee().rules().map(|rule| rule.column().into()));
-    header.extend(
-        (1..=count).flat_map(|rank| [format!("reason_{rank}"), format!("reason_{rank}_value")]),
-    );
+    let (names, fields): (Vec<_>, Vec<_>) = prediction_columns(&model).into_iter().unzip();
+    let names = names.into_iter().map(String::from);
+    let header = Vec::from_iter(names.chain((0..count).flat_map(reason_columns)));
 
     let monitor = monitor();
     let mut scoring = model.scoring(&monitor);
     rows.write_rows(&model, &header, |part| {
+        let fields = fields.clone();
         if count == 0 {
             let predictions = scoring.predict(part)?;
-            return Ok(Box::new(move |row, line| write(&predictions[row], line)));
+            return Ok(Box::new(move |row, line| write(&predictions[row], &fields, line)));
         }
         let predictions = scoring.predict_with_reasons(part, count)?;
         Ok(Box::new(move |row, line| {
             let (prediction, reasons) = &predictions[row];
-            write(prediction, line);
+            write(prediction, &fields, line);
             for reason in (0..count).map(|rank| reasons.get(rank)) {
                 line.text(reason.map_or("", |reason| &reason.column));
                 line.text(
@@ -38,12 +37,12 @@ pub(crate) fn predict(PredictArguments { rows, reasons }: &PredictArguments) -> 
     Ok(())
 }
 
-fn write(prediction: &Prediction, line: &mut Line<'_>) {
-    line.number(prediction.score);
-    line.count(prediction.group);
-    line.number(prediction.p_low);
-    line.number(prediction.p_high);
-    prediction.probability.into_iter().for_each(|value| line.number(value));
-    let rules = prediction.ruled_out.into_iter().chain(prediction.ruled_in);
-    rules.for_each(|is_covered| line.count(is_covered.into()));
+fn write(prediction: &Prediction, fields: &[PredictionField], line: &mut Line<'_>) {
+    for field in fields {
+        match field {
+            PredictionField::Number(read) => line.number(read(prediction)),
+            PredictionField::Count(read) => line.count(read(prediction)),
+            PredictionField::Flag(read) => line.count(read(prediction).into()),
+        }
+    }
 }
