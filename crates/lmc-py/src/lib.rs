@@ -18,7 +18,11 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 fn value_error(error: impl ToString) -> PyErr {
-    PyValueError::new_err(error.to_string())
+    PyValueError::new_err(reworded(error))
+}
+
+fn reworded(message: impl ToString) -> String {
+    riskmodel::internal::with_python_keywords(&message.to_string())
 }
 
 /// Runs the `lmc` command, and says whether it succeeded.

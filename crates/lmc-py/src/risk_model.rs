@@ -31,7 +31,7 @@ impl Job<'_> {
             interruptibly(self.0.py(), self.1, || work(&table, &monitor), || monitor.cancel())?;
         Ok((
             outcome.map_err(value_error)?,
-            monitor.take_warnings().iter().map(ToString::to_string).collect(),
+            monitor.take_warnings().iter().map(crate::reworded).collect(),
         ))
     }
 }

@@ -48,6 +48,7 @@ mod report;
 mod stats;
 mod train;
 mod validation;
+mod wording;
 
 pub use lmcore::{Cuts, Lambdas, Loss};
 pub use tables::{Column, ReadOptions, Table};
@@ -87,4 +88,5 @@ pub mod internal {
     pub use crate::data::dataset::DataSet;
     pub use crate::model::columns::{PredictionField, prediction_columns, reason_columns};
     pub use crate::train::experiment::{Experiment, Influence, Run};
+    pub use crate::wording::with_python_keywords;
 }
