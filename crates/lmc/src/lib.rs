@@ -20,6 +20,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
     let arguments =
         Arguments::from_words(words.into_iter().collect()).unwrap_or_else(|error| error.exit());
     runkit::use_threads(arguments.threads)?;
+    riskmodel::internal::silence_caught_panics();
     match arguments.command {
         Command::Fit(arguments) => commands::fit(&arguments),
         Command::Predict(arguments) => commands::predict(&arguments),

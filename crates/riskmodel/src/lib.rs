@@ -82,7 +82,7 @@ pub use self::validation::guarantee::GuaranteeOptions;
 /// It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
-    pub use tables::internal::shortest_decimal;
+    pub use tables::internal::{shortest_decimal, silence_caught_panics};
 
     pub use crate::data::cases::Case;
     pub use crate::data::dataset::DataSet;

@@ -42,5 +42,6 @@ pub mod internal {
     pub use crate::parse::floats::shortest_decimal;
     pub use crate::parse::notation::Notation;
     pub use crate::read::format::Format;
+    pub use crate::read::guard::silence_caught_panics;
     pub use crate::table::order::grade;
 }

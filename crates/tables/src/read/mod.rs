@@ -12,8 +12,7 @@ mod delimited;
 mod dispatch;
 mod footer;
 pub(crate) mod format;
-#[cfg(any(feature = "parquet", feature = "statistical", feature = "xlsx"))]
-mod guard;
+pub(crate) mod guard;
 mod gzip;
 #[cfg(feature = "statistical")]
 mod labelled;
