@@ -4,6 +4,14 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Lambdas(Vec<f64>);
 
+impl<'de> serde::Deserialize<'de> for Lambdas {
+    fn deserialize<D: serde::Deserializer<'de>>(
+        deserializer: D,
+    ) -> std::result::Result<Self, D::Error> {
+        Self::new(Vec::<f64>::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}
+
 impl Lambdas {
     /// Takes values from 1e-30 to 1e30 in any order. Repeats count once.
     pub fn new(values: impl Into<Vec<f64>>) -> Result<Self> {

@@ -27,6 +27,23 @@ impl From<Cuts> for CutChoice {
     }
 }
 
+impl<'de> serde::Deserialize<'de> for CutChoice {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        use serde::de::Error;
+        #[derive(serde::Deserialize)]
+        #[serde(untagged, expecting = "cuts must be a list of probabilities, or \"auto\"")]
+        enum Written {
+            List(Vec<f64>),
+            Word(String),
+        }
+        match Written::deserialize(deserializer)? {
+            Written::List(cuts) => Cuts::new(cuts).map(Self::Given).map_err(Error::custom),
+            Written::Word(word) if word == "auto" => Ok(Self::Auto),
+            Written::Word(word) => Err(Error::unknown_variant(&word, &["auto"])),
+        }
+    }
+}
+
 impl CutChoice {
     pub(crate) fn resolve(&self, base_rate: f64) -> Result<Cuts> {
         let Self::Given(cuts) = self else { return around(base_rate) };

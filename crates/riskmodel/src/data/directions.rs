@@ -9,7 +9,8 @@ use crate::Result;
 use crate::error::require;
 
 /// How the risk may move as a column's value rises.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Direction {
     /// It never falls.
     Up,

@@ -9,7 +9,8 @@ use super::sampling::Sampling;
 use crate::Monitor;
 
 /// The kinds of score.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ModelKind {
     /// A weighted sum of the features, or of kernel values.
@@ -28,7 +29,8 @@ impl ModelKind {
 }
 
 /// The shape of a linear model's boundaries.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum KernelKind {
     /// Straight, with a coefficient per feature.
@@ -51,7 +53,10 @@ impl fmt::Display for KernelKind {
 }
 
 /// What to learn from a table, and how. The fields are the flags of `lmc fit`, with its defaults.
-#[derive(Debug, Clone)]
+///
+/// It deserialises from any of its fields by name. `cuts` is then a list, or `"auto"`.
+#[derive(Debug, Clone, serde::Deserialize)]
+#[serde(default = "Options::unlabelled", deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
     /// The column of outcomes.
@@ -147,6 +152,11 @@ impl Options {
             tolerance: 1e-6,
             cache_megabytes: 256,
         }
+    }
+
+    /// What a deserialised value starts from. A fit refuses the empty label as a column that is not there.
+    fn unlabelled() -> Self {
+        Self::new("")
     }
 
     /// How to read the training table, so that ids and subjects stay as they are written.

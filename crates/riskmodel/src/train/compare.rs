@@ -20,7 +20,8 @@ use crate::{Monitor, Result, kinds};
 const NEGLIGIBLE: f64 = 1e-12;
 
 /// What to compare: every combination of these. An empty list stands for its default.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Lineup {
     /// Default: linear alone.

@@ -12,7 +12,8 @@ use crate::model::fingerprints::Overlap;
 use crate::{Monitor, Result};
 
 /// Choices for [`RiskModel::evaluate`].
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EvaluationOptions {
     /// This table's positive labels, if they are not the model's. Default: none, for the model's.

@@ -7,4 +7,5 @@ mod few_columns;
 mod kinds;
 mod laws;
 mod monotone;
+mod options;
 mod workflow;

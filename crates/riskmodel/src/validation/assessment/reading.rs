@@ -6,7 +6,8 @@ use crate::Error;
 
 /// How to read the column of [`EvaluationOptions::by`](crate::EvaluationOptions::by) or
 /// [`against`](crate::EvaluationOptions::against). It parses from its name in lower case.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ReadAs {
     /// Each value is a level of its own.

@@ -18,7 +18,8 @@ use crate::{Error, Monitor, Result};
 const UNLIKELY: f64 = 1e-3;
 
 /// Choices for [`RiskModel::with_guarantee`].
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Deserialize)]
+#[serde(default = "GuaranteeOptions::without_promises", deny_unknown_fields)]
 #[non_exhaustive]
 pub struct GuaranteeOptions {
     /// One that rules out, one that rules in, or one of each.
@@ -37,6 +38,10 @@ impl GuaranteeOptions {
             confidence: 0.95,
             rows: EvaluationOptions::default(),
         }
+    }
+
+    fn without_promises() -> Self {
+        Self::new([])
     }
 
     /// Refuses what would be refused on any table.
