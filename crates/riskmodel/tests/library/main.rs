@@ -6,6 +6,7 @@ mod data;
 mod few_columns;
 mod kinds;
 mod laws;
+mod layers;
 mod monotone;
 mod options;
 mod workflow;
