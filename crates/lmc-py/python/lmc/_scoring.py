@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn import config_context
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import RFE
 from sklearn.frozen import FrozenEstimator
-from sklearn.metrics._scorer import _Scorer
 from sklearn.model_selection import FixedThresholdClassifier, TunedThresholdClassifierCV
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import Pipeline
 from sklearn.semi_supervised import SelfTrainingClassifier
+from sklearn.utils.metadata_routing import UNCHANGED, MetadataRequest
 
 from . import _core, _inputs
 from ._base import BaseRiskGroupClassifier
@@ -61,13 +60,48 @@ def loss_of(
     )
 
 
-class _LossScorer(_Scorer):
+class _LossScorer:
     """`make_scorer` hands its metric one method's output, and ours needs the estimator itself."""
 
-    def _score(
-        self, _: Any, estimator: Any, X: ArrayLike, y_true: ArrayLike, **routed: Any
+    def __init__(self, cuts: ArrayLike | None) -> None:
+        self.cuts = cuts
+        self.weight_request: bool | str | None = True
+
+    def __call__(
+        self,
+        estimator: Any,
+        X: ArrayLike,
+        y_true: ArrayLike,
+        sample_weight: ArrayLike | None = None,
     ) -> float:
-        return -loss_of(estimator, X, y_true, **self._kwargs, **routed)
+        return -loss_of(estimator, X, y_true, sample_weight, cuts=self.cuts)
+
+    def __repr__(self) -> str:
+        return f"theoretical_loss_scorer(cuts={self.cuts!r})"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_kwargs" in state:  # Pickled as a subclass of scikit-learn's scorer.
+            requests = state["_metadata_request"].score.requests
+            state = {
+                "cuts": state["_kwargs"]["cuts"],
+                "weight_request": requests.get("sample_weight"),
+            }
+        vars(self).update(state)
+
+    def set_score_request(self, *, sample_weight: bool | str | None = UNCHANGED) -> "_LossScorer":
+        """Says whether, or under what name, metadata routing is to pass weights to this scorer."""
+        if sample_weight != UNCHANGED:
+            self.weight_request = sample_weight
+        return self
+
+    def get_metadata_routing(self) -> MetadataRequest:
+        request = MetadataRequest(owner=repr(self))
+        request.score.add_request(param="sample_weight", alias=self.weight_request)
+        return request
+
+    def _accept_sample_weight(self) -> bool:
+        """Without routing, a search asks this before it passes its weights on."""
+        return True
 
 
 def theoretical_loss_scorer(cuts: ArrayLike | None = None) -> Any:
@@ -75,9 +109,7 @@ def theoretical_loss_scorer(cuts: ArrayLike | None = None) -> Any:
 
     Under metadata routing it asks for `sample_weight`, unless `set_score_request` says otherwise.
     """
-    scorer = _LossScorer(theoretical_loss, -1, {"cuts": cuts}, "predict")
-    with config_context(enable_metadata_routing=True):
-        return scorer.set_score_request(sample_weight=True)
+    return _LossScorer(cuts)
 
 
 def _innermost(estimator: Any) -> Any:
