@@ -5,7 +5,6 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::design_matrix::DesignMatrix;
 use crate::simd::vectorized;
 
 /// Rows are padded to whole registers of the widest kind.
@@ -32,17 +31,19 @@ fn unpack(word: u32) -> [f32; 2] {
 }
 
 impl Bfloat16Rows {
-    pub fn new(DesignMatrix { set, deviations, .. }: &DesignMatrix<'_>) -> Self {
-        let width = set.columns.div_ceil(2).next_multiple_of(LANES);
+    /// `features` are row after row, and `deviations` are the columns' standard deviations.
+    pub fn new(features: &[f64], deviations: &[f64]) -> Self {
+        let columns = deviations.len();
+        let width = columns.div_ceil(2).next_multiple_of(LANES);
         let units =
             Vec::from_iter(deviations.iter().map(|&unit| if unit > 0.0 { unit } else { 1.0 }));
         let scales = Vec::from_iter(units.iter().map(|unit| unit.recip()));
-        let mut words = vec![0; set.rows() * width];
+        let mut words = vec![0; features.len() / columns * width];
         let mut singles = vec![0.0; 2 * width];
         vectorized(
             #[inline(always)]
             || {
-                for (words, row) in words.chunks_mut(width).zip(set.features.chunks(set.columns)) {
+                for (words, row) in words.chunks_mut(width).zip(features.chunks(columns)) {
                     for (single, (value, scale)) in singles.iter_mut().zip(row.iter().zip(&scales))
                     {
                         *single = (scale * value) as f32;

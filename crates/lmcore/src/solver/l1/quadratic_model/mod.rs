@@ -61,7 +61,10 @@ impl StepHessian {
     pub fn short_lived(design: &DesignMatrix<'_>, penalty: &Penalty) -> Self {
         let set = &design.set;
         if plan::steps_in_bfloat16(set, penalty) {
-            return Self::Bfloat16(Vec::new(), Bfloat16Rows::new(design));
+            return Self::Bfloat16(
+                Vec::new(),
+                Bfloat16Rows::new(&design.set.features, &design.deviations),
+            );
         }
         Self::new(set, penalty)
     }
