@@ -34,6 +34,27 @@
 //! Nothing here prints. Work runs on rayon's current thread pool, and neither its size nor the
 //! order of rows and columns changes a result. The features `parquet`, `xlsx` and `statistical`
 //! add those formats to [`Table::read`].
+//!
+//! # With polars
+//!
+//! The feature `polars` adds `fit_frame`, `RiskModel::predict_frame` and `RiskModel::evaluate_frame`.
+//! Every other job takes the table from `Table::from_frame`.
+//!
+//! ```
+//! # #[cfg(feature = "polars")] {
+//! use riskmodel::{Monitor, Options};
+//!
+//! let patients = polars::df!(
+//!     "age" => Vec::from_iter(20..80),
+//!     "ill" => Vec::from_iter((20..80).map(|age| age > 60 || age % 7 == 0)),
+//! )?;
+//! let monitor = Monitor::default();
+//! let model = riskmodel::fit_frame(&patients, &Options::new("ill"), &monitor)?.model;
+//! let groups = model.predict_frame(&patients, &monitor)?;
+//! assert_eq!(groups.get_column_names(), ["score", "group", "p_low", "p_high"]);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -41,6 +62,8 @@
 mod data;
 mod error;
 mod export;
+#[cfg(feature = "polars")]
+mod frames;
 mod kinds;
 mod model;
 mod monitor;
@@ -59,6 +82,8 @@ pub use self::data::options::{KernelKind, ModelKind, Options};
 pub use self::data::sampling_design::Estimate;
 pub use self::error::{Error, Result};
 pub use self::export::points::PointsCard;
+#[cfg(feature = "polars")]
+pub use self::frames::fit_frame;
 pub use self::kinds::linear::default_gammas;
 pub use self::model::RiskModel;
 pub use self::model::explain::{Explanation, Reason};

@@ -4,6 +4,8 @@ mod additive;
 mod blend;
 mod data;
 mod few_columns;
+#[cfg(feature = "polars")]
+mod frames;
 mod kinds;
 mod laws;
 mod layers;

@@ -12,6 +12,8 @@ mod delimited;
 mod dispatch;
 mod footer;
 pub(crate) mod format;
+#[cfg(feature = "polars")]
+mod frame;
 pub(crate) mod guard;
 mod gzip;
 #[cfg(feature = "statistical")]

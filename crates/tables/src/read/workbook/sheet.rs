@@ -103,7 +103,7 @@ fn uncalculated(
 /// Refuses a zipped workbook that expands too far, and says what calamine will not see in it.
 fn inspect_archive(bytes: &[u8]) -> Result<Vec<String>, String> {
     let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(Vec::new()) };
-    if archive.decompressed_size().is_some_and(|size| size > MAX_HELD_BYTES.into()) {
+    if archive.decompressed_size().is_some_and(|size| size > u128::from(MAX_HELD_BYTES)) {
         return Err("it expands past the limit of 4 GB; save it as CSV".into());
     }
     let mut content = String::new();
