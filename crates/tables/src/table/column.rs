@@ -74,6 +74,7 @@ pub(crate) enum Role {
     /// How many cases each row stands for.
     Weights,
     /// It holds this, such as `lists`, and its cells were not read.
+    #[cfg_attr(not(any(feature = "parquet", feature = "polars")), allow(dead_code))]
     Unreadable(&'static str),
 }
 
@@ -191,6 +192,7 @@ impl Column {
     }
 
     /// A cell that its file holds as a number, or NaN.
+    #[cfg(any(feature = "parquet", feature = "polars", feature = "statistical", feature = "xlsx"))]
     pub(crate) fn push_number(&mut self, value: f64) {
         if self.verbatim && !value.is_nan() {
             self.push_word(&cell::number_text(value));
