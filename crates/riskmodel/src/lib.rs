@@ -82,6 +82,7 @@ pub use self::data::options::{KernelKind, ModelKind, Options};
 pub use self::data::sampling_design::Estimate;
 pub use self::error::{Error, Result};
 pub use self::export::points::PointsCard;
+pub use self::export::sql::dialect::SqlDialect;
 #[cfg(feature = "polars")]
 pub use self::frames::fit_frame;
 pub use self::kinds::linear::default_gammas;

@@ -1,7 +1,9 @@
 //! A model in forms that need no program of ours.
 
+mod effect;
+mod inputs;
 pub(crate) mod points;
-mod sql;
+pub(crate) mod sql;
 
 use crate::kinds::formula::Formula;
 use crate::model::RiskModel;

@@ -116,7 +116,7 @@ pub(crate) fn is_date(word: &str) -> bool {
 
 /// The form in which words are compared. Letter case, runs of spaces, curly quotes and the way an
 /// accent is encoded do not count. Model files hold categories in this form.
-pub(crate) fn fold(word: &str) -> String {
+pub fn fold(word: &str) -> String {
     let lower = Vec::from_iter(trim(word).split_whitespace()).join(" ").to_lowercase();
     if lower.is_ascii() {
         return lower;

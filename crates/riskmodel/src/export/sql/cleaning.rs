@@ -1,96 +1,120 @@
-//! From a raw column to what the model reads: a number or NULL, or a category as it is compared.
+//! Reading columns of any type, in the SQL that SQLite, DuckDB and PostgreSQL share.
 //!
-//! A function here gives a column's steps, each an expression of the step before. They are kept
-//! short, since SQLite's parser nests only so deep.
+//! The steps are kept short, since SQLite's parser nests only so deep.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use tables::MissingCodes;
 use unicode_normalization::UnicodeNormalization;
 
-use super::text::{number, string, strings};
+use super::dialect::Syntax;
+use super::reader::{Reader, lookup, spellings, without_codes};
+use crate::export::inputs::{Input, Values};
 
-/// All that the usual spellings of a missing number are made of.
-const WORDY: &str = r"abcdefghijklmnopqrstuvwxyz./?<>\-–—";
+const SHARED: Syntax = Syntax(None);
 const REPLACEMENTS_PER_STEP: usize = 10;
 /// What else people put between words.
 const SPACES: [&str; 4] = ["\t", "\n", "\r", "\u{a0}"];
 /// These turn any run of spaces into one, in text that has neither bracket.
 const SQUEEZE: [(&str, &str); 3] = [(" ", "⟦⟧"), ("⟧⟦", ""), ("⟦⟧", " ")];
+/// The engines disagree on the lower case of this letter.
+const DOTTED_I: (&str, &str) = ("İ", "i\u{307}");
 const LOOKALIKES: [(char, [&str; 2]); 3] =
     [('\'', ["‘", "’"]), ('"', ["“", "”"]), ('-', ["–", "—"])];
+/// Text of digits, points, signs and `e` is a number, unless it is like one of these.
+const MALFORMED: [&str; 7] = ["_%-%", "_%+%", "%.%.%", "%e%e%", "%e%.%", "e%", "%e"];
 
 /// `raw` names the table's column, and `own` the result of the step before.
-pub(super) fn of_numbers(raw: &str, own: &str, codes: MissingCodes) -> Vec<String> {
-    let MissingCodes { numbers, words, .. } = codes;
-    let text = format!("LOWER(TRIM(CAST({raw} AS TEXT)))");
-    // DuckDB plans a join for every long IN list, which takes minutes on a wide table.
-    let declared =
-        String::from_iter(words.iter().map(|word| format!(" OR {text} = {}", string(word))));
-    let mut steps = vec![format!(
-        "CASE WHEN LTRIM({text}, '{WORDY}') = '' OR {text} LIKE '#%'{declared} THEN NULL\n      \
-         WHEN {text} <> LTRIM({text}, '<>≤≥') THEN CAST(LTRIM({text}, '<>≤≥= ') AS DOUBLE PRECISION)\n      \
-         ELSE CAST({raw} AS DOUBLE PRECISION) END"
-    )];
-    if !numbers.is_empty() {
-        let codes = Vec::from_iter(numbers.into_iter().map(number)).join(", ");
-        steps.push(format!("CASE WHEN {own} IN ({codes}) THEN NULL ELSE {own} END"));
+pub(super) fn reader(input: &Input, raw: &str, own: &str) -> Reader {
+    match &input.values {
+        Values::Numbers { words } => of_numbers(input, words, raw, own),
+        Values::Levels { .. } => of_levels(input, raw, own),
     }
-    steps
+}
+
+/// They pass through text, which gives a 4-byte float the decimals that it was typed with.
+fn of_numbers(input: &Input, words: &[(String, f64)], raw: &str, own: &str) -> Reader {
+    let text = SHARED.spelling(raw);
+    let words = words.iter().map(|(word, value)| (word, format!("'{value}'")));
+    let lowered = lookup(&text, words, &format!("LTRIM(LOWER({text}), '<>≤≥= ')"), SHARED);
+
+    let blanks = input.blanks.iter().chain(&input.missing_codes.words);
+    let blanks = BTreeSet::from_iter(blanks.map(|blank| blank.to_lowercase()));
+    let blanks = blanks.iter().map(|blank| format!("{own} = {}", SHARED.string(blank)));
+    let unsigned = format!("REPLACE(REPLACE({own}, 'e-', 'e'), 'e+', 'e')");
+    let malformed = MALFORMED.map(|pattern| format!("{unsigned} LIKE '{pattern}'"));
+
+    let checked = format!(
+        "CASE WHEN {} THEN ''\n      \
+         WHEN LTRIM({own}, '0123456789.+-e') <> '' OR LTRIM({own}, '.+-e') = '' THEN NULL\n      \
+         WHEN {} THEN NULL\n      ELSE {own} END",
+        Vec::from_iter(blanks).join(" OR "),
+        malformed.join(" OR "),
+    );
+    // SQLite writes a number with 15 digits.
+    let mut codes = input.missing_codes.numbers.clone();
+    let rounded =
+        Vec::from_iter(codes.iter().filter_map(|code| format!("{code:.14e}").parse::<f64>().ok()));
+    codes.extend(rounded.into_iter().filter(|code| !input.missing_codes.numbers.contains(code)));
+    let value = without_codes(SHARED.double(&format!("NULLIF({own}, '')")), &codes);
+    Reader { steps: vec![lowered, checked, value], check: Some((2, format!("{own} IS NULL"))) }
 }
 
 /// The one spelling for each letter that has two in lower case.
-pub(super) fn comparable(category: &str) -> String {
+fn comparable(category: &str) -> String {
     category.replace('ς', "σ")
 }
 
-pub(super) fn of_categories(
-    raw: &str,
-    own: &str,
-    categories: &[String],
-    codes: MissingCodes,
-) -> Vec<String> {
+/// A known spelling passes the other steps as a tag in capitals, which no text in lower case equals.
+fn of_levels(input: &Input, raw: &str, own: &str) -> Reader {
     let replaced = |inner: String, (from, to): (&str, &str)| {
-        format!("REPLACE({inner}, {}, {})", string(from), string(to))
+        format!("REPLACE({inner}, {}, {})", SHARED.string(from), SHARED.string(to))
     };
-    let spaced = SPACES.into_iter().map(|space| (space, " ")).chain(SQUEEZE);
-    let spaced = spaced.fold(format!("COALESCE(CAST({raw} AS TEXT), '')"), replaced);
-    let mut steps = vec![format!("LOWER(TRIM({spaced}))")];
-    let letters = categories.iter().chain(&codes.words).flat_map(|word| word.chars()).collect();
+    let known = spellings(input);
+    let names = Vec::from_iter(BTreeSet::from_iter(known.iter().map(|one| one.1)));
+    let tag = |name: &str| format!("KNOWN{}", names.binary_search(&name).unwrap_or_default());
+    let text = SHARED.spelling(raw);
+    let spaced = SPACES.into_iter().map(|space| (space, " ")).chain(SQUEEZE).chain([DOTTED_I]);
+    let lowered = format!("LOWER(TRIM({}))", spaced.fold(text.clone(), replaced));
+    let tags = known.iter().map(|&(spelling, name)| (spelling, SHARED.string(&tag(name))));
+    let mut steps = vec![lookup(&text, tags, &lowered, SHARED)];
+
+    let folded = folded_spellings(input);
+    let letters = folded.keys().flat_map(|word| word.chars()).collect();
     for some in replacements(&letters).chunks(REPLACEMENTS_PER_STEP) {
         steps.push(
             some.iter().map(|(from, to)| (from.as_str(), to.as_str())).fold(own.into(), replaced),
         );
     }
 
-    let MissingCodes { numbers, words, .. } = codes.with_usual();
-    let mut step = format!(
-        "CASE WHEN {own} IN ({}) THEN ''",
-        strings(words.iter().map(|word| comparable(word)))
+    let is_shortest = |key: &str| key.parse::<f64>().is_ok_and(|value| value.to_string() == key);
+    let numbers = folded.iter().filter(|one| is_shortest(one.0));
+    let numbers = Vec::from_iter(
+        numbers.map(|(key, name)| (key.trim_start_matches('0'), SHARED.string(name))),
     );
-    let is_shortest =
-        |key: &&String| key.parse::<f64>().is_ok_and(|value| value.to_string() == **key);
-    let (shortest, padded): (Vec<_>, Vec<_>) =
-        categories.iter().filter(|key| key.parse::<f64>().is_ok()).partition(is_shortest);
-    if !padded.is_empty() {
-        step += &format!("\n      WHEN {own} IN ({}) THEN {own}", strings(padded));
+    // A number is matched without its idle zeros, so that 01 and 1.0 are 1.
+    let bare = format!(
+        "CASE WHEN {own} LIKE '_%+%' OR {own} LIKE '_%-%' OR {own} LIKE '%.%.%' OR LTRIM({own}, '+.') = '' THEN NULL\n        \
+         WHEN {own} LIKE '%.%' THEN LTRIM(RTRIM(RTRIM({own}, '0'), '.'), '+0') ELSE LTRIM({own}, '+0') END"
+    );
+    let tagged = names.iter().map(|&name| (tag(name), name));
+    let choices = tagged.chain(folded.iter().map(|(key, &name)| (key.clone(), name)));
+    let choices = choices.map(|(key, name)| (key, SHARED.string(name)));
+    steps.push(lookup(own, choices, &lookup(&bare, numbers, "NULL", SHARED), SHARED));
+    Reader { check: Some((steps.len(), format!("{own} IS NULL"))), steps }
+}
+
+/// Each spelling in the form in which the model compares them, unless two levels then look alike.
+fn folded_spellings(input: &Input) -> BTreeMap<String, &str> {
+    let usual = input.missing_codes.clone().with_usual().words;
+    let known = spellings(input)
+        .into_iter()
+        .map(|(spelling, name)| (tables::internal::fold(spelling), name));
+    let mut names = BTreeMap::<_, BTreeSet<_>>::new();
+    for (key, name) in known.chain(usual.into_iter().map(|blank| (blank, ""))) {
+        names.entry(comparable(&key)).or_default().insert(name);
     }
-    let by_value = numbers
-        .iter()
-        .map(|code| (code.to_string(), ""))
-        .chain(shortest.iter().map(|key| (key.to_string(), key.as_str())));
-    let by_value = by_value.map(|(text, key)| {
-        format!(" WHEN {} THEN {}", string(text.trim_start_matches('0')), string(key))
-    });
-    steps.push(match String::from_iter(by_value) {
-        none if none.is_empty() => format!("{step} ELSE {own} END"),
-        // A number is matched without its idle zeros, so that 01 and 1.0 are 1.
-        cases => format!(
-            "{step}\n      ELSE CASE LTRIM(CASE WHEN {own} LIKE '%.%' THEN RTRIM(RTRIM({own}, '0'), '.') ELSE {own} END, '+0')\n       \
-             {cases} ELSE {own} END END"
-        ),
-    });
-    steps
+    let unique = names.into_iter().filter(|one| one.1.len() == 1);
+    unique.filter_map(|(key, names)| Some((key, *names.first()?))).collect()
 }
 
 /// What turns other spellings of these letters into them. SQLite's LOWER knows only ASCII.

@@ -1,13 +1,18 @@
-//! The model as one SELECT, in the SQL that SQLite, DuckDB and PostgreSQL share.
+//! The model as one SELECT: it reads the columns, finds each term's effect, and adds them up.
 
 mod cleaning;
+pub(crate) mod dialect;
+mod outputs;
+mod reader;
 mod terms;
 mod text;
 
-use readout::interval_label;
-use tables::MissingCodes;
-
-use self::text::{comment, identifier, number, table_name};
+use self::dialect::Syntax;
+use self::outputs::outputs;
+use self::reader::Reader;
+use self::text::{comment, number};
+use super::effect::Effect;
+use super::inputs::{Input, inputs};
 use crate::Result;
 use crate::error::require;
 use crate::kinds::formula::Formula;
@@ -19,23 +24,35 @@ use crate::report::tables::{class_name, model_lines};
 const MAX_ITEMS: usize = 1_600;
 /// A longer sum is bracketed in runs, since engines limit an expression's depth to 1,000.
 const TERMS_PER_RUN: usize = 20;
-
-/// What the n-th field is called once it is cleaned.
-fn input(column: usize) -> String {
-    format!("x{}", column + 1)
-}
+/// PostgreSQL cuts a name short at 63 bytes.
+const MAX_ALIAS_LETTERS: usize = 30;
 
 /// One named step, which reads the step before.
 struct Step {
+    name: String,
     remark: &'static str,
     /// Each with the comment above it, if any.
     items: Vec<(Option<String>, String)>,
 }
 
 impl RiskModel {
-    /// One SELECT over the raw columns of `table`, which gives the id column if there is one,
-    /// `score`, `risk_group`, and any rule's `ruled_out` or `ruled_in`.
+    /// One SELECT over the raw columns of `table`, for SQLite, DuckDB and PostgreSQL alike.
+    ///
+    /// It gives the id column if there is one, `score`, `risk_group`, any rule's `ruled_out` or
+    /// `ruled_in`, `probability` if the model has one, and `unrecognised`: NULL, or the name of a
+    /// column whose value matched nothing.
     pub fn to_sql(&self, table: &str) -> Result<String> {
+        let notes = "For SQLite, DuckDB and PostgreSQL. A number may be held as plain text, like 1.5 or <0.01.";
+        self.query(table, Syntax(None), notes, cleaning::reader)
+    }
+
+    fn query(
+        &self,
+        table: &str,
+        syntax: Syntax,
+        notes: &str,
+        reader: impl Fn(&Input, &str, &str) -> Reader,
+    ) -> Result<String> {
         let formula = self.exact_formula("SQL")?;
         let items = formula.parts.len().max(formula.schema.fields().len());
         require!(
@@ -43,131 +60,112 @@ impl RiskModel {
             "the model has {items} terms, and a SELECT can list only about {MAX_ITEMS}; fit with --max-columns or --l1-ratio"
         );
         require!(!table.is_empty(), "--table: give the table's name");
-        let mut steps = self.cleaning_steps(&formula);
-        let effects = formula.parts.iter().zip(1..).map(|(part, place)| {
-            (
-                Some(term_name(&formula.schema, &part.columns())),
-                format!("{} AS term{place}", terms::effect(&formula.schema, part)),
-            )
-        });
-        steps.push(Step { remark: "Each term's effect on the score.", items: effects.collect() });
-        steps.push(Step {
-            remark: "The baseline plus the effects.",
-            items: vec![(None, total(&formula))],
-        });
+        let inputs = inputs(self, &formula.schema);
+        let aliases = Vec::from_iter(
+            inputs.iter().enumerate().map(|(place, input)| alias(place, &input.name)),
+        );
+        let readers = Vec::from_iter(inputs.iter().zip(&aliases).map(|(input, alias)| {
+            reader(input, &format!("raw.{}", syntax.identifier(&input.name)), alias)
+        }));
 
-        // No step may hide the user's table.
-        let stem = if table.to_lowercase().starts_with("step") { "stage" } else { "step" };
-        let mut source = format!("{} AS raw", table_name(table));
-        let mut carried = self.id_column().map(|id| format!("raw.{} AS row_id", identifier(id)));
-        let mut named = Vec::new();
-        for (Step { remark, items }, place) in steps.into_iter().zip(1..) {
-            let items = carried.iter().map(|id| (None, id.clone())).chain(items);
-            let lines = items.map(|(note, item)| {
-                note.map_or(String::new(), |note| comment(&note) + "\n    ") + &item
-            });
-            let lines =
-                Some(Vec::from_iter(lines).join(",\n    ")).filter(|lines| !lines.is_empty());
-            let lines = lines.unwrap_or("0 AS nothing_used".into());
-            named.push(format!(
-                "{stem}{place} AS (\n  {}\n  SELECT\n    {lines}\n  FROM {source}\n)",
-                comment(remark)
-            ));
-            source = format!("{stem}{place}");
-            carried = carried.map(|_| "row_id".into());
+        let mut steps = reading_steps(&readers, &aliases);
+        let effects = formula.parts.iter().zip(1..).map(|(part, place)| {
+            let effect = terms::expression(&Effect::of(part, &inputs), &aliases, syntax, 2);
+            (Some(term_name(&formula.schema, &part.columns())), format!("{effect} AS term{place}"))
+        });
+        steps.push(Step {
+            name: "effects".into(),
+            remark: "Each term's effect on the score.",
+            items: effects.collect(),
+        });
+        steps.push(Step {
+            name: "scores".into(),
+            remark: "The baseline plus the effects.",
+            items: vec![(None, total(&formula, syntax))],
+        });
+        for (depth, step) in steps.iter_mut().enumerate() {
+            step.items.push((None, unread(&readers, &inputs, depth, syntax)));
         }
-        let (steps, outputs) = (named.join(",\n"), self.outputs().join(",\n  "));
-        let sql = format!("{}WITH {steps}\nSELECT\n  {outputs}\nFROM {source}\n", self.preface());
+
+        let heading =
+            format!("Risk groups for {} = {}.", self.labels.column, class_name(&self.labels, true));
+        let preface = [heading.as_str(), &model_lines(self)[0], notes].map(comment).join("\n");
+        let (steps, source) = chained(steps, table, self.id_column(), syntax);
+        let outputs = outputs(self, syntax).join(",\n  ");
+        let sql = format!("{preface}\nWITH {steps}\nSELECT\n  {outputs}\nFROM {source}\n");
         require!(
             !sql.contains('\0'),
             "a name or a category holds the character NUL, which SQL cannot; rename it and fit again"
         );
         Ok(sql)
     }
+}
 
-    fn preface(&self) -> String {
-        let lines = [
-            format!("Risk groups for {} = {}.", self.labels.column, class_name(&self.labels, true)),
-            model_lines(self)[0].clone(),
-            "For SQLite, DuckDB and PostgreSQL. Numbers must be held as numbers, or as plain text like 1.5 or <0.01:".into(),
-            "convert any with a currency, a percent sign, a thousands separator or a decimal comma first.".into(),
-        ];
-        lines.iter().map(|line| comment(line) + "\n").collect()
-    }
+/// What a column is called once it is read, such as `x2_blood_pressure`.
+fn alias(place: usize, header: &str) -> String {
+    let words = header.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words = String::from_iter(words.map(|word| format!("_{}", word.to_ascii_lowercase())));
+    format!("x{}{}", place + 1, &words[..words.len().min(MAX_ALIAS_LETTERS)])
+}
 
-    fn cleaning_steps(&self, formula: &Formula) -> Vec<Step> {
-        let fields = formula.schema.fields();
-        let by_column = Vec::from_iter(fields.iter().enumerate().map(|(column, field)| {
-            let (raw, own) = (format!("raw.{}", identifier(&field.name)), input(column));
-            let codes = MissingCodes::of(&self.reading.missing, &field.name);
-            match &field.categories {
-                Some(categories) => cleaning::of_categories(&raw, &own, categories, codes),
-                None => cleaning::of_numbers(&raw, &own, codes),
-            }
-        }));
-        let step = |depth: usize| Step {
-            remark: match depth {
-                0 => {
-                    "The raw columns: numbers, with NULL for missing, and categories in lower case with single spaces for any tab or line break."
-                }
-                _ => {
-                    "Further spellings of a category, and missing codes. A missing category is the empty text."
-                }
-            },
-            items: Vec::from_iter(by_column.iter().enumerate().map(|(column, own)| {
-                (
-                    None,
-                    own.get(depth).map_or(String::new(), |step| format!("{step} AS "))
-                        + &input(column),
-                )
-            })),
+fn reading_steps(readers: &[Reader], aliases: &[String]) -> Vec<Step> {
+    let step = |depth: usize| {
+        let items =
+            readers.iter().zip(aliases).map(|(reader, alias)| match reader.steps.get(depth) {
+                Some(expression) => (None, format!("{expression} AS {alias}")),
+                None => (None, alias.clone()),
+            });
+        let (name, remark) = match depth {
+            0 => (
+                "inputs".into(),
+                "The raw columns. A missing category becomes '', and one that matches nothing NULL.",
+            ),
+            _ => (format!("inputs{}", depth + 1), "Further spellings, and missing codes."),
         };
-        (0..by_column.iter().map(Vec::len).max().unwrap_or(1)).map(step).collect()
-    }
+        Step { name, remark, items: items.collect() }
+    };
+    (0..readers.iter().map(|reader| reader.steps.len()).max().unwrap_or(1)).map(step).collect()
+}
 
-    fn outputs(&self) -> Vec<String> {
-        let surrogate = self.surrogate();
-        let promise = |group: usize| {
-            comment(&format!("a risk in {}", interval_label(surrogate.cuts().interval(group))))
-        };
-        let thresholds = surrogate.thresholds().iter().enumerate();
-        let groups = thresholds.map(|(group, &limit)| {
-            format!("    WHEN score <= {} THEN {group} {}\n", number(limit), promise(group))
-        });
-        let last = surrogate.thresholds().len();
-        let mut outputs = Vec::from_iter(self.id_column().map(|id| {
-            let is_taken = ["score", "risk_group", "ruled_out", "ruled_in"]
-                .contains(&id.to_lowercase().as_str());
-            format!(
-                "row_id AS {}",
-                identifier(&format!("{id}{}", if is_taken { "_id" } else { "" }))
-            )
-        }));
-        outputs.push("score".into());
-        outputs.push(format!(
-            "CASE\n{}    ELSE {last} {}\n  END AS risk_group",
-            String::from_iter(groups),
-            promise(last)
-        ));
-        outputs.extend(self.guarantee.rules().map(|rule| {
-            let side = if rule.promise.rules_out() { '<' } else { '>' };
-            let test = format!("score {side} {}", number(rule.threshold));
-            format!(
-                "{}\n  CASE WHEN {test} THEN 1 ELSE 0 END AS {}",
-                comment(&rule.to_string()),
-                rule.column()
-            )
-        }));
-        outputs
+/// The name of the first column that was not recognised, as far as is known after `depth` steps.
+fn unread(readers: &[Reader], inputs: &[Input], depth: usize, syntax: Syntax) -> String {
+    let checks = readers.iter().zip(inputs).filter_map(|(reader, input)| {
+        let (_, condition) = reader.check.as_ref().filter(|check| check.0 == depth)?;
+        Some(format!("\n      WHEN {condition} THEN {}", syntax.string(&input.name)))
+    });
+    match (depth, String::from_iter(checks)) {
+        (0, none) if none.is_empty() => format!("{} AS unread", syntax.text("NULL")),
+        (_, none) if none.is_empty() => "unread".into(),
+        (0, checks) => format!("CASE{checks}\n    END AS unread"),
+        (_, checks) => format!("CASE{checks}\n      ELSE unread\n    END AS unread"),
     }
 }
 
-fn total(formula: &Formula) -> String {
+/// The steps as common table expressions, and the name of the last.
+fn chained(steps: Vec<Step>, table: &str, id: Option<&str>, syntax: Syntax) -> (String, String) {
+    // No step may hide the user's table.
+    let prefix =
+        if steps.iter().any(|step| step.name.eq_ignore_ascii_case(table)) { "lmc_" } else { "" };
+    let mut source = format!("{} AS raw", syntax.table_name(table));
+    let mut carried = id.map(|id| format!("raw.{} AS row_id", syntax.identifier(id)));
+    let mut named = Vec::new();
+    for Step { name, remark, items } in steps {
+        let items = carried.iter().map(|id| (None, id.clone())).chain(items);
+        let lines = items.map(|(note, item)| {
+            note.map_or(String::new(), |note| comment(&note) + "\n    ") + &item
+        });
+        let (remark, lines) = (comment(remark), Vec::from_iter(lines).join(",\n    "));
+        named.push(format!(
+            "{prefix}{name} AS (\n  {remark}\n  SELECT\n    {lines}\n  FROM {source}\n)"
+        ));
+        source = format!("{prefix}{name}");
+        carried = carried.map(|_| "row_id".into());
+    }
+    (named.join(",\n"), source)
+}
+
+fn total(formula: &Formula, syntax: Syntax) -> String {
     let names = Vec::from_iter((1..=formula.parts.len()).map(|place| format!("term{place}")));
     let runs = names.chunks(TERMS_PER_RUN).map(|run| format!("\n      + ({})", run.join(" + ")));
-    format!(
-        "CAST({}{} AS DOUBLE PRECISION) AS score",
-        number(formula.baseline),
-        String::from_iter(runs)
-    )
+    syntax.double(&(number(formula.baseline) + &String::from_iter(runs))) + " AS score"
 }

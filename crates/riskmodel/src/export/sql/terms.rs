@@ -1,74 +1,60 @@
-//! Each term's effect, as an expression of the cleaned columns.
+//! Each term's effect, as an expression of the columns once they are read.
 
-use std::collections::BTreeSet;
+use super::dialect::Syntax;
+use super::text::number;
+use crate::export::effect::Effect;
 
-use tables::Schema;
-
-use super::cleaning::comparable;
-use super::input;
-use super::text::{number, string};
-use crate::kinds::additive::axis::{Axis, Grid};
-use crate::kinds::formula::Part;
-
-pub(super) fn effect(schema: &Schema, part: &Part) -> String {
-    match part {
-        &Part::Line { column, slope, origin, missing } => {
-            let [slope, origin, missing] = [slope, origin, missing].map(number);
-            format!("COALESCE({slope} * ({} - {origin}), {missing})", input(column))
-        }
-        Part::Grid { axes, effects } => match &axes[..] {
-            [first, second] => {
-                let rows = effects
-                    .chunks(second.slots())
-                    .map(|row| along(schema, second, &numbers(row), " "));
-                along(schema, first, &Vec::from_iter(rows), "\n      ")
-            }
-            _ => along(schema, &axes[0], &numbers(effects), "\n      "),
-        },
-    }
-}
-
-fn numbers(values: &[f64]) -> Vec<String> {
-    values.iter().copied().map(number).collect()
-}
-
-/// Picks among an axis's slots, or runs straight between two. `gap` parts the cases.
-fn along(schema: &Schema, axis: &Axis, slots: &[String], gap: &str) -> String {
-    let value = input(axis.column);
-    let rest = &slots[axis.rest()];
-    let (subject, cases, otherwise) = match &axis.grid {
-        Grid::Categories(listed) => {
-            let names = schema.fields()[axis.column].categories.as_deref().unwrap_or_default();
-            let mut seen = BTreeSet::new();
-            let cases = listed
-                .iter()
-                .map(|&place| comparable(&names[place]))
-                .zip(slots)
-                .filter(|case| seen.insert(case.0.clone()));
+/// `aliases` name the inputs. The cases stand a line each, `depth` steps in from the margin.
+pub(super) fn expression(
+    effect: &Effect,
+    aliases: &[String],
+    syntax: Syntax,
+    depth: usize,
+) -> String {
+    let inner = |effect: &Effect| expression(effect, aliases, syntax, depth + 1);
+    let (subject, cases, otherwise) = match effect {
+        Effect::Constant(value) => return number(*value),
+        &Effect::Line { column, slope, origin, missing } => {
+            let ([slope, origin, missing], value) =
+                ([slope, origin, missing].map(number), &aliases[column]);
             (
-                format!(" {value}"),
-                Vec::from_iter(
-                    cases.map(|(name, effect)| format!("WHEN {} THEN {effect}", string(&name))),
-                ),
-                rest,
+                String::new(),
+                vec![format!("{value} IS NULL THEN {missing}")],
+                format!("{slope} * ({value} - {origin})"),
             )
         }
-        Grid::Knots(knots) => {
-            let mut cases = vec![
-                format!("WHEN {value} IS NULL THEN {rest}"),
-                format!("WHEN {value} < {} THEN {}", number(knots[0]), slots[0]),
-            ];
-            for (ends, effects) in knots.windows(2).zip(slots.windows(2)) {
-                let [low, high, width] = [ends[0], ends[1], ends[1] - ends[0]].map(number);
-                let [from, to] = [&effects[0], &effects[1]];
-                let rise = format!(" + ({value} - {low}) / {width} * ({to} - {from})");
-                cases.push(format!(
-                    "WHEN {value} < {high} THEN {from}{}",
-                    if from == to { "" } else { &rise }
-                ));
+        Effect::Levels { column, levels, otherwise } => {
+            let otherwise = inner(otherwise);
+            let effects = levels.iter().map(|(name, effect)| (name, inner(effect)));
+            let cases = Vec::from_iter(
+                effects
+                    .filter(|level| level.1 != otherwise)
+                    .map(|(name, effect)| format!("{} THEN {effect}", syntax.string(name))),
+            );
+            if cases.is_empty() {
+                return otherwise;
             }
-            (String::new(), cases, &slots[knots.len() - 1])
+            (format!(" {}", syntax.exactly(&aliases[*column])), cases, otherwise)
+        }
+        Effect::Curve { column, knots, missing } => {
+            let value = &aliases[*column];
+            let knots = Vec::from_iter(knots.iter().map(|(knot, effect)| (*knot, inner(effect))));
+            let mut cases = vec![
+                format!("{value} IS NULL THEN {}", inner(missing)),
+                format!("{value} < {} THEN {}", number(knots[0].0), knots[0].1),
+            ];
+            for ((low, from), (high, to)) in knots.iter().zip(&knots[1..]) {
+                let [low, high, width] = [*low, *high, high - low].map(number);
+                let share = format!("({value} - {low}) / {width}");
+                cases.push(match from == to {
+                    true => format!("{value} < {high} THEN {from}"),
+                    false => format!("{value} < {high} THEN {from} + {share} * ({to} - {from})"),
+                });
+            }
+            (String::new(), cases, knots[knots.len() - 1].1.clone())
         }
     };
-    format!("CASE{subject}{gap}{}{gap}ELSE {otherwise} END", cases.join(gap))
+    let margin = format!("\n{}", "  ".repeat(depth));
+    let cases = String::from_iter(cases.iter().map(|case| format!("{margin}  WHEN {case}")));
+    format!("CASE{subject}{cases}{margin}  ELSE {otherwise}{margin}END")
 }

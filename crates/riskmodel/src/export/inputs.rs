@@ -1,0 +1,146 @@
+//! How an export is to read each column.
+//!
+//! No export imitates the reading of cells. Each spelling that it lists is put to the model's own
+//! reader, so the two cannot disagree on it, and a spelling that is not listed is reported.
+
+use std::collections::BTreeSet;
+
+use tables::internal::{Coding, FLAG_SPELLINGS, Scale};
+use tables::{Column, Field, MissingCodes, Schema, Table};
+
+use crate::Monitor;
+use crate::model::RiskModel;
+
+/// What databases and the programs that load them write for a missing cell.
+const BLANKS: [&str; 5] = ["", "NA", "N/A", "NULL", "NaN"];
+
+pub(super) struct Input {
+    /// The column's header.
+    pub name: String,
+    pub values: Values,
+    /// The texts that mean missing.
+    pub blanks: Vec<String>,
+    pub missing_codes: MissingCodes,
+}
+
+pub(super) enum Values {
+    /// Any number, and these words for some.
+    Numbers { words: Vec<(String, f64)> },
+    /// Categories, or the values of a flag or of ordered categories.
+    Levels {
+        levels: Vec<Level>,
+        /// The value of a missing cell, which is NaN unless it is a category.
+        blank: f64,
+    },
+}
+
+pub(super) struct Level {
+    /// As training most often wrote it.
+    pub name: String,
+    /// What the model's terms take: a category's place, or a number.
+    pub value: f64,
+    pub spellings: Vec<String>,
+}
+
+enum Meaning {
+    Value(f64),
+    Missing,
+    Unrecognised,
+}
+
+/// One for each of the schema's fields.
+pub(super) fn inputs(model: &RiskModel, schema: &Schema) -> Vec<Input> {
+    (0..schema.fields().len()).map(|place| input(model, &schema.select(&[place]))).collect()
+}
+
+fn input(model: &RiskModel, schema: &Schema) -> Input {
+    let field = &schema.fields()[0];
+    let coding = model.reading.codebook.coding(&field.name).cloned().unwrap_or_default();
+    let missing_codes = MissingCodes::of(&model.reading.missing, &field.name);
+    let (mut levels, mut blanks) = (Vec::<Level>::new(), Vec::new());
+    for text in candidates(model, field, &coding, &missing_codes) {
+        match meaning(model, schema, &coding, &text) {
+            Meaning::Value(value) => match levels.iter_mut().find(|level| level.value == value) {
+                Some(level) => level.spellings.push(text),
+                None => levels.push(Level { name: text.clone(), value, spellings: vec![text] }),
+            },
+            Meaning::Missing => blanks.push(text),
+            Meaning::Unrecognised => {}
+        }
+    }
+    levels.sort_by(|a, b| a.value.total_cmp(&b.value));
+    let values = if field.categories.is_some() || coding.is_closed() {
+        let place = field.categories.iter().flatten().position(String::is_empty);
+        Values::Levels { levels, blank: place.map_or(f64::NAN, |place| place as f64) }
+    } else {
+        let words = levels.into_iter().flat_map(|Level { value, spellings, .. }| {
+            let words = spellings.into_iter().filter(move |text| text.parse() != Ok(value));
+            words.map(move |word| (word, value))
+        });
+        Values::Numbers { words: words.collect() }
+    };
+    Input { name: field.name.clone(), values, blanks, missing_codes }
+}
+
+/// The spellings that training saw, and then those that a database would give to the same values.
+fn candidates(
+    model: &RiskModel,
+    field: &Field,
+    coding: &Coding,
+    missing: &MissingCodes,
+) -> Vec<String> {
+    let mut texts = coding.spellings.clone();
+    texts.extend(coding.labels.iter().flat_map(|one| [one.label.clone(), one.code.clone()]));
+    if let Some(categories) = &field.categories {
+        texts.extend(model.reading.codebook.written(&field.name, categories));
+    }
+    let is_flag =
+        |text: &String| tables::internal::truth(text).is_some() && text.parse::<f64>().is_err();
+    if matches!(coding.scale, Scale::Flag | Scale::ZeroOrOne) || texts.iter().any(is_flag) {
+        texts.extend(FLAG_SPELLINGS[..2].iter().flatten().map(|&text| text.into()));
+    }
+    if field.categories.is_some() || coding.is_closed() {
+        texts.extend(missing.numbers.iter().map(f64::to_string));
+        let whole =
+            texts.iter().filter(|text| text.parse::<i64>().is_ok_and(|n| n.to_string() == **text));
+        let as_floats = Vec::from_iter(whole.map(|text| format!("{text}.0")));
+        let shortest = Vec::from_iter(
+            texts
+                .iter()
+                .filter(|text| text.contains('.'))
+                .filter_map(|text| Some(text.parse::<f64>().ok()?.to_string())),
+        );
+        texts.extend(as_floats.into_iter().chain(shortest));
+    }
+    texts.extend(BLANKS.map(String::from));
+    let declared = model.reading.missing.iter().map(|code| code.rsplit('=').next().unwrap_or(code));
+    texts.extend(declared.filter(|code| code.parse::<f64>().is_err()).map(String::from));
+    let mut seen = BTreeSet::new();
+    texts
+        .iter()
+        .map(|text| text.trim_matches(' ').to_owned())
+        .filter(|text| seen.insert(text.clone()))
+        .collect()
+}
+
+/// What `predict` makes of a cell. Where it could be a label or a code, it is the code.
+fn meaning(model: &RiskModel, schema: &Schema, coding: &Coding, text: &str) -> Meaning {
+    let name = schema.fields()[0].name.as_str();
+    let read = |cells: &[&str]| -> crate::Result<Meaning> {
+        let column = Column::from_cells_as(name, cells, &model.read_options());
+        let table = Table::new("the export", vec![column])?;
+        let table = model.reading.apply(&table, &[name], &Monitor::default())?;
+        let (value, column) = (schema.cells(&table)?.values(0, &[0])[0], table.column(name)?);
+        Ok(match () {
+            () if column.is_unrecognised(0) => Meaning::Unrecognised,
+            () if column.is_missing(0) => Meaning::Missing,
+            () if value.is_nan() => Meaning::Unrecognised,
+            () => Meaning::Value(value),
+        })
+    };
+    let among_codes = |_| {
+        let codes = coding.labels.iter().map(|one| one.code.as_str());
+        read(&Vec::from_iter([text].into_iter().chain(codes)))
+    };
+    read(&[text]).or_else(among_codes).unwrap_or(Meaning::Unrecognised)
+}
