@@ -135,6 +135,10 @@ pub(crate) struct ExportArguments {
     pub model: PathBuf,
     #[arg(long, ignore_case = true)]
     pub format: ExportFormat,
+    /// Writes plain SQL for one engine's typed columns: sqlite, duckdb, postgresql, mysql or spark
+    /// [default: one query for the first three, which also cleans text]
+    #[arg(long, value_name = "ENGINE")]
+    pub dialect: Option<riskmodel::SqlDialect>,
     /// The table that the SQL reads [default: cases]
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,

@@ -4,16 +4,20 @@ use riskmodel::RiskModel;
 use crate::arguments::{ExportArguments, ExportFormat};
 
 pub(crate) fn export(
-    ExportArguments { model: path, format, table, output }: &ExportArguments,
+    ExportArguments { model: path, format, dialect, table, output }: &ExportArguments,
 ) -> Result<()> {
     output.iter().try_for_each(|output| runkit::refuse_overwrite(output, &[path]))?;
     ensure!(*format == ExportFormat::Sql || table.is_none(), "--table needs --format sql");
+    ensure!(*format == ExportFormat::Sql || dialect.is_none(), "--dialect needs --format sql");
     let model = RiskModel::load(path)?;
     let place = || path.display().to_string();
     let mut remark = String::new();
     let text = match format {
         ExportFormat::Sql => {
-            model.to_sql(table.as_deref().unwrap_or("cases")).with_context(place)?
+            let table = table.as_deref().unwrap_or("cases");
+            dialect
+                .map_or_else(|| model.to_sql(table), |dialect| model.to_sql_for(table, dialect))
+                .with_context(place)?
         }
         ExportFormat::Points => {
             let card = model.points().with_context(place)?;

@@ -6,8 +6,9 @@ mod outputs;
 mod reader;
 mod terms;
 mod text;
+mod typed;
 
-use self::dialect::Syntax;
+use self::dialect::{SqlDialect, Syntax};
 use self::outputs::outputs;
 use self::reader::Reader;
 use self::text::{comment, number};
@@ -44,6 +45,23 @@ impl RiskModel {
     pub fn to_sql(&self, table: &str) -> Result<String> {
         let notes = "For SQLite, DuckDB and PostgreSQL. A number may be held as plain text, like 1.5 or <0.01.";
         self.query(table, Syntax(None), notes, cleaning::reader)
+    }
+
+    /// The same columns in the plain SQL of one engine, for a table whose numbers are held as numbers.
+    ///
+    /// A category must be spelt as in training, or the row's `unrecognised` names its column.
+    pub fn to_sql_for(&self, table: &str, dialect: SqlDialect) -> Result<String> {
+        let mut names = self.columns().into_iter().chain(self.id_column()).chain([table]);
+        if let Some(name) = names.find(|name| dialect == SqlDialect::Spark && name.contains("${")) {
+            return Err(crate::Error::Invalid(format!(
+                "Spark would take the name {name:?} for a variable; rename it"
+            )));
+        }
+        let notes =
+            format!("In the dialect {dialect}. Categories must be spelt as they are listed here.");
+        self.query(table, Syntax(Some(dialect)), &notes, |input, raw, own| {
+            typed::reader(dialect, input, raw, own)
+        })
     }
 
     fn query(
