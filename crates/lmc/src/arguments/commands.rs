@@ -125,6 +125,8 @@ pub(crate) struct GuaranteeArguments {
 pub(crate) enum ExportFormat {
     /// One SELECT over the raw columns
     Sql,
+    /// A PMML 4.4 document
+    Pmml,
     /// Small whole numbers to add up: Markdown, or by the output's extension CSV or a page
     Points,
 }

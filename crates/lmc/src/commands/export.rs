@@ -19,6 +19,7 @@ pub(crate) fn export(
                 .map_or_else(|| model.to_sql(table), |dialect| model.to_sql_for(table, dialect))
                 .with_context(place)?
         }
+        ExportFormat::Pmml => model.to_pmml().with_context(place)?,
         ExportFormat::Points => {
             let card = model.points().with_context(place)?;
             remark = card.cost() + "\n";

@@ -2,6 +2,7 @@
 
 mod effect;
 mod inputs;
+mod pmml;
 pub(crate) mod points;
 pub(crate) mod sql;
 

@@ -1,0 +1,149 @@
+//! The model as PMML 4.4: a regression on one derived field for each term.
+
+mod expressions;
+mod xml;
+
+use std::collections::BTreeSet;
+
+use self::expressions::{
+    BLANK, UNRECOGNISED, apply, constant, field, integer, level_field, lookup,
+};
+use self::xml::{Element, element};
+use super::effect::Effect;
+use super::inputs::{Input, Values, inputs};
+use crate::Result;
+use crate::error::require;
+use crate::model::RiskModel;
+use crate::model::explain::term_name;
+use crate::report::tables::{class_name, model_lines};
+
+/// The field that the regression predicts, which `score` repeats.
+const TARGET: &str = "sum_of_effects";
+
+impl RiskModel {
+    /// A PMML 4.4 document for a linear or an additive model.
+    ///
+    /// Its outputs are `score`, `risk_group`, any rule's `ruled_out` or `ruled_in`, `probability` if
+    /// the model has one, and `unrecognised`: empty, or a column whose category matched nothing.
+    pub fn to_pmml(&self) -> Result<String> {
+        let formula = self.exact_formula("PMML")?;
+        let inputs = inputs(self, &formula.schema);
+        let terms = Vec::from_iter(formula.parts.iter().map(|part| {
+            let name = format!("effect({})", term_name(&formula.schema, &part.columns()));
+            (name, expressions::effect(&Effect::of(part, &inputs), &inputs))
+        }));
+        let outputs = self.pmml_outputs(&inputs);
+
+        let mut taken = BTreeSet::from([TARGET.to_owned(), "score".to_owned()]);
+        taken.extend(outputs.iter().map(|output| output.0.to_owned()));
+        let own = inputs.iter().flat_map(|input| [input.name.clone(), level_field(input)]);
+        for name in own.chain(terms.iter().map(|term| term.0.clone())) {
+            require!(
+                taken.insert(name.clone()),
+                "the PMML has a field {name:?} of its own; rename the column and fit again"
+            );
+        }
+
+        let typed = |tag, name: &str, kind: &str| {
+            let optype = if kind == "double" { "continuous" } else { "categorical" };
+            element(tag).with("name", name).with("optype", optype).with("dataType", kind)
+        };
+        let data_fields =
+            inputs.iter().map(|input| match input.values {
+                Values::Levels { .. } => typed("DataField", &input.name, "string"),
+                Values::Numbers { .. } => typed("DataField", &input.name, "double").holding(
+                    input.missing_codes.numbers.iter().map(|code| {
+                        element("Value").with("value", code).with("property", "missing")
+                    }),
+                ),
+            });
+        let dictionary = element("DataDictionary").holding(data_fields).holding([typed(
+            "DataField",
+            TARGET,
+            "double",
+        )]);
+        let schema = element("MiningSchema")
+            .holding(inputs.iter().map(|input| element("MiningField").with("name", &input.name)))
+            .holding([element("MiningField").with("name", TARGET).with("usageType", "target")]);
+        let output = element("Output")
+            .holding([typed("OutputField", "score", "double").with("feature", "predictedValue")])
+            .holding(outputs.into_iter().map(|(name, kind, value)| {
+                typed("OutputField", name, kind)
+                    .with("feature", "transformedValue")
+                    .holding([value])
+            }));
+        let predictors = terms
+            .iter()
+            .map(|term| element("NumericPredictor").with("name", &term.0).with("coefficient", 1));
+        let regression = element("RegressionTable")
+            .with("intercept", format!("{:?}", formula.baseline))
+            .holding(predictors);
+        let derived = element("LocalTransformations")
+            .holding(inputs.iter().filter_map(|input| {
+                Some(typed("DerivedField", &level_field(input), "integer").holding([level(input)?]))
+            }))
+            .holding(
+                terms
+                    .into_iter()
+                    .map(|(name, effect)| typed("DerivedField", &name, "double").holding([effect])),
+            );
+        let model = element("RegressionModel")
+            .with("functionName", "regression")
+            .holding([schema, output, derived, regression]);
+
+        let description = format!(
+            "Risk groups for {} = {}. {}",
+            self.labels.column,
+            class_name(&self.labels, true),
+            model_lines(self)[0]
+        );
+        let application =
+            element("Application").with("name", "lmc").with("version", env!("CARGO_PKG_VERSION"));
+        let header = element("Header").with("description", description).holding([application]);
+        let root =
+            element("PMML").with("xmlns", "http://www.dmg.org/PMML-4_4").with("version", "4.4");
+        root.holding([header, dictionary, model]).to_document()
+    }
+
+    /// Those that follow the score, each with its name and type.
+    fn pmml_outputs(&self, inputs: &[Input]) -> Vec<(&'static str, &'static str, Element)> {
+        let score = field("score");
+        let passes = |test: &str, threshold: f64| {
+            apply("if", [apply(test, [score.clone(), constant(threshold)]), integer(1), integer(0)])
+        };
+        let passed =
+            self.surrogate().thresholds().iter().map(|&limit| passes("greaterThan", limit));
+        let mut outputs = vec![("risk_group", "integer", apply("sum", passed.chain([integer(0)])))];
+        outputs.extend(self.guarantee.rules().map(|rule| {
+            let test = if rule.promise.rules_out() { "lessThan" } else { "greaterThan" };
+            (rule.column(), "integer", passes(test, rule.threshold))
+        }));
+        let probability = expressions::probability(self.surrogate().loss(), &score);
+        outputs.extend(probability.map(|risk| ("probability", "double", risk)));
+        let text = |text: &str| element("Constant").with("dataType", "string").text(text);
+        let with_levels =
+            inputs.iter().filter(|input| matches!(input.values, Values::Levels { .. }));
+        let unrecognised = with_levels.rev().fold(text(""), |otherwise, input| {
+            let test = apply("equal", [field(&level_field(input)), integer(UNRECOGNISED)]);
+            apply("if", [test, text(&input.name), otherwise])
+        });
+        outputs.push(("unrecognised", "string", unrecognised));
+        outputs
+    }
+}
+
+/// From a column's spellings to the numbers of its levels. None for a column of numbers.
+fn level(input: &Input) -> Option<Element> {
+    let Values::Levels { levels, .. } = &input.values else { return None };
+    let known = levels
+        .iter()
+        .zip(1..)
+        .flat_map(|(level, number)| level.spellings.iter().map(move |one| (one, number)));
+    let rows = known.chain(input.blanks.iter().map(|blank| (blank, BLANK)));
+    let table = lookup(
+        &input.name,
+        "integer",
+        rows.map(|(text, number)| (text.clone(), number.to_string())),
+    );
+    Some(table.with("mapMissingTo", BLANK).with("defaultValue", UNRECOGNISED))
+}
