@@ -208,8 +208,21 @@ impl RiskModel {
         })
     }
 
-    fn to_sql(&self, table: &str) -> PyResult<String> {
-        self.model.to_sql(table).map_err(value_error)
+    fn to_sql(&self, table: &str, dialect: Option<&str>) -> PyResult<String> {
+        let query = match dialect {
+            Some(name) => name.parse().and_then(|dialect| self.model.to_sql_for(table, dialect)),
+            None => self.model.to_sql(table),
+        };
+        query.map_err(value_error)
+    }
+
+    #[staticmethod]
+    fn sql_dialects() -> Vec<String> {
+        riskmodel::SqlDialect::ALL.iter().map(ToString::to_string).collect()
+    }
+
+    fn to_pmml(&self) -> PyResult<String> {
+        self.model.to_pmml().map_err(value_error)
     }
 
     /// As Markdown, CSV and HTML.

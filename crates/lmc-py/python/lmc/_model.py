@@ -329,9 +329,17 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         numbers, text = relayed(self._fitted.drift(self._job(frame)))
         return Drift(numbers, text, frame.backend)
 
-    def to_sql(self, table: str = "cases") -> str:
-        """One SELECT over the table's raw columns, for SQLite, DuckDB or PostgreSQL."""
-        return self._fitted.to_sql(table)
+    def to_sql(self, table: str = "cases", *, dialect: str | None = None) -> str:
+        """One SELECT over the table's raw columns.
+
+        With a `dialect` (sqlite, duckdb, postgresql, mysql or spark) it is plain SQL for typed
+        columns. Without, it runs in the first three alike, and also cleans text.
+        """
+        return self._fitted.to_sql(table, dialect)
+
+    def to_pmml(self) -> str:
+        """A PMML 4.4 document, for a linear or an additive model."""
+        return self._fitted.to_pmml()
 
     def points(self) -> PointsCard:
         """A card to add up by hand, for a linear or additive model of up to 30 columns."""
