@@ -1,8 +1,11 @@
+import contextlib
+import functools
 import os
 import shutil
 import subprocess
 from pathlib import Path
 
+import engines
 import numpy as np
 import pytest
 
@@ -31,3 +34,18 @@ def command(tmp_path, monkeypatch):
         return done.stdout.decode()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def start(tmp_path_factory):
+    """Gives an engine by name, which is started once and stopped at the end."""
+    with contextlib.ExitStack() as running:
+
+        @functools.cache
+        def started(name):
+            if name in engines.HEAVY and "LMC_HEAVY_ENGINES" not in os.environ:
+                pytest.skip("scripts/check-exports.sh runs this engine")
+            engine = contextlib.contextmanager((engines.LIGHT | engines.HEAVY)[name])
+            return running.enter_context(engine(tmp_path_factory.mktemp(name)))
+
+        yield started

@@ -1,57 +1,20 @@
-"""The exported SQL, run in three engines, against `lmc predict`."""
+"""The SQL without a dialect, on untidy text, in three engines, against `lmc predict`."""
 
-import contextlib
-import sqlite3
 import unicodedata
 
-import duckdb
 import numpy as np
 import pandas as pd
-import pgserver
-import psycopg
 import pytest
+from engines import LIGHT, TABLE
 from numpy.testing import assert_allclose, assert_array_equal
 
 HOSTILE = 'it\'s "x"; DROP TABLE t; -- /*\nselect'
 WORDS = ["Köln", "new york", "O'Neil; --", "back\\slash", "two\nlines", "Москва", "Οδός", None]
-TABLE = 'step1"; --'
 
 
-@pytest.fixture(scope="module")
-def postgres(tmp_path_factory):
-    server = pgserver.get_server(tmp_path_factory.mktemp("postgres"))
-    yield server.get_uri()
-    server.cleanup()
-
-
-@pytest.fixture(params=["sqlite", "duckdb", "postgresql"])
-def engine(request):
-    """Loads a frame into a table, and returns the result of a query."""
-    connect = {
-        "sqlite": lambda: sqlite3.connect(":memory:"),
-        "duckdb": duckdb.connect,
-        "postgresql": lambda: psycopg.connect(request.getfixturevalue("postgres")),
-    }[request.param]
-
-    def quoted(text, mark):
-        return mark + text.replace(mark, 2 * mark) + mark
-
-    def literal(cell):
-        return "NULL" if pd.isna(cell) else quoted(str(cell), "'")
-
-    def run(frame, sql):
-        kinds = {"f": "DOUBLE PRECISION", "i": "BIGINT", "O": "TEXT"}
-        columns = [quoted(name, '"') + " " + kinds[frame[name].dtype.kind] for name in frame]
-        rows = [f"({', '.join(map(literal, row))})" for row in frame.itertuples(index=False)]
-        table = quoted(TABLE, '"')
-        with contextlib.closing(connect()) as connection:
-            connection.execute(f"CREATE TEMPORARY TABLE {table} ({', '.join(columns)})")
-            connection.execute(f"INSERT INTO {table} VALUES {', '.join(rows)}")
-            cursor = connection.execute(sql)
-            names = [column[0] for column in cursor.description]
-            return pd.DataFrame(cursor.fetchall(), columns=names).sort_values("order")
-
-    return run
+@pytest.fixture(params=LIGHT)
+def engine(request, start):
+    return start(request.param)
 
 
 def draw(rows, seed):
@@ -111,3 +74,14 @@ def test_many_terms_fit_every_engine(command, engine, request):
     frame.to_csv("train.csv", index=False)
     command("fit train.csv --label y --id order --lambda 1 -o model.json")
     assert_agrees(command, engine, frame.head(3))
+
+
+def test_text_that_is_no_plain_number_is_reported(command, engine):
+    train = pd.DataFrame({"order": range(40), "dose": np.arange(40) / 7, "y": [0, 0, 1, 1] * 10})
+    train.to_csv("train.csv", index=False)
+    command("fit train.csv --label y --id order --lambda 1 -o model.json")
+    odd = ["$5", "1,5", "12%", "1-2", "1.2.3", "2020-01-01", "e", "high", "inf"]
+    doses = [*odd, "1e-3", "-2.5", "<0.1", "NA", None]
+    sql = command("export model.json --format sql --table", TABLE)
+    found = engine(pd.DataFrame({"order": range(len(doses)), "dose": doses}), sql)
+    assert found.unrecognised.notna().tolist() == [dose in odd for dose in doses]

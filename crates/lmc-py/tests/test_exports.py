@@ -1,0 +1,106 @@
+"""An export is the model: it gives what `lmc predict` does, or says what it did not recognise."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from engines import LIGHT, TABLE
+from numpy.testing import assert_allclose, assert_array_equal
+
+import lmc
+from lmc import _core
+
+# The engine, and the flags that write for it.
+EXPORTS = [(name, "--format sql") for name in LIGHT]
+EXPORTS += [(name, f"--format sql --dialect {name}") for name in _core.RiskModel.sql_dialects()]
+EXPORTS += [("pmml", "--format pmml")]
+FITS = [
+    "--missing-indicators",
+    "--loss logistic --l1-ratio 1 --lambda 0.005",
+    "--loss exponential --lambda 0.1",
+    "--loss squared-hinge --lambda 0.1",
+    "--loss dwd --lambda 0.1",
+    "--model additive --loss logistic --monotone severity=up",
+]
+HOSTILE = 'it\'s `<x>` "&"; -- /*\\'
+TOWNS = ["İzmir", "izmir", "résumé", "resume", "a\u3000b", "O'Neil\\", "${x}", "a\nb", "<&>", None]
+
+
+def draw(rows, seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.normal(size=(2, rows))
+    town, grade, severity = (rng.integers(count, size=rows) for count in (len(TOWNS), 4, 3))
+    smokes, treated = rng.random((2, rows)) < 0.4
+    score = 2 * a * np.sign(b) + np.sin(2 * town) + (grade - 1.5) * (1 + b) + severity - 1
+    score += smokes * (1 + 2 * a) - treated
+
+    def with_gaps(values, kind=None):
+        return pd.Series(values, dtype=kind).mask(rng.random(rows) < 0.1)
+
+    return pd.DataFrame(
+        {
+            "order": np.arange(rows),
+            HOSTILE: with_gaps(a * 1e6),
+            "dose": np.where(rng.random(rows) < 0.1, 99.9, b.round(3)).astype("float32"),
+            "town": pd.Series([TOWNS[k] for k in town], dtype=object),
+            "grade": np.array(["0", "+", "++", "+++"])[grade],
+            "severity": np.array(["low", "medium", "high"])[severity],
+            "ward": (grade + town) % 3,
+            "smokes": with_gaps(smokes, "boolean"),
+            "treated": pd.Series(treated, dtype="boolean"),
+            "y": (rng.logistic(size=rows) < score).astype(int),
+        }
+    )
+
+
+@pytest.mark.parametrize("fit", FITS)
+@pytest.mark.parametrize(("engine", "flags"), EXPORTS)
+def test_an_export_gives_the_predictions_or_names_the_column(command, start, engine, flags, fit):
+    run = start(engine)
+    train = draw(1200, 0)
+    train["smokes"] = train.smokes.map({True: "yes", False: "no"})
+    train.astype({"treated": int}).to_csv("train.csv", index=False)
+    command(f"fit train.csv --label y --id order --categorical ward --missing 99.9 {fit} -o m.json")
+    new = draw(200, 1)
+    new.loc[:1, "town"] = ["Paris", "İZMIR2"]
+    new.loc[2:3, "grade"] = ["++++", "+0+"]
+    new.to_csv("new.csv", index=False)
+    command("guarantee m.json new.csv --sensitivity 0.8 --specificity 0.8 -o m.json")
+    command("predict m.json new.csv -o out.csv")
+    expected = pd.read_csv("out.csv")
+
+    if engine == "pmml":
+        # A field of numbers takes no boolean.
+        found = run(new.astype({"treated": int}), command(f"export m.json {flags}"))
+    else:
+        found = run(new, command(f"export m.json {flags} --table", TABLE))
+        rest = ["ruled_out", "ruled_in", *expected.filter(["probability"]), "unrecognised"]
+        assert list(found) == ["order", "score", "risk_group", *rest]
+    assert found.unrecognised.fillna("").tolist() == ["town"] * 2 + ["grade"] * 2 + [""] * 196
+    # SQLite has no 4-byte floats and PMML's fields are doubles, so both get 0.1 as 0.100000001.
+    tolerance = 1e-6 if engine in ("sqlite", "pmml") else 1e-9
+    for column in expected.filter(["score", "probability"]):
+        assert_allclose(found[column].astype(float), expected[column], rtol=0, atol=tolerance)
+    if tolerance > 1e-9:
+        exact = new.astype({"treated": int}).assign(dose=new.dose.astype(str).astype(float))
+        table = [] if engine == "pmml" else ["--table", TABLE]
+        found = run(exact, command(f"export m.json {flags}", *table))
+        assert_allclose(found.score, expected.score, rtol=0, atol=1e-9)
+    assert_array_equal(found.risk_group, expected.group)
+    assert_array_equal(found[["ruled_out", "ruled_in"]], expected[["ruled_out", "ruled_in"]])
+
+
+def test_python_writes_what_the_command_does(command):
+    frame = draw(200, 0).drop(columns="order")
+    model = lmc.RiskGroupModel(alpha=1).fit(frame.drop(columns="y"), frame.y)
+    model.save("m.json")
+    assert model.to_sql(dialect="spark") == command("export m.json --format sql --dialect spark")
+    assert model.to_pmml() == command("export m.json --format pmml")
+    with pytest.raises(ValueError, match="choose one of sqlite"):
+        model.to_sql(dialect="oracle")
+
+
+def test_pmml_refuses_a_column_that_has_the_name_of_an_output(data):
+    X, y = data
+    model = lmc.RiskGroupModel(alpha=1).fit(pd.DataFrame(X, columns=["score", *"abc"]), y)
+    with pytest.raises(ValueError, match='field "score"'):
+        model.to_pmml()
