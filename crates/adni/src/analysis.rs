@@ -53,6 +53,7 @@ pub(crate) fn run(
     let cases = ends.map(|subject| Case {
         row: subject.row,
         positive: subject.diagnosis == last,
+        outcome: riskmodel::internal::Outcome::Binary,
         weight: 1.0,
         count: 1.0,
         subject: None,

@@ -110,7 +110,7 @@ pub use self::validation::guarantee::GuaranteeOptions;
 pub mod internal {
     pub use tables::internal::{shortest_decimal, silence_caught_panics};
 
-    pub use crate::data::cases::Case;
+    pub use crate::data::cases::{Case, Ending, Outcome};
     pub use crate::data::dataset::DataSet;
     pub use crate::model::columns::{PredictionField, prediction_columns, reason_columns};
     pub use crate::train::experiment::{Experiment, Influence, Run};

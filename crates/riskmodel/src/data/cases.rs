@@ -11,8 +11,10 @@ use crate::{Monitor, Result};
 pub struct Case {
     /// Its place in the table.
     pub row: usize,
-    /// Its label.
+    /// Its label. Under follow-up, whether its event was seen by the horizon.
     pub positive: bool,
+    /// What is known beyond the label.
+    pub outcome: Outcome,
     /// Above 0.
     pub weight: f64,
     /// The independent cases that it stands for: its weight if that is a count, and otherwise 1.
@@ -21,6 +23,31 @@ pub struct Case {
     pub subject: Option<usize>,
     /// Once cases are dealt into folds. The scores of different folds are from different fits.
     pub fold: usize,
+}
+
+/// The kinds of outcome.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum Outcome {
+    /// The label is all.
+    Binary,
+    /// The case was followed for a time, which is given as a multiple of the horizon.
+    Followed {
+        /// From 0.
+        time: f64,
+        /// Why follow-up stopped.
+        ending: Ending,
+    },
+}
+
+/// Why a case's follow-up stopped. In a tie, the earlier kind is taken to come first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Ending {
+    /// The event whose risk is wanted.
+    Event,
+    /// Another, after which that one cannot happen.
+    Competing,
+    /// Nothing had happened yet.
+    Censored,
 }
 
 /// How many rows each case would be, were the table written out in full. Whatever counts cases, or
@@ -135,7 +162,15 @@ impl<'t> WeightedRows<'t> {
                 return Err(table.error_at(row, column, problem).into());
             }
             let subject = ranks.as_ref().map(|ranks| ranks[row]);
-            cases.push(Case { row, positive, weight, count: weight, subject, fold: 0 });
+            cases.push(Case {
+                row,
+                positive,
+                outcome: Outcome::Binary,
+                weight,
+                count: weight,
+                subject,
+                fold: 0,
+            });
         }
         if cases.is_empty() {
             return Err(table.error(format!("no row has a label in {:?}", classes.column)).into());

@@ -68,6 +68,7 @@ impl<'t> DataSet<'t> {
                 (a.positive, a.subject)
                     .cmp(&(b.positive, b.subject))
                     .then(a.weight.total_cmp(&b.weight))
+                    .then(a.outcome.partial_cmp(&b.outcome).unwrap_or(std::cmp::Ordering::Equal))
             };
             features.compare_rows(a.row, b.row).then_with(rest)
         });

@@ -79,6 +79,7 @@ mod tests {
             Case {
                 row,
                 positive: row.is_multiple_of(3),
+                outcome: crate::data::cases::Outcome::Binary,
                 weight: 2.0 * count,
                 count,
                 subject: None,

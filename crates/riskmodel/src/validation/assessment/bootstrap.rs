@@ -113,6 +113,7 @@ mod tests {
         let values = Vec::from_iter((0..1_600).map(|row| f64::from(row < 400)));
         let width_over_normal = |weight: f64, per_subject: Option<usize>, units: f64| {
             let case = |row: usize| Case {
+                outcome: crate::data::cases::Outcome::Binary,
                 row,
                 positive: true,
                 weight,
