@@ -78,8 +78,11 @@ pub(crate) fn written_out(repeats: &[f64], most: usize) -> Vec<usize> {
     places
 }
 
-/// The positive cases' share of the weight.
+/// The positive cases' share of the weight, allowing for any that were lost to follow-up.
 pub(crate) fn base_rate(cases: &[Case]) -> f64 {
+    if super::censoring::are_followed(cases) {
+        return base_rate(&super::censoring::Observed::new(cases).cases);
+    }
     let events = cases.iter().map(|case| case.weight * f64::from(case.positive));
     events.sum::<f64>() / cases.iter().map(|case| case.weight).sum::<f64>()
 }

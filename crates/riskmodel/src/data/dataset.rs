@@ -86,7 +86,7 @@ impl<'t> DataSet<'t> {
     }
 
     /// One of the same kind on these cases, with nothing learnt yet.
-    fn afresh(&self, cases: Vec<Case>) -> Self {
+    pub(crate) fn afresh(&self, cases: Vec<Case>) -> Self {
         Self {
             features: self.features.clone(),
             directions: self.directions.clone(),

@@ -1,11 +1,13 @@
 //! From a table and the user's options to cases: their outcomes, weights, columns and folds.
 
 pub(crate) mod cases;
+pub(crate) mod censoring;
 pub(crate) mod checks;
 pub(crate) mod cuts;
 pub(crate) mod dataset;
 pub(crate) mod directions;
 mod folds;
+pub(crate) mod horizon;
 pub(crate) mod options;
 pub(crate) mod reading;
 pub(crate) mod sampling;

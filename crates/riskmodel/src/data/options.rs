@@ -64,6 +64,12 @@ pub struct Options {
     /// The outcomes whose risk is wanted. Not needed for 0/1, ±1, true/false or yes/no. With
     /// several, all others are negative.
     pub positive: Vec<String>,
+    /// The column of follow-up times. The label is then the status, whose positive values are the event.
+    pub time: Option<String>,
+    /// The time by which the risk is wanted, in that column's unit.
+    pub horizon: Option<f64>,
+    /// The statuses after which the event cannot happen. Any other is a loss to follow-up.
+    pub competing: Vec<String>,
     /// Values that mean "missing": `VALUE`, or `COLUMN=VALUE` for one column. The model keeps them.
     pub missing: Vec<String>,
     /// Whether a linear model learns from a number's being missing, as the other kinds always do.
@@ -126,6 +132,9 @@ impl Options {
         Self {
             label: label.into(),
             positive: Vec::new(),
+            time: None,
+            horizon: None,
+            competing: Vec::new(),
             missing: Vec::new(),
             missing_indicators: false,
             id: None,

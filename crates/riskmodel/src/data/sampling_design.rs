@@ -34,6 +34,12 @@ pub(crate) fn wilson(value: f64, count: f64) -> Estimate {
 }
 
 impl Estimate {
+    /// Divided by a known number. None unless that is above 0.
+    pub(crate) fn over(self, divisor: f64) -> Option<Self> {
+        let [value, low, high] = [self.value, self.low, self.high].map(|one| one / divisor);
+        (divisor > 0.0).then_some(Self { value, low, high })
+    }
+
     pub(crate) fn interval(self) -> (f64, f64) {
         (self.low, self.high)
     }

@@ -10,12 +10,14 @@ use super::cases::{Case, WeightedRows, repeats, tidied};
 use super::checks;
 use super::dataset::DataSet;
 use super::directions::Directions;
+use super::horizon::{FollowUpCounts, Horizon, unnamed_time};
 use super::options::{ModelKind, Options};
 use crate::{Monitor, Result};
 
 pub(crate) struct TrainingData<'t> {
     table: &'t Table,
     pub classes: Classes,
+    pub horizon: Option<Horizon>,
     pub features: Features<'t>,
     cases: Vec<Case>,
     standardize: bool,
@@ -30,6 +32,7 @@ pub(crate) struct Usage {
     pub positives: usize,
     /// All and the positive ones, with counts written out.
     pub cases: [f64; 2],
+    pub follow_up: Option<(Horizon, FollowUpCounts)>,
     pub columns: usize,
     pub features: Option<usize>,
     pub classes: Classes,
@@ -65,7 +68,8 @@ pub(crate) fn cleaned<'t>(
 
 /// The columns that the options keep from being features.
 fn excluded<'a>(table: &Table, options: &'a Options) -> Vec<&'a str> {
-    let roles = [&options.id, &options.weights, &options.sampling_weights, &options.subject];
+    let roles =
+        [&options.id, &options.weights, &options.sampling_weights, &options.subject, &options.time];
     let mut names = column_list(table, &options.drop);
     names.extend(roles.into_iter().flatten().chain([&options.label]).map(String::as_str));
     names
@@ -81,8 +85,14 @@ impl<'t> TrainingData<'t> {
         let weighted =
             WeightedRows::new(table, Some(&options.label), options.weight_column(), monitor)?;
         let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
-        let classes = Classes::find_among(table, &options.label, &positives, &weighted.rows)?;
+        let find = if options.time.is_some() { Classes::find_status } else { Classes::find_among };
+        let classes = find(table, &options.label, &positives, &weighted.rows)?;
         let mut cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
+        let horizon = Horizon::find(table, options, &classes, &weighted.rows, monitor)?;
+        if let Some(horizon) = &horizon {
+            horizon.follow(table, &classes, &mut cases, monitor)?;
+            horizon.require_events(table, &cases)?;
+        }
 
         let categorical = column_list(table, &options.categorical);
 
@@ -96,6 +106,8 @@ impl<'t> TrainingData<'t> {
         )?
         .with_missing_indicators(options.missing_indicators);
         monitor.warn_of(table, features.notes());
+        monitor
+            .warn_of(table, unnamed_time(&features, &classes.column).filter(|_| horizon.is_none()));
         let is_feature = |name: &&str| {
             features
                 .columns()
@@ -119,7 +131,15 @@ impl<'t> TrainingData<'t> {
         );
         monitor.warn_of(table, options.sampling().remark());
         let directions = Directions::new(&options.monotone, table, &features)?;
-        Ok(Self { table, classes, features, cases, standardize: options.standardize, directions })
+        Ok(Self {
+            table,
+            classes,
+            horizon,
+            features,
+            cases,
+            standardize: options.standardize,
+            directions,
+        })
     }
 
     pub fn study(&self) -> DataSet<'_> {
@@ -138,6 +158,7 @@ impl<'t> TrainingData<'t> {
             .map(|(case, repeats)| f64::from(case.positive) * repeats);
         Usage {
             cases: [repeats.iter().sum(), events.sum()],
+            follow_up: self.horizon.clone().zip(FollowUpCounts::of(&self.cases)),
             table_rows: self.table.row_count(),
             rows: self.cases.len(),
             positives: self.cases.iter().filter(|case| case.positive).count(),

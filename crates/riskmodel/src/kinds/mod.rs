@@ -4,6 +4,7 @@ pub(crate) mod additive;
 pub(crate) mod blend;
 pub(crate) mod coefficient_path;
 pub(crate) mod empirical_bayes;
+pub(crate) mod follow_up;
 pub(crate) mod formula;
 pub(crate) mod frame;
 pub(crate) mod linear;

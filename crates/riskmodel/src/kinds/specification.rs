@@ -55,6 +55,22 @@ impl Specification {
         purpose: Purpose,
         monitor: &'m Monitor,
     ) -> Result<Box<dyn Learner + 'm>> {
+        if options.time.is_none() {
+            return self.learner_of_labels(options, cuts, study, purpose, monitor);
+        }
+        let inner = self.learner_of_labels(options, cuts, study, Purpose::Score, monitor)?;
+        let folds = (purpose == Purpose::Show).then_some(options.folds);
+        Ok(Box::new(super::follow_up::HorizonLearner { inner, folds, monitor }))
+    }
+
+    fn learner_of_labels<'m>(
+        self,
+        options: &Options,
+        cuts: &Cuts,
+        study: &DataSet<'_>,
+        purpose: Purpose,
+        monitor: &'m Monitor,
+    ) -> Result<Box<dyn Learner + 'm>> {
         let surrogate = Surrogate::new(self.loss, cuts.clone());
         Ok(match self.model {
             ModelKind::Linear => {
@@ -96,6 +112,7 @@ pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Resu
         options.l1_ratio
     );
     options.sampling().check()?;
+    options.check_follow_up()?;
     require!(
         options.weights.is_none() || options.sampling_weights.is_none(),
         "give --weights or --sampling-weights, not both"

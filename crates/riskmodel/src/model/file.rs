@@ -22,7 +22,7 @@ use crate::kinds::blend::Blend;
 use crate::kinds::linear::Linear;
 use crate::{Error, Result};
 
-const FORMAT: u64 = 4;
+const FORMAT: u64 = 5;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,6 +51,9 @@ struct ModelFile {
     guarantee: Guarantee,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     card: Option<Card>,
+    /// Since format 5.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    horizon: Option<crate::data::horizon::Horizon>,
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -62,8 +65,18 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 impl RiskModel {
     /// The text of its file.
     pub fn to_json(&self) -> String {
-        let Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card } =
-            self.clone();
+        let Self {
+            labels,
+            roles,
+            training,
+            kind,
+            reading,
+            profile,
+            sampling,
+            guarantee,
+            card,
+            horizon,
+        } = self.clone();
         let mut file = ModelFile {
             format: FORMAT,
             labels,
@@ -78,6 +91,7 @@ impl RiskModel {
             sampling,
             guarantee,
             card,
+            horizon,
         };
         match kind {
             Kind::Linear(linear) => {
@@ -124,6 +138,7 @@ impl RiskModel {
             sampling,
             guarantee,
             card,
+            horizon,
         } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
             (Some(preparation), Some(model), None, None) => {
@@ -144,6 +159,9 @@ impl RiskModel {
             return Err(damaged("its two labels are the same"));
         }
         sampling.check().map_err(damaged)?;
+        if horizon.as_ref().is_some_and(|own| own.horizon <= 0.0) {
+            return Err(damaged("its horizon is not above 0"));
+        }
         let groups = kind.scorer().surrogate().thresholds().len() + 1;
         if card.as_ref().is_some_and(|card| !card.is_intact(groups)) {
             return Err(damaged("its `card` does not match its own tables or its groups"));
@@ -154,7 +172,18 @@ impl RiskModel {
         if let (..4, Some(profile)) = (format, &profile) {
             reading.codebook = Codebook::of_zeros_and_ones(profile.zeros_and_ones());
         }
-        Ok(Self { labels, roles, training, kind, reading, profile, sampling, guarantee, card })
+        Ok(Self {
+            labels,
+            roles,
+            training,
+            kind,
+            reading,
+            profile,
+            sampling,
+            guarantee,
+            card,
+            horizon,
+        })
     }
 
     /// Writes its file, whole or not at all.

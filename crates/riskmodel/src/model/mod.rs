@@ -20,6 +20,7 @@ use self::card::Card;
 use self::guarantee::Guarantee;
 use self::profile::Profile;
 use self::records::{Roles, TrainingRecord};
+use crate::data::horizon::Horizon;
 use crate::data::options::{ModelKind, verbatim};
 use crate::data::reading::Reading;
 use crate::data::sampling::Sampling;
@@ -35,6 +36,7 @@ const EXPECTED_COLUMNS: usize = 20;
 #[derive(Debug, Clone)]
 pub struct RiskModel {
     pub(crate) labels: Classes,
+    pub(crate) horizon: Option<Horizon>,
     pub(crate) roles: Roles,
     pub(crate) training: TrainingRecord,
     pub(crate) kind: Kind,
@@ -50,6 +52,11 @@ impl RiskModel {
     /// The outcome whose risk it tells.
     pub fn labels(&self) -> &Classes {
         &self.labels
+    }
+
+    /// By when it tells that risk, if it was fitted on follow-up times.
+    pub fn horizon(&self) -> Option<&Horizon> {
+        self.horizon.as_ref()
     }
 
     /// The kind of its score.

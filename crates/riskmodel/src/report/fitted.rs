@@ -27,7 +27,7 @@ impl Fitted {
             None => {
                 "Nothing was tuned, so there is no out-of-fold table; check the model with `lmc evaluate`"
             }
-            Some(tuning) if tuning.curve.is_empty() => {
+            Some(tuning) if tuning.curve.is_empty() || self.model.horizon.is_some() => {
                 "Each row was scored by a model whose every choice was made without it"
             }
             Some(_) => {
@@ -65,9 +65,13 @@ impl fmt::Display for Usage {
             columns,
             features,
             classes,
+            follow_up,
         } = self;
         let features = features.map_or(String::new(), |count| format!(" as {count} features"));
         writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns} columns{features}.")?;
+        if let Some((horizon, counts)) = follow_up {
+            return writeln!(formatter, "{}", super::follow_up::standing(classes, horizon, counts));
+        }
         writeln!(
             formatter,
             "Positive label: {} = {} in {positives} rows, against {} in {}.",

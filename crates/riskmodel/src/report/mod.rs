@@ -7,6 +7,7 @@ mod comparison;
 mod drift;
 mod evaluation;
 mod fitted;
+pub(crate) mod follow_up;
 mod guarantee;
 pub(crate) mod html;
 pub(crate) mod kinds;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::tables::{class_name, percent};
+use super::tables::percent;
 use super::{Checked, Page};
 use crate::data::cases::repeats;
 use crate::validation::assessment::GroupRow;
@@ -20,7 +20,14 @@ pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<
         all if all == assessment.rows as f64 => format!("{all} rows"),
         all => format!("{all} cases in the {} rows", assessment.rows),
     };
-    let outcome = format!("{} = {}", model.labels.column, class_name(&model.labels, true));
+    let outcome = super::follow_up::outcome(&model.labels, model.horizon());
+    let outcome = match assessment.follow_up {
+        Some(counts) => format!(
+            "{outcome}, {} had a competing event and {} were lost",
+            counts.competing, counts.lost
+        ),
+        None => outcome,
+    };
     let rows = format!("the {counted} of {name}, of which {events} have {outcome}");
     let groups = &assessment.groups;
     let mut sentences = vec![match evaluation {

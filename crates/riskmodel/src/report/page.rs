@@ -35,6 +35,16 @@ impl Page<'_> {
                 let markup = html::paragraphs("lead", &section.lead) + &html::table(&section.table);
                 body += &html::section(&section.heading, &markup, section.note);
             }
+            if let Some(horizon) = &model.horizon {
+                body += &grid(&[super::follow_up::incidence(model, horizon, checked)])?;
+                let at_risk =
+                    html::table(&super::follow_up::numbers_at_risk(model, horizon, checked));
+                body += &html::section(
+                    "Numbers at risk",
+                    &at_risk,
+                    "The cases that were still followed and free of events, at each time.",
+                );
+            }
             body += &grid(&self.plots(checked))?;
         }
         let mut lines = vec![tables::model_lines(model).join(" ")];
@@ -47,15 +57,19 @@ impl Page<'_> {
         );
         body += &html::section("The model", &html::paragraphs("lead", lines), "");
         body += &grid(&super::kinds::figures(model))?;
+        let by = model
+            .horizon()
+            .map_or(String::new(), |own| format!(" by {} = {}", own.time, own.horizon));
         let positives = Vec::from_iter(model.labels.of_class(true)).join(" or ");
         Ok(html::document(
-            &format!("Risk groups for {} = {positives}", model.labels.column),
+            &format!("Risk groups for {} = {positives}{by}", model.labels.column),
             "",
             &body,
         ))
     }
 
     fn plots(&self, Checked { assessment, scores, cases, .. }: Checked<'_>) -> Vec<ReportFigure> {
+        let known = crate::data::censoring::Observed::new(cases);
         let mut figures = vec![
             ReportFigure::new(
                 "Observed against promised",
@@ -65,7 +79,7 @@ impl Page<'_> {
             ReportFigure::new(
                 "Scores by outcome",
                 "The thresholds divide the scores into the groups. Counts are repeats, and other weights are not used.",
-                plots::densities(self.model, scores, cases),
+                plots::densities(self.model, &known.pick(scores), &known.cases),
             ),
             ReportFigure::new(
                 "Decision curve",

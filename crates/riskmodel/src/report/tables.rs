@@ -53,6 +53,12 @@ pub(crate) fn class_name(classes: &Classes, positive: bool) -> String {
 pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
     let labels = &model.labels;
     let rate = percent(Some(assessment.base_rate));
+    if let Some((horizon, counts)) = model.horizon().zip(assessment.follow_up.as_ref()) {
+        let standing = super::follow_up::standing(labels, horizon, counts);
+        return format!(
+            "{standing}\nAllowing for the lost, the risk is {rate}. Events and rates below are estimated likewise."
+        );
+    }
     let cases: f64 = assessment.groups.iter().map(|group| group.count).sum();
     let counted = match (cases - assessment.rows as f64).abs() < 0.5 {
         true => String::new(),
@@ -125,11 +131,14 @@ pub(crate) fn overall(assessment: &Assessment) -> TextTable {
         &optional(assessment.auc),
         &assessment.auc_interval.map_or(String::new(), span),
     ]);
-    if let Some(Calibration { intercept, slope, brier, .. }) = assessment.calibration {
+    if let Some(Calibration { intercept, slope, brier, observed_over_expected, .. }) =
+        assessment.calibration
+    {
         for (name, estimate) in [
             ("calibration intercept", intercept),
             ("calibration slope", slope),
             ("Brier score", Some(brier)),
+            ("observed over expected", observed_over_expected),
         ] {
             let interval = estimate.map_or(String::new(), |estimate| span(estimate.interval()));
             table.push([name, &optional(estimate.map(|estimate| estimate.value)), &interval]);

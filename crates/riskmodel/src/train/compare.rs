@@ -177,7 +177,7 @@ pub fn compare(
     let task = monitor.begin("nested cross-validation", steps * outer.count());
     let mut contenders = Vec::new();
     let mut mismatch = None;
-    let mut case_losses = Vec::new();
+    let mut all_scores = Vec::new();
     for (specification, learner) in specifications.iter().zip(&learners) {
         let start = Instant::now();
         let nested = specification.study(&study, options, monitor).nested_scores(
@@ -194,7 +194,7 @@ pub fn compare(
                 "{specification}: the fits of {count} outer folds are not certified"
             ));
         }
-        case_losses.push(losses(learner.surrogate(), &nested.scores, cases));
+
         let assessment = Assessment::new(learner.surrogate(), &nested.scores, design, options.seed);
         contenders.push(Contender {
             name: specification.to_string(),
@@ -202,9 +202,17 @@ pub fn compare(
             assessment,
             seconds,
         });
+        all_scores.push(nested.scores);
     }
     mismatch.into_iter().for_each(|warning| monitor.warn(warning));
 
+    // Pairs need the same weights for the lost cases, so the first contender's serve for all.
+    let known = crate::validation::assessment::follow_up::observed(&all_scores[0], cases);
+    let design = options.sampling().design(&known.cases);
+    let case_losses =
+        Vec::from_iter(learners.iter().zip(&all_scores).map(|(learner, scores)| {
+            losses(learner.surrogate(), &known.pick(scores), &known.cases)
+        }));
     let differences = neighbours(&specifications).map(|(first, second)| {
         let paired = case_losses[first].iter().zip(&case_losses[second]).map(|(a, b)| a - b);
         let paired = Vec::from_iter(paired);

@@ -67,7 +67,8 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
 
     let codebook = codebook.finish(&data.features, &data.classes.column, &scorer.columns());
-    let card = Card::new(&kind, &codebook, table, cases, &own_scores)?;
+    let observed = crate::data::censoring::Observed::new(cases);
+    let card = Card::new(&kind, &codebook, table, &observed.cases, &observed.pick(&own_scores))?;
 
     let mut out_of_fold = None;
     let mut tuning = None;
@@ -131,6 +132,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let reading = Reading::of(table, &options.missing, codebook);
     let model = RiskModel {
         labels: data.classes.clone(),
+        horizon: data.horizon.clone(),
         roles,
         training,
         kind,

@@ -50,6 +50,10 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
     let study = specification.study(&data.study(), options, monitor);
     let surrogate =
         Surrogate::new(specification.loss, options.cuts.resolve(base_rate(study.cases()))?);
+    let study = match data.horizon {
+        Some(_) => crate::kinds::follow_up::with_fractional_labels(&study, monitor)?,
+        None => study,
+    };
     let mut recorder = Recorder { points: Vec::new(), start: Instant::now(), monitor };
     if specification.model == ModelKind::Additive {
         let schema = study.schema()?;

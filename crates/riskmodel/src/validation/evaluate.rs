@@ -87,14 +87,17 @@ impl RiskModel {
         let labelled = self.labelled(table, options, monitor)?;
         let caveats = self.caveats(&labelled);
         let Labelled { table, cases, scores, sampling, overlap, .. } = labelled;
-        let (surrogate, design, seed) = (self.surrogate(), sampling.design(&cases), options.seed);
+        let known = super::assessment::follow_up::observed(&scores, &cases);
+        let known_scores = known.pick(&scores);
+        let (surrogate, design, seed) =
+            (self.surrogate(), sampling.design(&known.cases), options.seed);
         let by = options.by.as_ref().map(|name| {
             Subgroups::new(
                 &table,
                 (name, options.by_as.or(self.reading_of(&table, name))),
                 surrogate,
                 &scores,
-                design,
+                sampling.design(&cases),
                 seed,
             )
         });
@@ -103,7 +106,7 @@ impl RiskModel {
                 &table,
                 (name, options.against_as.or(self.reading_of(&table, name))),
                 surrogate,
-                &scores,
+                &known_scores,
                 design,
             )
         });
@@ -113,11 +116,11 @@ impl RiskModel {
             positive: &self.labels.positive,
             on_training_rows: overlap == Overlap::Same,
             prevalence: sampling.prevalence,
-            assessment: Assessment::new(surrogate, &scores, design, seed),
+            assessment: Assessment::new(surrogate, &scores, sampling.design(&cases), seed),
             guarantee: self
                 .guarantee
                 .rules()
-                .map(|rule| RuleCheck::new(rule, &scores, design))
+                .map(|rule| RuleCheck::new(rule, &known_scores, design))
                 .collect(),
             by,
             against,

@@ -71,9 +71,19 @@ impl RiskModel {
         let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
         let classes = match positives[..] {
             [] => self.labels.clone(),
+            _ if self.horizon.is_some() => {
+                Classes::find_status(&table, label, &positives, &weighted.rows)?
+            }
             _ => Classes::find_among(&table, label, &positives, &weighted.rows)?,
         };
         let mut cases = weighted.cases(&classes, subject.as_deref(), monitor)?;
+        if let Some(horizon) = &self.horizon {
+            require!(
+                sampling.prevalence.is_none(),
+                "--prevalence cannot weight the cases that were lost to follow-up; use --sampling-weights"
+            );
+            horizon.follow(&table, &classes, &mut cases, monitor)?;
+        }
         sampling.apply(&mut cases)?;
 
         let bound = self.kind.scorer().bind(&table)?;

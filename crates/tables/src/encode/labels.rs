@@ -50,6 +50,27 @@ impl Classes {
         positives: &[&str],
         rows: &[usize],
     ) -> Result<Self> {
+        Self::find_with(table, column, positives, rows, false)
+    }
+
+    /// The same for the status of a follow-up, which may have many values beside one event.
+    #[doc(hidden)]
+    pub fn find_status(
+        table: &Table,
+        column: &str,
+        events: &[&str],
+        rows: &[usize],
+    ) -> Result<Self> {
+        Self::find_with(table, column, events, rows, !events.is_empty())
+    }
+
+    fn find_with(
+        table: &Table,
+        column: &str,
+        positives: &[&str],
+        rows: &[usize],
+        takes_many: bool,
+    ) -> Result<Self> {
         let column = table.column(column)?;
         let found = distinct(column, rows);
         let names = listed(found.values().map(|seen| &seen.spelling));
@@ -84,7 +105,7 @@ impl Classes {
         };
         if found.len() == 1 {
             return Err(refuse(format!("has only one class, {names}; it needs two")));
-        } else if found.len() > 2 && positives.len() < 2 && !is_flag {
+        } else if found.len() > 2 && positives.len() < 2 && !is_flag && !takes_many {
             let problem = format!(
                 "the labels have {} classes, {names}, and the rarest is here; give --positive \
                  several values, or merge or remove rows to leave two",

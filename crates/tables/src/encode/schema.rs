@@ -91,6 +91,13 @@ impl Schema {
         Self { fields, constant_columns: self.constant_columns.clone() }
     }
 
+    /// One with a further field of categories, whose values the caller makes up itself.
+    #[doc(hidden)]
+    pub fn with_categories(&self, name: &str, categories: Vec<String>) -> Self {
+        let added = Field { name: name.into(), categories: Some(categories) };
+        Self::of(self.fields.iter().cloned().chain([added]).collect())
+    }
+
     /// A sentence on the columns that were left out as constant, if any were.
     pub fn note(&self) -> Option<String> {
         constant_note(&self.constant_columns)

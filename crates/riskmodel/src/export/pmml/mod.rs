@@ -15,7 +15,7 @@ use crate::Result;
 use crate::error::require;
 use crate::model::RiskModel;
 use crate::model::explain::term_name;
-use crate::report::tables::{class_name, model_lines};
+use crate::report::tables::model_lines;
 
 /// The field that the regression predicts, which `score` repeats.
 const TARGET: &str = "sum_of_effects";
@@ -92,9 +92,8 @@ impl RiskModel {
             .holding([schema, output, derived, regression]);
 
         let description = format!(
-            "Risk groups for {} = {}. {}",
-            self.labels.column,
-            class_name(&self.labels, true),
+            "Risk groups for {}. {}",
+            crate::report::follow_up::outcome(&self.labels, self.horizon()),
             model_lines(self)[0]
         );
         let application =

@@ -19,7 +19,7 @@ use crate::error::require;
 use crate::kinds::formula::Formula;
 use crate::model::RiskModel;
 use crate::model::explain::term_name;
-use crate::report::tables::{class_name, model_lines};
+use crate::report::tables::model_lines;
 
 /// PostgreSQL lists at most 1,664 things in a SELECT, and SQLite 2,000.
 const MAX_ITEMS: usize = 1_600;
@@ -105,8 +105,10 @@ impl RiskModel {
             step.items.push((None, unread(&readers, &inputs, depth, syntax)));
         }
 
-        let heading =
-            format!("Risk groups for {} = {}.", self.labels.column, class_name(&self.labels, true));
+        let heading = format!(
+            "Risk groups for {}.",
+            crate::report::follow_up::outcome(&self.labels, self.horizon())
+        );
         let preface = [heading.as_str(), &model_lines(self)[0], notes].map(comment).join("\n");
         let (steps, source) = chained(steps, table, self.id_column(), syntax);
         let outputs = outputs(self, syntax).join(",\n  ");

@@ -28,6 +28,8 @@ pub struct Calibration {
     pub slope: Option<Estimate>,
     /// The mean squared error of the probabilities.
     pub brier: Estimate,
+    /// The observed risk over the mean of the probabilities. Above 1, risks are understated.
+    pub observed_over_expected: Option<Estimate>,
     /// Bins of about equal weight, from the lowest probability up.
     pub curve: Vec<CalibrationBin>,
 }
@@ -64,6 +66,9 @@ impl Calibration {
                 |k| (probabilities[k] - f64::from(cases[k].positive)).powi(2),
                 squared_errors,
             ),
+            observed_over_expected: design
+                .risk(|_| true, true)
+                .and_then(|risk| risk.over(design.mean(|k| probabilities[k]).value)),
             curve: curve(probabilities, design),
         }
     }

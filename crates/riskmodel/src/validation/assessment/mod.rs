@@ -3,6 +3,7 @@
 mod bootstrap;
 mod calibration;
 mod discrimination;
+pub(crate) mod follow_up;
 mod reading;
 mod rival;
 pub(crate) mod rules;
@@ -51,6 +52,9 @@ pub struct Assessment {
     pub calibration: Option<Calibration>,
     /// By rising threshold.
     pub decision_curve: Vec<Decision>,
+    /// For a model with a horizon. Events and rates are then estimates that allow for the lost cases.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub follow_up: Option<crate::data::horizon::FollowUpCounts>,
 }
 
 /// What happened to the cases in one group.
@@ -113,6 +117,9 @@ impl Assessment {
         design: SamplingDesign<'_>,
         seed: u64,
     ) -> Self {
+        if crate::data::censoring::are_followed(design.cases) {
+            return Self::at_horizon(surrogate, scores, design.cases, seed);
+        }
         let cuts = surrogate.cuts();
         let (groups, cases) = design.merged(|k| surrogate.group(scores[k]));
         let merged = SamplingDesign { cases: &cases, ..design };
@@ -155,6 +162,7 @@ impl Assessment {
                 }
             }),
             groups: rows,
+            follow_up: None,
             calibration: probabilities
                 .map(|probabilities| Calibration::new(&probabilities, design)),
             decision_curve: utility::decision_curve(surrogate, scores, design),

@@ -1,5 +1,6 @@
 //! Giving a model its rules, if the rows can bear a promise.
 
+mod losses;
 mod search;
 
 use statrs::distribution::{Binomial, DiscreteCDF};
@@ -78,12 +79,14 @@ impl RiskModel {
         let Labelled { cases, scores, sampling, fingerprint, .. } = &labelled;
         let counts = counts(&labelled).at(table.source())?;
         let rows = counts.iter().sum();
+        let lost: usize = (0..cases.len()).filter(|&k| cases[k].is_lost()).map(|k| counts[k]).sum();
+        monitor.warn_of(table, (lost > 0).then(|| format!("{lost} cases were lost before the horizon; each counts against the promise, which makes it safe but cautious")));
         let mut guarantee = self.guarantee.clone();
         for &promise in &options.promises {
             if promise.is_of_risk() {
                 require_population(&labelled, &counts, promise).at(table.source())?;
             }
-            let counted = (0..cases.len()).map(|k| (scores[k], cases[k].positive, counts[k]));
+            let counted = losses::at_their_worst(promise, scores, cases, &counts).into_iter();
             let threshold =
                 search::threshold(promise, options.confidence, counted).at(table.source())?;
             let rule = Rule {

@@ -1,0 +1,215 @@
+//! Reading follow-up: a status and a time for each case, and the horizon that makes them an outcome.
+
+use readout::short_number;
+use serde::{Deserialize, Serialize};
+use tables::{Classes, Features, Table};
+
+use super::cases::{Case, Ending, Outcome, repeats};
+use super::censoring::{HORIZON, are_followed};
+use super::options::Options;
+use crate::error::require;
+use crate::{Monitor, Result};
+
+/// If a smaller share of the cases without an event is followed to the horizon, the risk is mostly guessed.
+const FEW_FOLLOWED: f64 = 0.1;
+
+/// By when a model tells the risk, and where it finds the follow-up. Model files hold it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Horizon {
+    /// The column of follow-up times.
+    pub time: String,
+    /// In that column's unit.
+    pub horizon: f64,
+    /// The statuses that are competing events.
+    pub competing: Vec<String>,
+}
+
+/// How the cases stood at the horizon, with counts written out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FollowUpCounts {
+    /// They had the event.
+    pub positive: f64,
+    /// They were followed to the horizon without any.
+    pub negative: f64,
+    /// They had a competing event first, and so count as negative too.
+    pub competing: f64,
+    /// Their follow-up stopped earlier.
+    pub lost: f64,
+}
+
+impl FollowUpCounts {
+    /// None for plain labels.
+    pub(crate) fn of(cases: &[Case]) -> Option<Self> {
+        let mut counts = are_followed(cases).then(Self::default)?;
+        for (case, repeats) in cases.iter().zip(repeats(cases)) {
+            *match case.follow_up() {
+                (time, Ending::Event) if time <= HORIZON => &mut counts.positive,
+                (time, Ending::Competing) if time <= HORIZON => &mut counts.competing,
+                _ if case.is_lost() => &mut counts.lost,
+                _ => &mut counts.negative,
+            } += repeats;
+        }
+        Some(counts)
+    }
+}
+
+impl Options {
+    pub(crate) fn check_follow_up(&self) -> Result<()> {
+        require!(
+            self.time.is_some() == self.horizon.is_some(),
+            "give --time and --horizon together"
+        );
+        require!(self.time.is_some() || self.competing.is_empty(), "--competing needs --time");
+        require!(
+            self.horizon.is_none_or(|horizon| horizon > 0.0 && horizon.is_finite()),
+            "--horizon: give a time above 0"
+        );
+        require!(
+            self.time.is_none() || self.prevalence.is_none(),
+            "--prevalence cannot weight the cases that were lost; with --time, use --sampling-weights"
+        );
+        Ok(())
+    }
+}
+
+impl Horizon {
+    /// None without a time column. `classes` are those of the status among these `rows`.
+    pub(crate) fn find(
+        table: &Table,
+        options: &Options,
+        classes: &Classes,
+        rows: &[usize],
+        monitor: &Monitor,
+    ) -> Result<Option<Self>> {
+        let Some((time, horizon)) = options.time.as_ref().zip(options.horizon) else {
+            return Ok(None);
+        };
+        let time = table.column(time)?.name().to_owned();
+        require!(
+            time != classes.column,
+            "--time: {time:?} is the label; the label is the status, and the time another column"
+        );
+        let mut competing = Vec::new();
+        if !options.competing.is_empty() {
+            let named = Vec::from_iter(options.competing.iter().map(String::as_str));
+            let found = Classes::find_status(table, &classes.column, &named, rows)?;
+            competing.extend(found.of_class(true).map(String::from));
+        }
+        let is_competing = |status: &&str| competing.iter().any(|one| one == status);
+        if let Some(both) = classes.of_class(true).find(is_competing) {
+            return Err(table
+                .error(format!("the status {both:?} is both the event and competing"))
+                .into());
+        }
+        let losses = Vec::from_iter(classes.of_class(false).filter(|status| !is_competing(status)));
+        if losses.len() > 1 {
+            monitor.warn_of(table, [format!("the statuses {losses:?} are all taken as the end of follow-up; if one is an event that rules out the other, such as death, name it with --competing")]);
+        }
+        Ok(Some(Self { time, horizon, competing }))
+    }
+
+    /// Gives each case its follow-up, and the label that it had at the horizon.
+    pub(crate) fn follow(
+        &self,
+        table: &Table,
+        classes: &Classes,
+        cases: &mut [Case],
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let column = table.column(&self.time)?;
+        let times = table.numbers(column)?;
+        let competing = self.competing_rows(table, classes, cases)?;
+        for (case, is_competing) in cases.iter_mut().zip(competing) {
+            if times[case.row].is_nan() || times[case.row] < 0.0 {
+                let problem = "a follow-up time must be a number from 0 up; correct it, or blank the row's status to leave it out";
+                return Err(table.error_at(case.row, column, problem).into());
+            }
+            let ending = match (case.positive, is_competing) {
+                (true, _) => Ending::Event,
+                (false, true) => Ending::Competing,
+                (false, false) => Ending::Censored,
+            };
+            let time = times[case.row] / self.horizon + 0.0;
+            case.outcome = Outcome::Followed { time, ending };
+            case.positive &= time <= HORIZON;
+        }
+        let FollowUpCounts { negative, lost, .. } = FollowUpCounts::of(cases).unwrap_or_default();
+        let longest = short_number(cases.iter().map(|case| times[case.row]).fold(0.0, f64::max));
+        if negative == 0.0 && lost > 0.0 {
+            let problem = format!(
+                "no case was followed to the horizon of {} without an event, and the longest time is {longest}; choose an earlier horizon, in the unit of {:?}",
+                self.horizon, self.time
+            );
+            return Err(table.error(problem).into());
+        } else if negative < FEW_FOLLOWED * (negative + lost) {
+            monitor.warn_of(table, [format!("only {negative} cases were followed to the horizon, and {lost} were lost before it, so the risks rest on few; choose an earlier horizon")]);
+        }
+        Ok(())
+    }
+
+    fn competing_rows(
+        &self,
+        table: &Table,
+        classes: &Classes,
+        cases: &[Case],
+    ) -> Result<Vec<bool>> {
+        let Some((first, more)) = self.competing.split_first() else {
+            return Ok(vec![false; cases.len()]);
+        };
+        let others = classes
+            .of_class(false)
+            .filter(|status| !self.competing.iter().any(|one| tables::same_value(one, status)));
+        let mut split = classes.clone();
+        split.negative = classes.positive.clone();
+        split.more_negative =
+            classes.more_positive.iter().cloned().chain(others.map(String::from)).collect();
+        (split.positive, split.more_positive) = (first.clone(), more.into());
+        let labels = split.labels(table, &Vec::from_iter(cases.iter().map(|case| case.row)))?;
+        Ok(labels.into_iter().map(|label| label == Some(true)).collect())
+    }
+
+    /// Refuses cases from which no risk can be learnt.
+    pub(crate) fn require_events(&self, table: &Table, cases: &[Case]) -> Result<()> {
+        require!(
+            cases.iter().any(|case| case.positive),
+            "{}: no event came by the horizon of {}; choose a later one, in the unit of {:?}",
+            table.source(),
+            self.horizon,
+            self.time
+        );
+        Ok(())
+    }
+}
+
+/// A warning for a fit without a time column, if one of its features is named like one.
+pub(crate) fn unnamed_time(features: &Features<'_>, label: &str) -> Option<String> {
+    const PLAIN: [&str; 8] = [
+        "followup",
+        "futime",
+        "fudays",
+        "survtime",
+        "survivaltime",
+        "survivalmonths",
+        "timetoevent",
+        "rfstime",
+    ];
+    const STATUSES: [&str; 8] =
+        ["status", "event", "death", "dead", "died", "cens", "relapse", "recurrence"];
+    const BESIDE_A_STATUS: [&str; 9] =
+        ["time", "days", "months", "years", "stime", "os", "osmonths", "ttr", "tte"];
+    let bare = |name: &str| {
+        String::from_iter(name.chars().filter(char::is_ascii_alphabetic)).to_lowercase()
+    };
+    let has_status = STATUSES.iter().any(|word| bare(label).contains(word));
+    let (name, _) = features.columns().find(|column| {
+        let name = bare(column.0);
+        PLAIN.iter().any(|word| name.contains(word))
+            || has_status && (BESIDE_A_STATUS.contains(&name.as_str()) || name.starts_with("time"))
+    })?;
+    Some(format!(
+        "column {name:?} looks like a follow-up time, which gives the outcome away and is not known in advance; if so, name it with --time and give --horizon"
+    ))
+}

@@ -1,0 +1,103 @@
+//! Learning a risk by a horizon, with any kind of model.
+//!
+//! A hazard model gives each lost case its chance of being positive. Every label is then averaged
+//! with that model's own risk, which brings in the timing of the events and those after the horizon.
+//! The chosen kind learns from these fractional labels, and is judged on the real outcomes alone.
+
+mod hazard;
+
+use lmcore::Surrogate;
+
+use self::hazard::Hazards;
+use super::{Learner, Learnt, Tick, Validation};
+use crate::data::cases::{Case, Outcome, repeats};
+use crate::data::dataset::DataSet;
+use crate::{Monitor, Result};
+
+/// Counts are written out to at most about this many cases, so that folds can divide them.
+const MAX_WRITTEN_OUT: f64 = 100_000.0;
+
+pub(crate) struct HorizonLearner<'m> {
+    pub inner: Box<dyn Learner + 'm>,
+    /// For out-of-fold scores, if they are to be shown. Each fold has its own hazard model.
+    pub folds: Option<usize>,
+    pub monitor: &'m Monitor,
+}
+
+/// Each case as a positive and a negative one, which share its weight and stay in one fold.
+pub(crate) fn with_fractional_labels<'t>(
+    study: &DataSet<'t>,
+    monitor: &Monitor,
+) -> Result<DataSet<'t>> {
+    let hazards = Hazards::learn(&study.shaped(false, None), monitor)?;
+    let repeats = repeats(study.cases());
+    let thinning = (MAX_WRITTEN_OUT / repeats.iter().sum::<f64>()).min(1.0);
+    let mut halves = Vec::new();
+    for (place, case) in study.cases().iter().enumerate() {
+        let known = if case.is_lost() {
+            hazards.risk(place, Some(case.follow_up().0))
+        } else {
+            f64::from(case.positive)
+        };
+        let label = (known + hazards.risk(place, None)) / 2.0;
+        let pieces = (thinning * repeats[place]).ceil();
+        for _ in 0..pieces as usize {
+            let subject = case.subject.or(Some(halves.len()));
+            let shares =
+                [(false, 1.0 - label), (true, label)].into_iter().filter(|half| half.1 > 0.0);
+            halves.extend(shares.map(|(positive, share)| Case {
+                positive,
+                outcome: Outcome::Binary,
+                weight: share * case.weight / pieces,
+                count: (repeats[place] / pieces).round(),
+                subject,
+                ..*case
+            }));
+        }
+    }
+    Ok(study.afresh(halves))
+}
+
+impl Learner for HorizonLearner<'_> {
+    fn surrogate(&self) -> &Surrogate {
+        self.inner.surrogate()
+    }
+
+    fn steps(&self) -> usize {
+        self.inner.steps() * (1 + self.folds.unwrap_or(0))
+    }
+
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        let fit_all = || Unvalidated(self).learn(study, seed, tick);
+        let Some(count) = self.folds else { return fit_all() };
+        let (dealt, folds) = study.dealt(count, seed)?;
+        let (learnt, nested) =
+            rayon::join(fit_all, || dealt.nested_scores(&Unvalidated(self), &folds, seed, tick));
+        let (mut learnt, nested) = (learnt?, nested?);
+        let curve = learnt.validation.take().map_or_else(Vec::new, |tuning| tuning.curve);
+        let validation = Validation {
+            cases: dealt.cases().into(),
+            scores: nested.scores,
+            curve,
+            uncertified: nested.uncertified,
+        };
+        Ok(Learnt { validation: Some(validation), ..learnt })
+    }
+}
+
+/// The same learner, as it runs inside one fold.
+struct Unvalidated<'a>(&'a HorizonLearner<'a>);
+
+impl Learner for Unvalidated<'_> {
+    fn surrogate(&self) -> &Surrogate {
+        self.0.surrogate()
+    }
+
+    fn steps(&self) -> usize {
+        self.0.inner.steps()
+    }
+
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        self.0.inner.learn(&with_fractional_labels(study, self.0.monitor)?, seed, tick)
+    }
+}
