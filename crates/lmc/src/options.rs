@@ -69,6 +69,9 @@ impl Training {
         options.sampling_weights = self.sampling_weights.clone();
         options.prevalence = self.prevalence.map(f64::from);
         options.subject = self.subject.clone();
+        options.time = self.time.clone();
+        options.horizon = self.horizon;
+        options.competing = self.competing.clone();
         options.standardize = !self.no_standardize;
         options.cuts = match self.reject {
             Some(cost) => Cuts::reject(cost.0).context("--reject")?.into(),

@@ -98,6 +98,15 @@ pub(crate) struct Training {
     /// The population's share of positive cases, to which a case-control sample is weighted
     #[arg(long, value_name = "P", help_heading = "Columns")]
     pub prevalence: Option<Fraction>,
+    /// The column of follow-up times; the label is then the status, and --positive names the event
+    #[arg(long, value_name = "COL", help_heading = "Follow-up")]
+    pub time: Option<String>,
+    /// The time by which the risk is wanted, in that column's unit
+    #[arg(long, value_name = "T", help_heading = "Follow-up")]
+    pub horizon: Option<f64>,
+    /// Statuses after which the event cannot happen; any other is a loss to follow-up
+    #[arg(long, value_name = "VALUE", num_args = 1.., help_heading = "Follow-up")]
+    pub competing: Vec<String>,
     /// A column by which one subject's rows stay in one fold
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub subject: Option<String>,
