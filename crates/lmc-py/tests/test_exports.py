@@ -19,7 +19,7 @@ FITS = [
     "--loss exponential --lambda 0.1",
     "--loss squared-hinge --lambda 0.1",
     "--loss dwd --lambda 0.1",
-    "--model additive --loss logistic --monotone severity=up",
+    "--model additive --loss logistic --monotone severity:up",
 ]
 HOSTILE = 'it\'s `<x>` "&"; -- /*\\'
 TOWNS = ["İzmir", "izmir", "résumé", "resume", "a\u3000b", "O'Neil\\", "${x}", "a\nb", "<&>", None]

@@ -56,7 +56,15 @@ pub(super) fn inputs(model: &RiskModel, schema: &Schema) -> Vec<Input> {
 fn input(model: &RiskModel, schema: &Schema) -> Input {
     let field = &schema.fields()[0];
     let coding = model.reading.codebook.coding(&field.name).cloned().unwrap_or_default();
-    let missing_codes = MissingCodes::of(&model.reading.missing, &field.name);
+    let mut missing_codes = MissingCodes::of(&model.reading.missing, &field.name);
+    if field.categories.is_none() {
+        // A 4-byte float may reach the engine widened, with 99.9 as 99.90000153.
+        let widened = missing_codes.numbers.iter().map(|&code| f64::from(code as f32));
+        let widened = widened.filter(|code| {
+            code.is_finite() && code.fract() != 0.0 && !missing_codes.numbers.contains(code)
+        });
+        missing_codes.numbers.extend(Vec::from_iter(widened));
+    }
     let (mut levels, mut blanks) = (Vec::<Level>::new(), Vec::new());
     for text in candidates(model, field, &coding, &missing_codes) {
         match meaning(model, schema, &coding, &text) {
