@@ -34,6 +34,9 @@ pub(crate) fn of_fit(given: &Bound<'_, PyAny>) -> PyResult<Options> {
     options.sampling_weights = field(given, "sampling_weights")?;
     options.prevalence = field(given, "prevalence")?;
     options.subject = field(given, "subject")?;
+    options.time = field(given, "time")?;
+    options.horizon = field(given, "horizon")?;
+    options.competing = field(given, "competing")?;
     options.standardize = field(given, "standardize")?;
     options.cuts =
         match (field::<Option<f64>>(given, "reject")?, field::<Option<Vec<f64>>>(given, "cuts")?) {

@@ -101,6 +101,10 @@ impl RiskModel {
         about.set_item("cuts", surrogate.cuts().values())?;
         about.set_item("thresholds", surrogate.thresholds())?;
         about.set_item("columns", model.columns())?;
+        let horizon = model.horizon();
+        about.set_item("time", horizon.map(|own| &own.time))?;
+        about.set_item("horizon", horizon.map(|own| own.horizon))?;
+        about.set_item("competing", horizon.map(|own| &own.competing))?;
         about.set_item("id", model.id_column())?;
         about.set_item("verbatim", model.read_options().verbatim)?;
         about.set_item("guarantee", model.guarantee().to_string())?;

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from . import _core, _frames, _inputs, _labels
+from . import _core, _follow_up, _frames, _inputs, _labels
 from ._frames import Frame
 from ._inputs import DEFAULT_CUTS, Floats, Integers
 from ._parameters import Outcomes, fit_options, texts
@@ -31,6 +31,9 @@ class About(NamedTuple):
     id: str | None
     verbatim: list[str]
     guarantee: str
+    time: str | None
+    horizon: float | None
+    competing: list[str] | None
 
 
 class RiskGroupModel(ClassifierMixin, BaseEstimator):
@@ -49,6 +52,9 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     drop, categorical : columns to leave out, and to treat as categories
     missing : values that mean missing, or a dict of them by column
     missing_indicators : whether a linear model learns from a number's being missing
+    time, horizon : a column of follow-up times, and the time by which the risk is wanted; y is then
+        the status, or scikit-survival's structured array, which needs no `time`
+    competing : the statuses after which the event cannot happen
     weights, sampling_weights : a column of counts, or one of survey weights
     prevalence : the population's share of positive cases, for a case-control sample
     standardize : whether a linear model's features are scaled to variance 1
@@ -72,6 +78,11 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     n_features_in_, feature_names_in_
     """
 
+    # An estimator that was pickled without these parameters takes them from here.
+    time: str | None = None
+    horizon: float | None = None
+    competing: Any = None
+
     def __init__(
         self,
         model: str = "linear",
@@ -79,6 +90,9 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         *,
         reject: float | None = None,
         positive: Any = None,
+        time: str | None = None,
+        horizon: float | None = None,
+        competing: Any = None,
         id: str | None = None,
         subject: str | None = None,
         drop: Any = None,
@@ -106,6 +120,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     ) -> None:
         self.model, self.cuts, self.reject, self.positive = model, cuts, reject, positive
         self.id, self.subject, self.drop, self.categorical = id, subject, drop, categorical
+        self.time, self.horizon, self.competing = time, horizon, competing
         self.missing, self.missing_indicators = missing, missing_indicators
         self.weights, self.sampling_weights = weights, sampling_weights
         self.prevalence, self.standardize = prevalence, standardize
@@ -133,7 +148,15 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
                 delattr(self, name)
         frame = Frame(X)
         names = [name for name in frame.columns if not (isinstance(y, str) and name == y)]
-        own_name = getattr(y, "name", None)
+        own_name, time = getattr(y, "name", None), self.time
+        if _follow_up.is_structured(y):
+            if self.horizon is None:
+                raise ValueError(
+                    "y holds follow-up times; give the horizon by which to tell the risk"
+                )
+            own_name, own_time = _follow_up.field_names(y)
+            time = time or own_time
+            y = _follow_up.take_times(frame, time, y)
         label = (
             y if isinstance(y, str) else own_name if isinstance(own_name, str) and own_name else "y"
         )
@@ -144,7 +167,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         known = _add_outcomes(frame, label, y)
         positive = _labels.positives(known, self.positive)
         options = fit_options(
-            self.get_params(), label=label, positive=positive, folds=self._folds(known)
+            self.get_params(), label=label, positive=positive, time=time, folds=self._folds(known)
         )
         self._adopt(
             relayed(_core.RiskModel.fit(self._job(frame, [self.id, self.subject]), options)), known
@@ -225,8 +248,14 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         return self.classes_[is_second.astype(np.intp)]
 
     def score(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> float:
-        """The accuracy of `predict`, with the labels merged as in the fit."""
-        check_is_fitted(self)
+        """The accuracy of `predict`, with the labels merged as in the fit.
+
+        With a horizon, some labels are unknown, so it is minus the theoretical loss there.
+        """
+        if self._about.horizon is not None:
+            if sample_weight is not None:
+                raise ValueError("with a horizon, name a column of weights in evaluate() instead")
+            return -float(self.evaluate(X, y).theoretical_loss["value"])
         negative, positive = self._about.labels
         if len(negative) + len(positive) > 2 and np.asarray(y).dtype != bool:
             y = [_labels.is_among(label, positive) for label in np.ravel(y).tolist()]
@@ -263,6 +292,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         self, X: Any, y: Any, outcomes: Outcomes
     ) -> tuple[Frame, tuple[_core.Columns, int]]:
         frame, about = self._frame(X), self._about
+        y = _follow_up.take_times(frame, about.time, y)
         _add_outcomes(frame, about.label, about.label if y is None else y)
         return frame, self._job(frame, [*about.verbatim, outcomes.subject])
 
@@ -386,13 +416,14 @@ def _add_outcomes(frame: Frame, label: str, y: Any) -> NDArray[Any]:
 def load(path: str | os.PathLike[str]) -> RiskGroupModel:
     """Reads a file that `RiskGroupModel.save` or the `lmc` command wrote.
 
-    Of the parameters, it restores the kind, the cuts, the loss, the positive labels and the id.
+    Of the parameters, it restores the kind, the cuts, the loss, the labels, the horizon and the id.
     """
     fitted = _core.RiskModel.load(path)
     about = About(**fitted.about())
     model = RiskGroupModel(
         about.kind, about.cuts, loss=about.loss, positive=about.labels[1], id=about.id
     )
+    model.set_params(time=about.time, horizon=about.horizon, competing=about.competing)
     written = about.labels[0] + about.labels[1]
     values = [_labels.value(label) for label in written]
     model._adopt(
