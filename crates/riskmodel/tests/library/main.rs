@@ -4,6 +4,7 @@ mod additive;
 mod blend;
 mod data;
 mod few_columns;
+mod follow_up;
 #[cfg(feature = "polars")]
 mod frames;
 mod kinds;
