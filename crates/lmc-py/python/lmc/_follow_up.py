@@ -20,7 +20,7 @@ def field_names(y: Any) -> tuple[str, str]:
 
 
 def take_times(frame: Frame, time: str | None, y: Any) -> Any:
-    """Gives the frame the times of a structured `y` as its column `time`, and returns the status."""
+    """Gives the frame a structured `y`'s times as its column `time`, and returns the status."""
     if not is_structured(y):
         return y
     if time is None:
