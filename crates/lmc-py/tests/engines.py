@@ -71,8 +71,10 @@ def mariadb(folder):
     with subprocess.Popen(["mariadbd", *own, *local, "--character-set-server=utf8mb4"]) as server:
         while not os.path.exists(socket) and server.poll() is None:
             time.sleep(0.2)
+        with pymysql.connect(unix_socket=socket) as first:
+            first.cursor().execute("CREATE DATABASE lmc")
         yield through(
-            lambda: pymysql.connect(unix_socket=socket, database="test", charset="utf8mb4"),
+            lambda: pymysql.connect(unix_socket=socket, database="lmc", charset="utf8mb4"),
             mark="`",
             slot="%s",
             types=TYPES | {"float32": "FLOAT"},
