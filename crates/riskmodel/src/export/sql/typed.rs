@@ -16,21 +16,24 @@ pub(super) fn reader(dialect: SqlDialect, input: &Input, raw: &str, own: &str) -
             check: Some((1, format!("{own} IS NULL"))),
         };
     };
-    let value = finite_number(dialect, raw);
+    let value = as_number(dialect, raw);
     let known = words.iter().map(|word| &word.0).chain(&input.blanks);
     // DuckDB writes a NaN in lower case.
     let known = known.map(String::as_str).chain((dialect == SqlDialect::Duckdb).then_some("nan"));
     let known = Vec::from_iter(known.map(|one| syntax.string(one))).join(", ");
-    let check = format!("{value} IS NULL\n        AND {text} NOT IN ({known})");
+    let check = match dialect {
+        SqlDialect::Postgresql => format!("{} LIKE '%Infinity'", syntax.text(raw)),
+        _ => format!("{value} IS NULL\n        AND {text} NOT IN ({known})"),
+    };
     let words = words.iter().map(|(word, value)| (word, number(*value)));
     let value = without_codes(value, &input.missing_codes.numbers);
     Reader { steps: vec![lookup(&text, words, &value, syntax)], check: Some((0, check)) }
 }
 
-/// The cell as a double, or NULL if it is no finite number.
+/// The cell as a double, or NULL if it is no number.
 ///
 /// It passes through text where that gives a 4-byte float the decimals that it was typed with.
-fn finite_number(dialect: SqlDialect, raw: &str) -> String {
+fn as_number(dialect: SqlDialect, raw: &str) -> String {
     let syntax = Syntax(Some(dialect));
     let text = syntax.text(raw);
     let (is_number, value) = match dialect {
@@ -41,7 +44,8 @@ fn finite_number(dialect: SqlDialect, raw: &str) -> String {
         SqlDialect::Duckdb | SqlDialect::Spark => {
             (format!("ABS(TRY_CAST({text} AS DOUBLE)) < 1e308"), syntax.double(&text))
         }
-        SqlDialect::Postgresql => (format!("{text} ~ {NUMBER}"), syntax.double(&text)),
+        // PostgreSQL stops at text that is no number, so it needs no test.
+        SqlDialect::Postgresql => return format!("NULLIF({}, 'NaN')", syntax.double(&text)),
         // The text of a FLOAT has six digits, which may not be all of it.
         SqlDialect::Mysql => (
             format!("{text} REGEXP {NUMBER}"),
