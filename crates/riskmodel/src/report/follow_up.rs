@@ -86,7 +86,10 @@ pub(super) fn incidence(
     let x = Axis::linear(&horizon.time, (0.0, 1.02 * horizon.horizon)).with_ticks(ticks);
     let mut plot = Plot::new("", x, Axis::linear("Cumulative incidence", (0.0, 1.03 * top)));
     let pen = |group: usize| ordered(group, groups.len());
-    for (group, curve) in curves.iter().enumerate() {
+    // The smallest groups have the widest bands, which would hide the rest if they came last.
+    let mut by_size = Vec::from_iter(curves.iter().enumerate());
+    by_size.sort_by_key(|&(group, _)| groups[group].len());
+    for (group, curve) in by_size {
         let upper = curve.iter().map(|(time, risk)| (*time, risk.high));
         let lower = curve.iter().rev().map(|(time, risk)| (*time, risk.low));
         plot.area(

@@ -66,6 +66,11 @@ impl Assessment {
         let (own, design) = (by_group.pick(&groups), of_a_cohort(&by_group.cases));
         assessment.groups =
             (0..cuts.group_count()).map(|group| GroupRow::new(cuts, group, &own, design)).collect();
+        // Handing weight on leaves a group's total as it was, but for rounding.
+        for row in &mut assessment.groups {
+            row.count = of_a_cohort(cases).sum(|k| f64::from(groups[k] == row.group));
+            row.events = row.events.min(row.count);
+        }
         for (below, &cut) in cuts.values().iter().enumerate() {
             let by_side = Observed::within(cases, HORIZON, |k| usize::from(groups[k] > below));
             let own = by_side.pick(&groups);
