@@ -63,3 +63,20 @@ fn a_model_of_format_4_keeps_its_scores_and_its_value_labels() {
     let data = include_str!("../fixtures/format-4/data.csv");
     assert_scores_as_when_saved(data, &[fixture!("format-4", "additive")]);
 }
+
+/// Its data are simulated. `evaluate` finds the times and the competing event without a flag.
+#[test]
+fn a_model_of_format_5_keeps_its_scores_and_its_horizon() {
+    let data = include_str!("../fixtures/format-5/data.csv");
+    let stored = fixture!("format-5", "additive");
+    assert_scores_as_when_saved(data, &[stored]);
+    let scratch = Scratch::new(data);
+    scratch.write("model.json", stored.0);
+    let is_early = |line: &&str| line.split(',').nth(2).unwrap().parse::<f64>().unwrap() <= 36.0;
+    let deaths = data.lines().filter(|line| line.ends_with("death")).filter(is_early).count();
+    let out = scratch.ok("evaluate model.json data.csv").out;
+    assert!(
+        out.contains("by months = 36") && out.contains(&format!("{deaths} had a competing")),
+        "{out}"
+    );
+}
