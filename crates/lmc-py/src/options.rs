@@ -75,6 +75,7 @@ pub(crate) fn of_fit(given: &Bound<'_, PyAny>) -> PyResult<Options> {
 /// From an `lmc._parameters.Outcomes`.
 pub(crate) fn of_evaluation(given: &Bound<'_, PyAny>) -> PyResult<EvaluationOptions> {
     let mut options = EvaluationOptions::default();
+    options.competing = field(given, "competing")?;
     options.positive = field(given, "positive")?;
     options.weights = field(given, "weights")?;
     options.sampling_weights = field(given, "sampling_weights")?;

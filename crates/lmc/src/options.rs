@@ -42,6 +42,7 @@ impl Source {
 impl Outcomes {
     pub fn options(&self) -> EvaluationOptions {
         let mut options = EvaluationOptions::default();
+        options.competing = self.competing.clone();
         options.positive = self.positive.clone();
         options.weights = self.weights.clone();
         options.sampling_weights = self.sampling_weights.clone();

@@ -306,6 +306,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         by_as: str | None = None,
         against_as: str | None = None,
         positive: Any = None,
+        competing: Any = None,
         weights: str | None = None,
         sampling_weights: str | None = None,
         prevalence: float | None = None,
@@ -324,6 +325,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
             seed,
             by_as,
             against_as,
+            tuple(texts(competing)),
         )
         frame, job = self._labelled(X, y, outcomes)
         numbers, text, page = relayed(self._fitted.evaluate(job, outcomes))
@@ -340,6 +342,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         risk_above: float | None = None,
         confidence: float = 0.95,
         positive: Any = None,
+        competing: Any = None,
         prevalence: float | None = None,
         subject: str | None = None,
     ) -> Self:
@@ -347,7 +350,12 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
 
         `guarantee_` then states the promise, and `predict_frame` applies it.
         """
-        outcomes = Outcomes(texts(positive), prevalence=prevalence, subject=subject)
+        outcomes = Outcomes(
+            texts(positive),
+            prevalence=prevalence,
+            subject=subject,
+            competing=tuple(texts(competing)),
+        )
         levels = [sensitivity, risk_below, specificity, risk_above]
         job = self._labelled(X, y, outcomes)[1]
         self._adopt(relayed(self._fitted.with_guarantee(job, outcomes, levels, confidence)))

@@ -21,6 +21,7 @@ class Outcomes(NamedTuple):
     seed: int = 0
     by_as: str | None = None
     against_as: str | None = None
+    competing: tuple[str, ...] = ()
 
 
 def texts(values: Any) -> list[str]:

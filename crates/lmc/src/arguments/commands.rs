@@ -79,6 +79,9 @@ pub(crate) struct Outcomes {
     /// This table's positive labels, if they are spelt otherwise than the model's
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     pub positive: Vec<String>,
+    /// This table's competing events, if they are spelt otherwise than the model's
+    #[arg(long, value_name = "VALUE", num_args = 1..)]
+    pub competing: Vec<String>,
     /// The column of row weights that are counts [default: the model's, if the table has it]
     #[arg(long, value_name = "COL")]
     pub weights: Option<String>,

@@ -57,6 +57,14 @@ impl FollowUpCounts {
 }
 
 impl Options {
+    pub(crate) fn wanted_horizon(&self) -> Option<Horizon> {
+        Some(Horizon {
+            time: self.time.clone()?,
+            horizon: self.horizon?,
+            competing: self.competing.clone(),
+        })
+    }
+
     pub(crate) fn check_follow_up(&self) -> Result<()> {
         require!(
             self.time.is_some() == self.horizon.is_some(),
@@ -76,25 +84,22 @@ impl Options {
 }
 
 impl Horizon {
-    /// None without a time column. `classes` are those of the status among these `rows`.
-    pub(crate) fn find(
+    /// With the names as this table spells them. `classes` are those of the status among these `rows`.
+    pub(crate) fn found_in(
+        &self,
         table: &Table,
-        options: &Options,
         classes: &Classes,
         rows: &[usize],
         monitor: &Monitor,
-    ) -> Result<Option<Self>> {
-        let Some((time, horizon)) = options.time.as_ref().zip(options.horizon) else {
-            return Ok(None);
-        };
-        let time = table.column(time)?.name().to_owned();
+    ) -> Result<Self> {
+        let time = table.column(&self.time)?.name().to_owned();
         require!(
             time != classes.column,
             "--time: {time:?} is the label; the label is the status, and the time another column"
         );
         let mut competing = Vec::new();
-        if !options.competing.is_empty() {
-            let named = Vec::from_iter(options.competing.iter().map(String::as_str));
+        if !self.competing.is_empty() {
+            let named = Vec::from_iter(self.competing.iter().map(String::as_str));
             let found = Classes::find_status(table, &classes.column, &named, rows)?;
             competing.extend(found.of_class(true).map(String::from));
         }
@@ -108,7 +113,7 @@ impl Horizon {
         if losses.len() > 1 {
             monitor.warn_of(table, [format!("the statuses {losses:?} are all taken as the end of follow-up; if one is an event that rules out the other, such as death, name it with --competing")]);
         }
-        Ok(Some(Self { time, horizon, competing }))
+        Ok(Self { time, horizon: self.horizon, competing })
     }
 
     /// Gives each case its follow-up, and the label that it had at the horizon.
@@ -140,12 +145,12 @@ impl Horizon {
         let longest = short_number(cases.iter().map(|case| times[case.row]).fold(0.0, f64::max));
         if negative == 0.0 && lost > 0.0 {
             let problem = format!(
-                "no case was followed to the horizon of {} without an event, and the longest time is {longest}; choose an earlier horizon, in the unit of {:?}",
+                "no case was followed to the horizon of {} without an event, and the longest time is {longest}; check the unit of {:?}, or fit for an earlier horizon",
                 self.horizon, self.time
             );
             return Err(table.error(problem).into());
         } else if negative < FEW_FOLLOWED * (negative + lost) {
-            monitor.warn_of(table, [format!("only {negative} cases were followed to the horizon, and {lost} were lost before it, so the risks rest on few; choose an earlier horizon")]);
+            monitor.warn_of(table, [format!("only {negative} cases were followed to the horizon, and {lost} were lost before it, so the risks rest on few; fit for an earlier horizon")]);
         }
         Ok(())
     }

@@ -88,7 +88,10 @@ impl<'t> TrainingData<'t> {
         let find = if options.time.is_some() { Classes::find_status } else { Classes::find_among };
         let classes = find(table, &options.label, &positives, &weighted.rows)?;
         let mut cases = weighted.cases(&classes, options.subject.as_deref(), monitor)?;
-        let horizon = Horizon::find(table, options, &classes, &weighted.rows, monitor)?;
+        let horizon = options
+            .wanted_horizon()
+            .map(|wanted| wanted.found_in(table, &classes, &weighted.rows, monitor))
+            .transpose()?;
         if let Some(horizon) = &horizon {
             horizon.follow(table, &classes, &mut cases, monitor)?;
             horizon.require_events(table, &cases)?;

@@ -18,6 +18,8 @@ use crate::{Monitor, Result};
 pub struct EvaluationOptions {
     /// This table's positive labels, if they are not the model's. Default: none, for the model's.
     pub positive: Vec<String>,
+    /// The same for the competing events of a model with a horizon.
+    pub competing: Vec<String>,
     /// The column of row weights that are counts. Default: the model's, if the table has it.
     pub weights: Option<String>,
     /// The same for survey weights.

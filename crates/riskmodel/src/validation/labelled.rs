@@ -77,7 +77,27 @@ impl RiskModel {
             _ => Classes::find_among(&table, label, &positives, &weighted.rows)?,
         };
         let mut cases = weighted.cases(&classes, subject.as_deref(), monitor)?;
-        if let Some(horizon) = &self.horizon {
+        require!(
+            self.horizon.is_some() || options.competing.is_empty(),
+            "--competing needs a model that was fitted with --time"
+        );
+        if let Some(mut horizon) = self.horizon.clone() {
+            if !options.competing.is_empty() {
+                horizon.competing = options.competing.clone();
+                horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
+            } else if !options.positive.is_empty() {
+                // Where the event has another code, the model's codes for the rest cannot be trusted.
+                let is_same = self.labels.of_class(true).eq(classes.of_class(true));
+                require!(
+                    is_same || horizon.competing.is_empty() || classes.more_negative.is_empty(),
+                    "the model has the competing events {:?}; with --positive, name this table's own with --competing",
+                    horizon.competing
+                );
+                horizon.competing.retain(|own| {
+                    is_same && classes.of_class(false).any(|one| tables::same_value(own, one))
+                });
+                horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
+            }
             require!(
                 sampling.prevalence.is_none(),
                 "--prevalence cannot weight the cases that were lost to follow-up; use --sampling-weights"

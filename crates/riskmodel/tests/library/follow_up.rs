@@ -163,3 +163,25 @@ fn what_cannot_be_right_is_refused_or_warned_of() {
     });
     assert!(without_time.contains("looks like a follow-up time"), "{without_time}");
 }
+
+#[test]
+fn a_recoded_status_needs_its_competing_events_named() {
+    let table = cohort(400, 6, 1).table;
+    let (model, monitor) = (fit(&table, &options(ModelKind::Additive)), Monitor::default());
+    let recoded =
+        changed(&table, "status", |row| table.column("status").unwrap().number(row).unwrap() + 1.0);
+    let mut own = EvaluationOptions::default();
+    let expected = model.evaluate(&table, &own, &monitor).unwrap().assessment.follow_up;
+    own.positive = vec!["2".into()];
+    assert!(
+        model.evaluate(&recoded, &own, &monitor).unwrap_err().to_string().contains("--competing")
+    );
+    own.competing = vec!["3".into()];
+    assert_eq!(model.evaluate(&recoded, &own, &monitor).unwrap().assessment.follow_up, expected);
+}
+
+fn changed(table: &Table, name: &str, value: impl Fn(usize) -> f64) -> Table {
+    let kept = table.columns().iter().filter(|column| column.name() != name).cloned();
+    let new = Column::from_numbers(name, (0..table.row_count()).map(value).collect());
+    Table::new("changed", kept.chain([new]).collect()).unwrap()
+}
