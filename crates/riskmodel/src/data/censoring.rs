@@ -31,6 +31,14 @@ pub(crate) fn are_followed(cases: &[Case]) -> bool {
     cases.first().is_some_and(|case| case.outcome != Outcome::Binary)
 }
 
+/// Whether the last of these cases were lost before the horizon, so that later events are unknown.
+pub(crate) fn is_cut_short<'a>(cases: impl Iterator<Item = &'a Case>) -> bool {
+    let last = cases.max_by(|a, b| {
+        a.follow_up().0.total_cmp(&b.follow_up().0).then(a.is_lost().cmp(&b.is_lost()))
+    });
+    last.is_some_and(Case::is_lost)
+}
+
 /// The cases whose outcome is known at some time, as plain labels with weights that stand for all.
 pub(crate) struct Observed {
     pub cases: Vec<Case>,

@@ -108,8 +108,8 @@ impl RiskModel {
                 &table,
                 (name, options.against_as.or(self.reading_of(&table, name))),
                 surrogate,
-                &known_scores,
-                design,
+                &scores,
+                sampling.design(&cases),
             )
         });
         let (by, against) = (by.transpose()?, against.transpose()?);

@@ -185,3 +185,26 @@ fn changed(table: &Table, name: &str, value: impl Fn(usize) -> f64) -> Table {
     let new = Column::from_numbers(name, (0..table.row_count()).map(value).collect());
     Table::new("changed", kept.chain([new]).collect()).unwrap()
 }
+
+#[test]
+fn recent_cases_make_up_for_their_own_losses_or_prove_nothing() {
+    let Cohort { table, years, risks } = cohort(2_000, 7, 1);
+    let (model, monitor) =
+        (fit(&cohort(600, 8, 1).table, &options(ModelKind::Additive)), Monitor::default());
+    let mut asked = EvaluationOptions::default();
+    asked.by = Some("year".into());
+    asked.by_as = Some(riskmodel::ReadAs::Categories);
+    let by_year = model.evaluate(&table, &asked, &monitor).unwrap().by.unwrap();
+    let last = by_year.levels.last().unwrap();
+    assert!(last.too_small && last.assessment.groups.iter().all(|row| !row.flagged));
+
+    let since = |year: f64| {
+        changed(&table, "old", |row| if years[row] >= year { risks[row] } else { f64::NAN })
+    };
+    (asked.by, asked.by_as, asked.against) = (None, None, Some("old".into()));
+    let rival = model.evaluate(&since(5.0), &asked, &monitor).unwrap().against.unwrap();
+    let total: f64 = rival.cross_table.iter().flatten().map(|cell| cell.count).sum();
+    assert_eq!(rival.rows, years.iter().filter(|&&year| year >= 5.0).count());
+    assert!((total - rival.rows as f64).abs() < 1e-6);
+    assert!(model.evaluate(&since(8.0), &asked, &monitor).is_err());
+}

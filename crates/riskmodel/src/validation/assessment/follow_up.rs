@@ -70,6 +70,13 @@ impl Assessment {
         for row in &mut assessment.groups {
             row.count = of_a_cohort(cases).sum(|k| f64::from(groups[k] == row.group));
             row.events = row.events.min(row.count);
+            let members = cases.iter().zip(&groups).filter(|one| *one.1 == row.group);
+            if let Some((low, high)) = &mut row.rate_interval
+                && crate::data::censoring::is_cut_short(members.map(|one| one.0))
+            {
+                *high = 1.0;
+                row.flagged = *low > row.p_high;
+            }
         }
         for (below, &cut) in cuts.values().iter().enumerate() {
             let by_side = Observed::within(cases, HORIZON, |k| usize::from(groups[k] > below));

@@ -84,6 +84,16 @@ impl Rival {
                 ))
                 .into());
         }
+        if crate::data::censoring::is_cut_short(cases.iter()) {
+            let problem = format!(
+                "no row in which {:?} is filled was followed to the horizon, so it cannot be compared",
+                column.name()
+            );
+            return Err(table.error(problem).into());
+        }
+        // These rows may have lost cases at another rate than the whole table.
+        let (rows, known) = (cases.len(), super::follow_up::observed(&scores, &cases));
+        let (scores, cases) = (known.pick(&scores), known.cases);
         let design = SamplingDesign { cases: &cases, ..design };
         let cuts = surrogate.cuts();
         let groups = Vec::from_iter(scores.iter().map(|&score| surrogate.group(score)));
@@ -118,7 +128,7 @@ impl Rival {
         }
         Ok(Self {
             column: column.name().into(),
-            rows: cases.len(),
+            rows,
             auc,
             theoretical_loss: paired(
                 &|positive, group| cuts.theoretical_loss(positive, group),

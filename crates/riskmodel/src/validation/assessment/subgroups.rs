@@ -74,7 +74,9 @@ impl Subgroups {
             };
             (!cases.is_empty()).then(|| Subgroup {
                 value,
-                too_small: is_scarce(true) || is_scarce(false),
+                too_small: is_scarce(true)
+                    || is_scarce(false)
+                    || crate::data::censoring::is_cut_short(cases.iter()),
                 assessment: Assessment::new(surrogate, &scores, design, seed),
             })
         };
