@@ -89,8 +89,12 @@ fn markdown_table(table: &TextTable) -> String {
 impl PointsCard<'_> {
     fn title(&self) -> String {
         let labels = &self.model.labels;
+        let by = self
+            .model
+            .horizon()
+            .map_or(String::new(), |own| format!(" by {} = {}", own.time, own.horizon));
         format!(
-            "Points for {} = {}",
+            "Points for {} = {}{by}",
             labels.column,
             Vec::from_iter(labels.of_class(true)).join(" or ")
         )
@@ -110,8 +114,9 @@ impl PointsCard<'_> {
     pub fn cost(&self) -> String {
         let Card { rows, changed_rows, model_loss, card_loss, .. } = *self.card;
         let share = 100.0 * changed_rows as f64 / rows as f64;
+        let known = if self.model.horizon().is_some() { " of known outcome" } else { "" };
         let mut cost = format!(
-            "Rounding moves {changed_rows} of the {rows} training rows ({share:.1}%) to another group, \
+            "Rounding moves {changed_rows} of the {rows} training rows{known} ({share:.1}%) to another group, \
              and takes their theoretical loss from {model_loss:.4} to {card_loss:.4}."
         );
         if self.card.items.iter().any(|item| item.columns.len() > 1) {

@@ -81,14 +81,18 @@ impl RiskModel {
         let rows = counts.iter().sum();
         let lost: usize = (0..cases.len()).filter(|&k| cases[k].is_lost()).map(|k| counts[k]).sum();
         monitor.warn_of(table, (lost > 0).then(|| format!("{lost} cases were lost before the horizon; each counts against the promise, which makes it safe but cautious")));
+        let place = format!(
+            "{}{}",
+            table.source(),
+            if lost > 0 { ", with the lost cases at their worst" } else { "" }
+        );
         let mut guarantee = self.guarantee.clone();
         for &promise in &options.promises {
             if promise.is_of_risk() {
                 require_population(&labelled, &counts, promise).at(table.source())?;
             }
             let counted = losses::at_their_worst(promise, scores, cases, &counts).into_iter();
-            let threshold =
-                search::threshold(promise, options.confidence, counted).at(table.source())?;
+            let threshold = search::threshold(promise, options.confidence, counted).at(&place)?;
             let rule = Rule {
                 promise,
                 confidence: options.confidence,
