@@ -104,3 +104,21 @@ def test_pmml_refuses_a_column_that_has_the_name_of_an_output(data):
     model = lmc.RiskGroupModel(alpha=1).fit(pd.DataFrame(X, columns=["score", *"abc"]), y)
     with pytest.raises(ValueError, match='field "score"'):
         model.to_pmml()
+
+
+@pytest.mark.parametrize(("engine", "flags"), EXPORTS)
+def test_value_labels_are_known_by_their_codes_unless_ambiguous(command, start, engine, flags):
+    rng = np.random.default_rng(0)
+    codes = pd.DataFrame({"order": range(200), "y": rng.integers(2, size=200)})
+    codes["dose"] = np.where(rng.random(200) < 0.2, 99, rng.integers(40, size=200) + 9 * codes.y)
+    codes["children"] = rng.integers(1, 4, size=200)
+    labels = {"dose": {99: "Refused"}, "children": {1: "0", 2: "1", 3: "more"}}
+    codes.to_stata("train.dta", value_labels=labels, write_index=False)
+    command("fit train.dta --label y --id order --missing Refused --lambda 0.1 -o m.json")
+    command("predict m.json train.dta -o out.csv")
+    table = [] if engine == "pmml" else ["--table", TABLE]
+    found = start(engine)(codes.astype({"dose": float}), command(f"export m.json {flags}", *table))
+    # The code of no children is the label of one.
+    is_clear = (codes.children != 1).to_numpy()
+    assert_array_equal(found.unrecognised.isna(), is_clear)
+    assert_allclose(found.score[is_clear], pd.read_csv("out.csv").score[is_clear], atol=1e-9)

@@ -57,14 +57,7 @@ fn input(model: &RiskModel, schema: &Schema) -> Input {
     let field = &schema.fields()[0];
     let coding = model.reading.codebook.coding(&field.name).cloned().unwrap_or_default();
     let mut missing_codes = MissingCodes::of(&model.reading.missing, &field.name);
-    if field.categories.is_none() {
-        // A 4-byte float may reach the engine widened, with 99.9 as 99.90000153.
-        let widened = missing_codes.numbers.iter().map(|&code| f64::from(code as f32));
-        let widened = widened.filter(|code| {
-            code.is_finite() && code.fract() != 0.0 && !missing_codes.numbers.contains(code)
-        });
-        missing_codes.numbers.extend(Vec::from_iter(widened));
-    }
+
     let (mut levels, mut blanks) = (Vec::<Level>::new(), Vec::new());
     for text in candidates(model, field, &coding, &missing_codes) {
         match meaning(model, schema, &coding, &text) {
@@ -81,6 +74,16 @@ fn input(model: &RiskModel, schema: &Schema) -> Input {
         let place = field.categories.iter().flatten().position(String::is_empty);
         Values::Levels { levels, blank: place.map_or(f64::NAN, |place| place as f64) }
     } else {
+        // A file's own codes for missing, and those that the user named by their label.
+        let mut codes = missing_codes.numbers.clone();
+        codes.extend(blanks.iter().filter_map(|blank| blank.parse::<f64>().ok()));
+        // A 4-byte float may reach the engine widened, with 99.9 as 99.90000153.
+        let fractions = codes.iter().filter(|code| code.fract() != 0.0);
+        codes.extend(Vec::from_iter(fractions.map(|&code| f64::from(code as f32))));
+        codes.retain(|code| code.is_finite());
+        codes.sort_by(f64::total_cmp);
+        codes.dedup();
+        missing_codes.numbers = codes;
         let words = levels.into_iter().flat_map(|Level { value, spellings, .. }| {
             let words = spellings.into_iter().filter(move |text| text.parse() != Ok(value));
             words.map(move |word| (word, value))
@@ -131,8 +134,20 @@ fn candidates(
         .collect()
 }
 
-/// What `predict` makes of a cell. Where it could be a label or a code, it is the code.
+/// What `predict` makes of a cell. A code goes before a spelling of yes or no.
+///
+/// If it is one value's code and another's label, only the other rows could tell which is meant.
 fn meaning(model: &RiskModel, schema: &Schema, coding: &Coding, text: &str) -> Meaning {
+    let is_label_of_another = |code: &str| {
+        coding.labels.iter().any(|one| one.code != code && tables::same_value(&one.label, code))
+    };
+    if coding
+        .labels
+        .iter()
+        .any(|one| tables::same_value(&one.code, text) && is_label_of_another(&one.code))
+    {
+        return Meaning::Unrecognised;
+    }
     let name = schema.fields()[0].name.as_str();
     let read = |cells: &[&str]| -> crate::Result<Meaning> {
         let column = Column::from_cells_as(name, cells, &model.read_options());
