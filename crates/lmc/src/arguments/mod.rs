@@ -75,7 +75,7 @@ pub(crate) enum Command {
     /// Shows how a table differs from the training table. It needs no labels
     #[command(after_help = "Example:\n  lmc drift model.json this-month.csv")]
     Drift(DriftArguments),
-    /// Writes a model as SQL, or as a card of points
+    /// Writes a model as SQL, PMML or a card of points
     #[command(after_help = "Examples:
   lmc export model.json --format sql --table patients -o score.sql
   lmc export model.json --format points -o card.html")]

@@ -122,6 +122,11 @@ fn candidates(
                 .filter_map(|text| Some(text.parse::<f64>().ok()?.to_string())),
         );
         texts.extend(as_floats.into_iter().chain(shortest));
+        // Times, as the model compares them and as engines print them.
+        let times = field.categories.iter().flatten().filter(|key| {
+            key.len() >= 10 && key.as_bytes()[4] == b'-' && key.as_bytes()[7] == b'-'
+        });
+        texts.extend(times.flat_map(|key| [key.clone(), format!("{key} 00:00:00")]));
     }
     texts.extend(BLANKS.map(String::from));
     let declared = model.reading.missing.iter().map(|code| code.rsplit('=').next().unwrap_or(code));

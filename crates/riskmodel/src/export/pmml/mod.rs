@@ -48,15 +48,13 @@ impl RiskModel {
             let optype = if kind == "double" { "continuous" } else { "categorical" };
             element(tag).with("name", name).with("optype", optype).with("dataType", kind)
         };
-        let data_fields =
-            inputs.iter().map(|input| match input.values {
-                Values::Levels { .. } => typed("DataField", &input.name, "string"),
-                Values::Numbers { .. } => typed("DataField", &input.name, "double").holding(
-                    input.missing_codes.numbers.iter().map(|code| {
-                        element("Value").with("value", code).with("property", "missing")
-                    }),
-                ),
-            });
+        let data_fields = inputs.iter().map(|input| match input.values {
+            Values::Levels { .. } => typed("DataField", &input.name, "string"),
+            Values::Numbers { .. } => typed("DataField", &input.name, "double").holding(
+                missing_numbers(input)
+                    .map(|code| element("Value").with("value", code).with("property", "missing")),
+            ),
+        });
         let dictionary = element("DataDictionary").holding(data_fields).holding([typed(
             "DataField",
             TARGET,
@@ -129,6 +127,13 @@ impl RiskModel {
         outputs.push(("unrecognised", "string", unrecognised));
         outputs
     }
+}
+
+/// An evaluator that takes its rows as pandas' JSON gets them with ten decimals.
+fn missing_numbers(input: &Input) -> impl Iterator<Item = f64> {
+    let codes = &input.missing_codes.numbers;
+    let rounded = codes.iter().filter_map(|code| format!("{code:.10}").parse().ok());
+    codes.iter().copied().chain(rounded.filter(|code| *code != 0.0 && !codes.contains(code)))
 }
 
 /// From a column's spellings to the numbers of its levels. None for a column of numbers.
