@@ -66,12 +66,22 @@ impl Calibration {
                 |k| (probabilities[k] - f64::from(cases[k].positive)).powi(2),
                 squared_errors,
             ),
-            observed_over_expected: design
-                .risk(|_| true, true)
-                .and_then(|risk| risk.over(design.mean(|k| probabilities[k]).value)),
+            observed_over_expected: observed_over_expected(probabilities, design),
             curve: curve(probabilities, design),
         }
     }
+}
+
+fn observed_over_expected(probabilities: &[f64], design: SamplingDesign<'_>) -> Option<Estimate> {
+    let expected = design.mean(|k| probabilities[k]);
+    let mut ratio = design.risk(|_| true, true)?.over(expected.value)?;
+    // A given prevalence has no error, so all of the error is in the expected risk.
+    if design.fixed_prevalence {
+        let factor = ((expected.high - expected.value) / expected.value).exp();
+        ratio.low = ratio.low.min(ratio.value / factor);
+        ratio.high = ratio.high.max(ratio.value * factor);
+    }
+    Some(ratio)
 }
 
 /// A logistic regression's slope, or its intercept at a slope of 1, with the sandwich interval.
