@@ -4,14 +4,16 @@ MariaDB, Spark and the PMML evaluators are started only by scripts/check-exports
 """
 
 import contextlib
+import glob
 import os
+import shutil
 import sqlite3
 import subprocess
+import tempfile
 import time
 
 import duckdb
 import pandas as pd
-import pgserver
 import psycopg
 
 TABLE = 'inputs"; --`'
@@ -54,10 +56,23 @@ def duck(_):
     yield through(duckdb.connect)
 
 
-def postgresql(folder):
-    server = pgserver.get_server(folder)
-    yield through(lambda: psycopg.connect(server.get_uri()), slot="%s")
-    server.cleanup()
+def postgresql(_):
+    """A server of its own, on a socket file. It refuses to run as root."""
+    path = os.pathsep.join([os.environ["PATH"], *glob.glob("/usr/lib/postgresql/*/bin")])
+    user = "nobody" if os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *words):
+            command = [shutil.which(program, path=path) or program, "-D", "data", *words]
+            subprocess.run(command, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
+
+        run("initdb", "--username=lmc", "--auth=trust", "--encoding=UTF8", "--locale=C.UTF-8")
+        run("pg_ctl", "start", "--log=log", "-o", f"-c listen_addresses='' -k {folder}")
+        address = {"host": folder, "user": "lmc", "dbname": "postgres"}
+        yield through(lambda: psycopg.connect(**address), slot="%s")
+        run("pg_ctl", "stop", "--mode=immediate")
 
 
 def mariadb(folder):
