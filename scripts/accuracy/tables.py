@@ -85,7 +85,7 @@ def _frame(source: Source, folder: Path) -> pd.DataFrame:
     return pd.DataFrame(loaded["data"]).add_prefix("x").assign(target=loaded["target"].astype(int))
 
 
-def _cuts(base_rate: float) -> Floats:
+def auto_cuts(base_rate: float) -> Floats:
     """Those of `--cuts auto`, from the whole table so that both halves share them."""
     odds = base_rate / (1 - base_rate) * np.array([1 / 3, 1, 3])
     return np.array([float(f"{cut:.2g}") for cut in odds / (1 + odds)])
@@ -97,12 +97,16 @@ def halves(source: Source, folder: Path) -> list[Half]:
     frame = frame.iloc[np.random.default_rng(SHUFFLE_SEED).permutation(len(frame))[:MAX_ROWS]]
     labels = (frame.pop(source.label).astype(str) == source.positive).to_numpy()
     first = np.where(labels, np.cumsum(labels), np.cumsum(~labels)) % 2 == 1
-    cuts = _cuts(labels.mean())
+    cuts = auto_cuts(labels.mean())
     return [Half(frame[s], labels[s], frame[~s], labels[~s], cuts) for s in (first, ~first)]
 
 
+def charges(labels: NDArray[np.bool_], groups: Groups, cuts: Floats) -> Floats:
+    """Each case's theoretical loss: it pays for each cut that it is on the wrong side of."""
+    above = groups[:, None] > np.arange(len(cuts))
+    by_cut = np.where(labels[:, None], ~above * (1 - cuts), above * cuts)
+    return np.asarray(2 * by_cut.mean(axis=1))
+
+
 def summed_loss(half: Half, groups: Groups) -> float:
-    """The theoretical loss: each cut that a case is on the wrong side of is charged for."""
-    above = groups[:, None] > np.arange(len(half.cuts))
-    charges = np.where(half.test_labels[:, None], ~above * (1 - half.cuts), above * half.cuts)
-    return float(2 * charges.mean(axis=1).sum())
+    return float(charges(half.test_labels, groups, half.cuts).sum())

@@ -1,0 +1,1 @@
+"""Test loss of risks by a horizon, ours and the peers', on public follow-up tables."""
