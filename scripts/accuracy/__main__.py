@@ -9,7 +9,12 @@ import pandas as pd
 from . import ours, peers, shape, summary, tables
 
 RESULTS = Path(__file__).parents[2] / "results/accuracy"
-SETS = {"benchmark": tables.BENCHMARK, "development": tables.DEVELOPMENT}
+SETS = {
+    "benchmark": tables.BENCHMARK,
+    "development": tables.DEVELOPMENT,
+    "large": tables.LARGE,
+    "large-development": tables.LARGE_DEVELOPMENT,
+}
 MODELS = [*peers.PEERS, *ours.MODELS]
 
 
@@ -46,10 +51,13 @@ def main() -> None:
     results = pd.read_csv(path) if path.exists() else pd.DataFrame(columns=columns)
     results = results.set_index(["table", "model"])
     RESULTS.mkdir(parents=True, exist_ok=True)
+    is_large = arguments.set.startswith("large")
     for name, source in SETS[arguments.set].items():
         models = [model for model in arguments.models if (model, name) not in peers.UNFINISHED]
-        if (name, summary.BASELINE) not in results.index:
-            models = list(dict.fromkeys([summary.BASELINE, *models]))
+        # Times on the large tables are compared within one run.
+        if is_large or (name, summary.BASELINE) not in results.index:
+            baseline = summary.LARGE_BASELINE if is_large else summary.BASELINE
+            models = list(dict.fromkeys([baseline, *models]))
         if not models or (source.origin == "file" and arguments.data is None):
             continue
         halves = tables.halves(source, arguments.data)
@@ -57,6 +65,9 @@ def main() -> None:
             results.loc[(name, model), :] = _score(model, halves)
             results.to_csv(path)
         print(f"scored {name}", file=sys.stderr)
+    if is_large:
+        print(summary.large_table(results.reset_index()))
+        return
     print(summary.tables(results.reset_index()))
     summary.plot(results.reset_index(), path.with_suffix(".png"))
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from catboost import CatBoostClassifier
 from interpret.glassbox import ExplainableBoostingClassifier
+from lightgbm import LGBMClassifier, early_stopping
 from sklearn.compose import make_column_transformer
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegressionCV
@@ -37,10 +38,28 @@ def _ebm(_numbers: list[str], _texts: list[str]) -> Any:
     return ExplainableBoostingClassifier(n_jobs=1)
 
 
+class _LightGBM:
+    """It stops after 30 rounds without gain on the last tenth of the training rows."""
+
+    def __init__(self, _: list[str], texts: list[str]) -> None:
+        self.texts = dict.fromkeys(texts, "category")
+        self.model = LGBMClassifier(n_estimators=5_000, n_jobs=1, verbose=-1)
+
+    def fit(self, frame: pd.DataFrame, labels: Groups) -> "_LightGBM":
+        frame, end = frame.astype(self.texts), len(frame) * 9 // 10
+        last, stop = (frame[end:], labels[end:]), early_stopping(30, verbose=False)
+        self.model.fit(frame[:end], labels[:end], eval_set=[last], callbacks=[stop])
+        return self
+
+    def predict_proba(self, frame: pd.DataFrame) -> Floats:
+        return np.asarray(self.model.predict_proba(frame.astype(self.texts)))
+
+
 PEERS: dict[str, Callable[[list[str], list[str]], Any]] = {
     "logistic regression": _logistic,
     "CatBoost": _catboost,
     "EBM": _ebm,
+    "LightGBM": _LightGBM,
 }
 # EBM does not finish these wide tables in seven minutes.
 UNFINISHED = {("EBM", "darwin"), ("EBM", "csf")}

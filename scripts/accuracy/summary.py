@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 BASELINE = "logistic regression"
+LARGE_BASELINE = "LightGBM"
 # Okabe and Ito's colours, each with a shape of its own.
 STYLES = {
     "additive": ("#0072B2", "o"),
@@ -49,6 +50,19 @@ def tables(results: pd.DataFrame) -> str:
     )
     by_table = ratios.drop(columns=BASELINE).map("{:.3f}".format)
     return f"{_markdown(overall.fillna('–'))}\n{_markdown(by_table)}"
+
+
+def large_table(results: pd.DataFrame) -> str:
+    """Each model's loss over LightGBM's and its seconds, and the geometric means of both ratios."""
+    losses, seconds = (
+        results.pivot(index="table", columns="model", values=values).astype(float)
+        for values in ("loss", "cpu_seconds")
+    )
+    ratios, times = (one.div(one[LARGE_BASELINE], axis=0) for one in (losses, seconds))
+    table = (ratios.map("{:.3f}".format) + seconds.map(" in {:.1f} s".format)).T
+    table["Geometric mean"] = _geometric_mean(ratios).map("{:.3f}".format)
+    table["Time over LightGBM's"] = _geometric_mean(times).map("{:.1f}".format)
+    return _markdown(table)
 
 
 def plot(results: pd.DataFrame, path: Path) -> None:
