@@ -65,10 +65,14 @@ impl Axis {
         let at = |slot| Place { slot, upper: 0.0 };
         match &self.grid {
             _ if value.is_nan() => at(self.rest()),
+            // Where all are listed, each has its own place.
+            Grid::Categories(listed) if listed.get(value as usize) == Some(&(value as usize)) => {
+                at(value as usize)
+            }
             Grid::Categories(listed) => {
                 at(listed.binary_search(&(value as usize)).unwrap_or(listed.len()))
             }
-            Grid::Knots(knots) => match knots.iter().filter(|&&knot| knot <= value).count() {
+            Grid::Knots(knots) => match knots.partition_point(|&knot| knot <= value) {
                 0 => at(0),
                 passed if passed == knots.len() => at(passed - 1),
                 passed => {
@@ -77,6 +81,29 @@ impl Axis {
                 }
             },
         }
+    }
+
+    /// A value that lies in each slot. The rest are `missing`.
+    pub fn slot_values(&self, missing: f64) -> Vec<f64> {
+        match &self.grid {
+            Grid::Knots(knots) => knots.iter().copied().chain([missing]).collect(),
+            Grid::Categories(listed) => {
+                listed.iter().map(|&place| place as f64).chain([f64::NAN]).collect()
+            }
+        }
+    }
+
+    /// With the knots or categories of both.
+    pub fn joined(&self, other: &Self) -> Self {
+        let mut values = [self.slot_values(f64::NAN), other.slot_values(f64::NAN)].concat();
+        values.retain(|value| !value.is_nan());
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        let grid = match self.grid {
+            Grid::Knots(_) => Grid::Knots(values),
+            Grid::Categories(_) => Grid::Categories(values.iter().map(|&at| at as usize).collect()),
+        };
+        Self { column: self.column, grid }
     }
 
     pub fn places(&self, values: &[f64]) -> Vec<Place> {

@@ -19,6 +19,20 @@ const SOFT_LIMIT: f64 = 5.0;
 /// The categories that get their own row or column in a pair; the others share one.
 const PAIR_CATEGORIES: usize = 6;
 
+/// A column with more categories than the first gives only the second a shape each. Its detail,
+/// whose cost does not grow with their number, tells the others apart.
+pub(super) const MANY_CATEGORIES: (usize, usize) = (64, 16);
+
+/// The places of up to `most` categories, rising.
+pub(super) fn commonest_categories(frame: &Frame<'_>, column: usize, most: usize) -> Vec<usize> {
+    let mut commonest = Vec::from_iter(0..frame.categories(column).unwrap_or(0));
+    let shares = Axis { column, grid: Grid::Categories(commonest.clone()) }.shares(frame);
+    commonest.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+    commonest.truncate(most);
+    commonest.sort_unstable();
+    commonest
+}
+
 pub(crate) type Shape = Vec<f64>;
 
 /// The parts of a column's effect, each of which is shrunk by its own amount.
@@ -61,16 +75,15 @@ impl Basis {
                 }
             });
         };
-        let listing = |categories: Vec<usize>| {
-            let axis = Axis { column, grid: Grid::Categories(categories) };
-            Self { shares: axis.shares(frame), axis, ranks: Vec::new(), median: f64::NAN }
-        };
-        let fine = listing((0..count).collect());
-        let mut commonest = Vec::from_iter(0..count);
-        commonest.sort_by(|&a, &b| fine.shares[b].total_cmp(&fine.shares[a]));
-        commonest.truncate(PAIR_CATEGORIES);
-        commonest.sort_unstable();
-        [fine, listing(commonest)]
+        let own = if count > MANY_CATEGORIES.0 { MANY_CATEGORIES.1 } else { count };
+        [own, PAIR_CATEGORIES].map(|most| Self::of_categories(frame, column, most))
+    }
+
+    /// With a slot for each of up to `most` categories.
+    pub fn of_categories(frame: &Frame<'_>, column: usize, most: usize) -> Self {
+        let axis =
+            Axis { column, grid: Grid::Categories(commonest_categories(frame, column, most)) };
+        Self { shares: axis.shares(frame), axis, ranks: Vec::new(), median: f64::NAN }
     }
 
     pub(super) fn shapes(&self, part: Component) -> Vec<Shape> {

@@ -34,6 +34,9 @@ pub(super) struct Block {
 }
 
 impl Block {
+    pub fn has_columns_of(&self, axes: &[Axis]) -> bool {
+        self.axes.iter().map(|axis| axis.column).eq(axes.iter().map(|axis| axis.column))
+    }
     /// The column with which it enters or leaves under an L1 penalty: of a pair, the weaker.
     pub fn owner(&self) -> usize {
         self.axes[self.axes.len() - 1].column

@@ -17,6 +17,9 @@ pub(crate) fn best_columns(
 ) -> Result<Vec<usize>> {
     let thinned = frame.thinned_to(super::structure::MAX_ROWS);
     let mut bases = Vec::from_iter((0..frame.columns.len()).map(|column| {
+        if let Some(count) = frame.categories(column) {
+            return Basis::of_categories(frame, column, count);
+        }
         let [fine, _] = Basis::fine_and_coarse(frame, column);
         fine
     }));

@@ -7,6 +7,7 @@ use lmcore::{Cuts, Lambdas, Loss, Sample, Sign, Surrogate, Trainer, Tuning};
 use ndarray::Array2;
 
 use super::Additive;
+use super::basis::MANY_CATEGORIES;
 use super::structure::Structure;
 use super::term::Term;
 use crate::data::dataset::{DataSet, in_parallel};
@@ -81,8 +82,7 @@ impl<'m> AdditiveLearner<'m> {
     /// A logistic model without the exact solver's last steps, for scores that only guide a choice.
     pub fn draft(&self, frame: &Frame<'_>) -> Result<Additive> {
         let structure = self.structure(frame)?;
-        let (coefficients, intercept) = &structure.estimate;
-        Ok(self.model(structure.terms(coefficients, *intercept, frame), frame))
+        Ok(self.model(structure.estimated_terms(frame), frame))
     }
 
     /// The λ that makes a ridge penalty the structure's prior.
@@ -253,8 +253,8 @@ impl Learner for AdditiveLearner<'_> {
 
 fn check_size(frame: &Frame<'_>, has_l1: bool) -> Result<()> {
     // A column of numbers has two trends and a missing value; bends and pairs are bounded apart.
-    let features: usize =
-        (0..frame.columns.len()).map(|column| frame.categories(column).unwrap_or(3)).sum();
+    let own = |column| frame.categories(column).map_or(3, |count| count.min(MANY_CATEGORIES.0));
+    let features: usize = (0..frame.columns.len()).map(own).sum();
     let rows = frame.rows().min(super::structure::MAX_ROWS);
     require!(
         rows.min(features) <= MAX_SIDE && rows * features <= MAX_CELLS,

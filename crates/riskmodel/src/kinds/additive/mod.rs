@@ -1,14 +1,18 @@
 //! A curve per column and a few pairs, whose effects add up to the score.
 //!
 //! [`structure`] places the knots, chooses the pairs, and learns how much to shrink each part.
+//! [`backfit`] adds finer details where the rows support them.
 //! [`learner`] then fits all coefficients at once under the user's loss, with a certificate.
 
 pub(crate) mod axis;
+mod backfit;
 pub(super) mod basis;
 mod builder;
 mod columns;
+mod detail;
 mod learner;
 mod pairs;
+mod pyramid;
 mod structure;
 pub(crate) mod term;
 

@@ -2,18 +2,23 @@
 
 use lmcore::{Sample, Sign, SparseRows};
 
+use super::axis::{Axis, Grid};
+use super::backfit::Backfit;
 use super::basis::Basis;
 use super::builder::{Block, Builder, combine};
-use super::term::{Term, cell_count, read, visit_cells};
+use super::detail::Summary;
+use super::term::{Term, cell_count, read, refined, visit_cells};
+use crate::kinds::add_scaled;
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::is_used;
-use crate::stats::links::sigmoid;
 use crate::{Monitor, Result};
 
 /// The structure is learnt from at most this many cases. Prior variances do not depend on the
 /// number of cases, so they serve the last fit, which has all of them.
 pub(super) const MAX_ROWS: usize = 24_000;
 const MAX_PAIRED_COLUMNS: usize = 50;
+/// Newton's steps from a fit to some of the rows to one to all.
+const STEPS_TO_ALL_ROWS: usize = 2;
 
 /// Terms whose shapes are scaled so that every coefficient has the prior variance 1.
 #[derive(Clone)]
@@ -22,8 +27,9 @@ pub(crate) struct Structure {
     blocks: Vec<Block>,
     /// The number of independent cases that the frame is worth.
     pub cases: f64,
-    /// The coefficients and intercept at which the learning ended: near the logistic optimum.
-    pub estimate: (Vec<f64>, f64),
+    /// The coefficient of each shape at which the learning ended: near the logistic optimum.
+    estimates: Vec<f64>,
+    intercept: f64,
 }
 
 impl Structure {
@@ -34,49 +40,60 @@ impl Structure {
         let thinned = frame.thinned_to(MAX_ROWS);
         let mut builder =
             Builder::with_curves(thinned.as_ref().unwrap_or(frame), &fine, true, monitor)?;
-        let ranking = builder.strongest(&fine);
+        // A pair or a detail could turn a monotone column's effect around, so those have none.
+        let mut free = builder.strongest(&fine);
+        free.retain(|&column| frame.signs[column] == Sign::Free);
         if most_pairs > 0 {
-            // A pair could turn a monotone column's effect around, so those have none.
-            let free = ranking.iter().filter(|&&column| frame.signs[column] == Sign::Free);
-            let offered =
-                Vec::from_iter(free.take(MAX_PAIRED_COLUMNS).map(|&column| &coarse[column]));
-            builder.add_pairs(&offered, most_pairs, monitor)?;
+            let offered = free.iter().take(MAX_PAIRED_COLUMNS).map(|&column| &coarse[column]);
+            builder.add_pairs(&Vec::from_iter(offered), most_pairs, monitor)?;
         }
 
         let Builder { evidence, mut blocks, .. } = builder;
-        blocks.sort_by_key(Block::owner);
-        let mut estimate = Vec::new();
+        let mut start = Vec::new();
         for (feature, shape) in blocks.iter_mut().flat_map(|block| &mut block.shapes) {
             let deviation = evidence.variances[*feature].sqrt();
             shape.iter_mut().for_each(|value| *value *= deviation);
-            estimate.push(evidence.coefficients[*feature] / deviation);
+            start.push(evidence.coefficients[*feature] / deviation);
+            *feature = start.len() - 1;
         }
-        let cases = frame.weights.iter().sum::<f64>() / evidence.design_effect;
-        let mut structure =
-            Self { blocks, cases, estimate: (estimate, evidence.intercept_for(frame)) };
-        // Thinning breaks up subjects and repeats, so it hides part of the design effect.
+        start.push(evidence.intercept_for(frame));
+        drop(evidence);
+
+        let mut backfit = Backfit::new(frame, &blocks, start);
         if thinned.is_some() {
-            structure.cases = frame.weights.iter().sum::<f64>() / structure.design_effect(frame);
+            (0..STEPS_TO_ALL_ROWS).for_each(|_| backfit.step());
         }
-        Ok(structure)
+        let details = backfit.details(&free, most_pairs, monitor)?;
+        let Backfit { coefficients: mut estimates, design_effect, .. } = backfit;
+        let intercept = estimates.pop().expect("the intercept comes last");
+        let cases = frame.weights.iter().sum::<f64>() / design_effect;
+        Ok(Self { blocks, cases, estimates, intercept }.with_details(details, most_pairs))
     }
 
-    fn design_effect(&self, frame: &Frame<'_>) -> f64 {
-        let mut coefficients = self.estimate.0.iter();
-        let mut scores = vec![self.estimate.1; frame.rows()];
-        for Block { axes, shapes } in &self.blocks {
-            let effects = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut coefficients));
-            scores
-                .iter_mut()
-                .zip(read(axes, &effects, &frame.columns))
-                .for_each(|(score, effect)| *score += effect);
+    /// Each detail becomes one shape, scaled so that the penalty along it is still its prior's.
+    /// Where that makes too many pairs, the last that were chosen without a detail give way.
+    fn with_details(mut self, details: Vec<Summary>, most_pairs: usize) -> Self {
+        let mut room = most_pairs - details.iter().filter(|one| one.axes.len() == 2).count();
+        self.blocks.retain(|block| {
+            let is_counted =
+                block.axes.len() == 1 || details.iter().any(|one| block.has_columns_of(&one.axes));
+            is_counted || room.checked_sub(1).inspect(|&left| room = left).is_some()
+        });
+        for Summary { axes, effects, norm, .. } in details {
+            let shape = effects.iter().map(|effect| effect / norm).collect();
+            self.blocks.push(Block { axes, shapes: vec![(self.estimates.len(), shape)] });
+            self.estimates.push(norm);
         }
-        frame.design_effect(
-            frame
-                .labels
-                .iter()
-                .zip(scores)
-                .map(|(&label, score)| f64::from(label) - sigmoid(score)),
+        self.blocks.sort_by_key(Block::owner);
+        self
+    }
+
+    pub fn estimated_terms(&self, frame: &Frame<'_>) -> (f64, Vec<Term>) {
+        let shapes = self.blocks.iter().flat_map(|block| &block.shapes);
+        self.terms(
+            &Vec::from_iter(shapes.map(|shape| self.estimates[shape.0])),
+            self.intercept,
+            frame,
         )
     }
 
@@ -145,6 +162,33 @@ impl Structure {
             .then(|| Self { blocks: kept.into_iter().cloned().collect(), ..self.clone() })
     }
 
+    /// One grid for each curve or pair, with the summed effects of its blocks.
+    fn joined(&self, coefficients: &[f64], frame: &Frame<'_>) -> Vec<(Vec<Axis>, Vec<f64>)> {
+        let mut coefficients = coefficients.iter();
+        let mut terms = Vec::<(Vec<Axis>, Vec<f64>)>::new();
+        for block @ Block { axes, shapes } in &self.blocks {
+            let effects = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut coefficients));
+            let known = terms.iter().position(|term| block.has_columns_of(&term.0));
+            let place = known.unwrap_or_else(|| {
+                let mut axes = axes.clone();
+                // A curve lists every category, so that its rest are the unseen ones.
+                if let [axis] = &mut axes[..]
+                    && let Some(count) = frame.categories(axis.column)
+                {
+                    axis.grid = Grid::Categories((0..count).collect());
+                }
+                terms.push((axes.clone(), vec![0.0; cell_count(&axes)]));
+                terms.len() - 1
+            });
+            let (grid, sums) = &mut terms[place];
+            let finer = Vec::from_iter(grid.iter().zip(axes).map(|(a, b)| a.joined(b)));
+            *sums = refined(grid, sums, &finer);
+            add_scaled(sums, 1.0, &refined(axes, &effects, &finer));
+            *grid = finer;
+        }
+        terms
+    }
+
     /// The baseline and the centred terms of a fit to [`Self::sample`], the most important first.
     pub fn terms(
         &self,
@@ -152,13 +196,10 @@ impl Structure {
         intercept: f64,
         frame: &Frame<'_>,
     ) -> (f64, Vec<Term>) {
-        let mut coefficients = coefficients.iter();
         let total: f64 = frame.weights.iter().sum();
         let mut baseline = intercept;
         let mut terms = Vec::new();
-        for Block { axes, shapes } in &self.blocks {
-            let mut effects =
-                combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut coefficients));
+        for (ref axes, mut effects) in self.joined(coefficients, frame) {
             let mut shares = vec![0.0; effects.len()];
             for (row, weight) in frame.weights.iter().enumerate() {
                 visit_cells(axes, &frame.columns, row, |cell, by| {

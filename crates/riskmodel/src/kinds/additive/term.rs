@@ -53,6 +53,18 @@ pub(crate) fn read(axes: &[Axis], values: &[f64], columns: &Columns) -> impl Ite
     })
 }
 
+/// The same function on a grid that holds all of its knots and categories.
+pub(super) fn refined(axes: &[Axis], values: &[f64], finer: &[Axis]) -> Vec<f64> {
+    let mut values = values.to_vec();
+    // Each step interpolates along the last axis, and makes that the first.
+    for (axis, finer) in axes.iter().zip(finer).rev() {
+        let places = axis.places(&finer.slot_values(f64::NAN));
+        let rows = || values.chunks_exact(axis.slots());
+        values = places.iter().flat_map(|place| rows().map(|row| place.read(row))).collect();
+    }
+    values
+}
+
 pub(super) fn cell_count(axes: &[Axis]) -> usize {
     axes.iter().map(Axis::slots).product()
 }

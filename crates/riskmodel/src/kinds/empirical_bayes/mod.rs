@@ -14,6 +14,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
 
 use self::posterior::Quadratic;
+pub(crate) use self::posterior::information;
 use super::frame::Frame;
 use crate::stats::links::{log_loss, logit, sigmoid};
 use crate::{Monitor, Result};

@@ -169,6 +169,39 @@ impl System {
     }
 }
 
+/// Σ curvature × x xᵀ, from at most `most_rows` evenly spaced rows.
+///
+/// `write` adds a row's `size` features to zeros. A last feature of 1 stands for the intercept.
+pub(crate) fn information(
+    size: usize,
+    curvatures: &[f64],
+    most_rows: usize,
+    write: impl Fn(usize, &mut [f32]),
+) -> Mat<f64> {
+    let count = curvatures.len().min(most_rows);
+    let rows = Vec::from_iter((0..count).map(|k| k * curvatures.len() / count));
+    let mut sum = Mat::<f64>::zeros(size + 1, size + 1);
+    // Single precision halves the time, and short sums keep its rounding small.
+    for stretch in rows.chunks(16 * BLOCK) {
+        let mut part = Mat::<f32>::zeros(size + 1, size + 1);
+        for rows in stretch.chunks(BLOCK) {
+            let mut block = Mat::<f32>::zeros(size + 1, rows.len());
+            for (place, &row) in rows.iter().enumerate() {
+                let features = block.col_as_slice_mut(place);
+                write(row, &mut features[..size]);
+                features[size] = 1.0;
+                let root = curvatures[row].sqrt() as f32;
+                features.iter_mut().for_each(|value| *value *= root);
+            }
+            add_square(&mut part, block.as_ref());
+        }
+        let scale = curvatures.len() as f64 / count as f64;
+        sum +=
+            Mat::from_fn(size + 1, size + 1, |i, j| scale * f64::from(part[(i.max(j), i.min(j))]));
+    }
+    sum
+}
+
 /// Adds `matrix × matrixᵀ` to a lower triangle.
 fn add_square<T: RealField>(sum: &mut Mat<T>, matrix: MatRef<'_, T>) {
     let whole = BlockStructure::Rectangular;
