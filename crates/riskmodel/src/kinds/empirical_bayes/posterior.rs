@@ -57,10 +57,17 @@ impl Quadratic {
         } else {
             // Single precision halves the time. The gradient is exact, so the optimum is too.
             let mut sum = Mat::<f32>::zeros(size, size);
-            for start in (0..count).step_by(BLOCK) {
-                let block =
-                    Mat::from_fn(BLOCK.min(count - start), size, |i, j| root(start + i, j) as f32);
-                add_square(&mut sum, block.transpose());
+            let mut block = Mat::<f32>::zeros(BLOCK.min(count), size);
+            for (start, factors) in (0..).step_by(BLOCK).zip(factors.chunks(BLOCK)) {
+                for (j, centre) in centres.iter().enumerate() {
+                    let column = features.col(j).try_as_col_major().expect("held by column");
+                    let cells = column.as_slice()[start..].iter().zip(factors);
+                    for (entry, (value, factor)) in block.col_as_slice_mut(j).iter_mut().zip(cells)
+                    {
+                        *entry = (factor * (value - centre)) as f32;
+                    }
+                }
+                add_square(&mut sum, block.subrows(0, factors.len()).transpose());
             }
             let whole = Mat::from_fn(size, size, |i, j| f64::from(sum[(i.max(j), i.min(j))]));
             let pull = times(whole.as_ref(), at);
