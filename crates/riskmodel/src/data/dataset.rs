@@ -1,5 +1,6 @@
 //! Cases to learn from, and their division into folds. Whatever is learnt sees one side only.
 
+use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
@@ -7,11 +8,15 @@ use lmcore::{Folds, Sample, Sign, SparseRows};
 use rayon::prelude::*;
 use tables::{Encoder, Features, Preparation, Schema, Table};
 
-use super::cases::Case;
+use super::cases::{Case, repeats};
 use super::directions::Directions;
 use super::folds;
 use crate::Result;
 use crate::error::Placed;
+
+/// One fold of this size gives the AUC to about ±0.03.
+const LEAST_HELD_OUT: f64 = 2_000.0;
+const LEAST_HELD_OUT_RARER: f64 = 300.0;
 
 /// Cases to learn from, and the columns that describe them.
 #[derive(Debug, Clone)]
@@ -140,6 +145,28 @@ impl<'t> DataSet<'t> {
     pub(crate) fn dealt(&self, count: usize, seed: u64) -> Result<(Self, Folds)> {
         let (cases, folds) = folds::deal(&self.cases, count, seed).at(self.too_few())?;
         Ok((self.afresh(cases), folds))
+    }
+
+    /// With many cases one fold judges a model well enough: the cases outside it, and those in it.
+    pub(crate) fn held_out_share(&self, count: usize, seed: u64) -> Result<Option<[Self; 2]>> {
+        if !self.has_many_cases(count) {
+            return Ok(None);
+        }
+        let (dealt, folds) = self.dealt(count, seed)?;
+        Ok(Some(dealt.split(&folds, 0)))
+    }
+
+    /// Whether each of so many folds would have enough cases, and enough of the rarer class.
+    pub(crate) fn has_many_cases(&self, folds: usize) -> bool {
+        let mut classes = [0.0; 2];
+        let mut subjects = HashSet::new();
+        for (case, repeats) in self.cases.iter().zip(repeats(&self.cases)) {
+            let is_new =
+                case.subject.is_none_or(|subject| subjects.insert((subject, case.positive)));
+            classes[usize::from(case.positive)] += f64::from(is_new) * repeats / folds as f64;
+        }
+        classes[0] + classes[1] >= LEAST_HELD_OUT
+            && classes[0].min(classes[1]) >= LEAST_HELD_OUT_RARER
     }
 
     fn too_few(&self) -> String {

@@ -82,6 +82,15 @@ pub(crate) struct Validation {
     pub curve: Vec<CurvePoint>,
     /// How many of its fits were not certified.
     pub uncertified: usize,
+    /// Whether it has only the cases of one fold, which were enough.
+    pub is_one_fold: bool,
+}
+
+impl Validation {
+    pub fn of_one_fold(held_out: &DataSet<'_>, scores: Vec<f64>, uncertified: usize) -> Self {
+        let cases = held_out.cases().into();
+        Self { cases, scores, curve: Vec::new(), uncertified, is_one_fold: true }
+    }
 }
 
 /// A fitted score, as it is stored.

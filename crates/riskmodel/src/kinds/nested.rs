@@ -3,7 +3,7 @@
 use lmcore::Folds;
 use rayon::prelude::*;
 
-use super::{Learner, Tick};
+use super::{Learner, Tick, Validation};
 use crate::Result;
 use crate::data::dataset::DataSet;
 use crate::error::Placed;
@@ -18,6 +18,26 @@ pub(crate) struct NestedScores {
 }
 
 impl DataSet<'_> {
+    /// Judges a learner on so many folds, or on the first of them if there are many cases.
+    pub(crate) fn validate_learner(
+        &self,
+        learner: &dyn Learner,
+        count: usize,
+        seed: u64,
+        tick: Tick<'_>,
+    ) -> Result<Validation> {
+        if let Some([training, held_out]) = self.held_out_share(count, seed)? {
+            let learnt = learner.learn(&training, seed, tick)?;
+            let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
+            let uncertified = usize::from(!learnt.solution.is_certified());
+            return Ok(Validation::of_one_fold(&held_out, scores, uncertified));
+        }
+        let (dealt, folds) = self.dealt(count, seed)?;
+        let NestedScores { scores, uncertified } =
+            dealt.nested_scores(learner, &folds, seed, tick)?;
+        let cases = dealt.cases().into();
+        Ok(Validation { cases, scores, curve: Vec::new(), uncertified, is_one_fold: false })
+    }
     pub(crate) fn nested_scores(
         &self,
         learner: &dyn Learner,

@@ -50,4 +50,7 @@ pub(crate) struct TuningRecord {
     pub out_of_fold_loss: f64,
     /// Empty unless the folds chose λ.
     pub curve: Vec<CurvePoint>,
+    /// Whether only the first fold was scored. Since format 5.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub one_fold: bool,
 }

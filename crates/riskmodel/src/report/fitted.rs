@@ -18,12 +18,18 @@ impl Fitted {
             evaluation: None,
         });
         let caveats =
-            Vec::from_iter([self.caveat().into()].into_iter().chain(self.model.sampling.remark()));
+            Vec::from_iter([self.caveat()].into_iter().chain(self.model.sampling.remark()));
         Page { model: &self.model, source: &self.source, checked, caveats: &caveats }.to_html()
     }
 
-    fn caveat(&self) -> &'static str {
-        match &self.model.training.tuning {
+    fn caveat(&self) -> String {
+        let sentence = match &self.model.training.tuning {
+            Some(tuning) if tuning.one_fold => {
+                return format!(
+                    "With so many cases, one fold of {} was held out and scored by a model whose every choice was made without it; the saved model was then fitted on all rows",
+                    tuning.folds
+                );
+            }
             None => {
                 "Nothing was tuned, so there is no out-of-fold table; check the model with `lmc evaluate`"
             }
@@ -33,7 +39,8 @@ impl Fitted {
             Some(_) => {
                 "Each fold was scored at the λ that the other folds chose; `lmc compare` nests the choice in full"
             }
-        }
+        };
+        sentence.into()
     }
 }
 

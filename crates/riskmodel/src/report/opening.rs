@@ -35,6 +35,10 @@ pub(super) fn sentences(&Page { model, source, checked, .. }: &Page<'_>) -> Vec<
             "The model sorts cases into {} risk groups. It was tested on {rows}.",
             groups.len()
         ),
+        None if model.training.tuning.as_ref().is_some_and(|tuning| tuning.one_fold) => format!(
+            "Results on a held-out share: {rows}. Each was put in one of {} risk groups by a model fitted on the other rows.",
+            groups.len()
+        ),
         None => format!(
             "Out-of-fold results on {rows}. Each row was put in one of {} risk groups by a model fitted without it.",
             groups.len()

@@ -23,6 +23,7 @@ pub struct Fitted {
     /// Fitted on all rows.
     pub model: RiskModel,
     /// Of each case's score from a fit without its fold, unless nothing was cross-validated.
+    /// With many cases it may cover one fold only, as its `rows` shows.
     pub out_of_fold: Option<Assessment>,
     pub(crate) usage: Usage,
     pub(crate) auto_cuts: bool,
@@ -73,7 +74,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let mut out_of_fold = None;
     let mut tuning = None;
     let (cases, scores) = match validation {
-        Some(Validation { cases, scores, curve, uncertified }) => {
+        Some(Validation { cases, scores, curve, uncertified, is_one_fold }) => {
             if uncertified > 0 {
                 monitor.warn(format!(
                     "{uncertified} of the cross-validation's fits are not certified"
@@ -91,6 +92,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
                 seed: options.seed,
                 out_of_fold_loss,
                 curve,
+                one_fold: is_one_fold,
             });
             out_of_fold = Some(assessment);
             (cases, scores)

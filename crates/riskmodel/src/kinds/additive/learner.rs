@@ -163,6 +163,15 @@ impl<'m> AdditiveLearner<'m> {
         seed: u64,
         tick: Tick<'_>,
     ) -> Result<(Validation, usize)> {
+        if lambdas.is_none()
+            && let Some([training, held_out]) = study.held_out_share(count, seed)?
+        {
+            let (model, solution) = self.fit(&Frame::new(&training, &training.schema()?)?)?;
+            let scores = model.scores(&Frame::new(&held_out, &model.schema)?.columns);
+            let uncertified = usize::from(!solution.is_certified());
+            (0..count).for_each(|_| tick());
+            return Ok((Validation::of_one_fold(&held_out, scores, uncertified), 0));
+        }
         let (study, folds) = &study.dealt(count, seed)?;
         let by_fold = in_parallel(count, |fold| {
             let [training, held_out] = study.split(folds, fold);
@@ -192,6 +201,7 @@ impl<'m> AdditiveLearner<'m> {
                 scores,
                 curve,
                 uncertified: best.uncertified,
+                is_one_fold: false,
             },
             place,
         ))

@@ -17,7 +17,7 @@ use crate::data::options::Options;
 use crate::error::Placed;
 use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::frame::{ColumnScorer, Frame};
-use crate::kinds::nested::NestedScores;
+
 use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
 use crate::stats::links::log_loss;
 use crate::{Cuts, Monitor, Result};
@@ -210,10 +210,7 @@ impl<'m> BlendLearner<'m> {
 
     fn nested(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Validation> {
         let inner = Self::new(self.cuts.clone(), &self.options, Purpose::Score, self.monitor)?;
-        let (study, folds) = study.dealt(self.options.folds, seed)?;
-        let NestedScores { scores, uncertified } =
-            study.nested_scores(&inner, &folds, seed, tick)?;
-        Ok(Validation { cases: study.cases().into(), scores, curve: Vec::new(), uncertified })
+        study.validate_learner(&inner, self.options.folds, seed, tick)
     }
 }
 
@@ -263,6 +260,7 @@ impl Learner for BlendLearner<'_> {
                     scores,
                     curve: Vec::new(),
                     uncertified: 0,
+                    is_one_fold: false,
                 })
             }
             Purpose::Show => Some(self.nested(study, seed, tick)?),

@@ -70,18 +70,11 @@ impl Learner for HorizonLearner<'_> {
     fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         let fit_all = || Unvalidated(self).learn(study, seed, tick);
         let Some(count) = self.folds else { return fit_all() };
-        let (dealt, folds) = study.dealt(count, seed)?;
-        let (learnt, nested) =
-            rayon::join(fit_all, || dealt.nested_scores(&Unvalidated(self), &folds, seed, tick));
-        let (mut learnt, nested) = (learnt?, nested?);
+        let (learnt, validation) =
+            rayon::join(fit_all, || study.validate_learner(&Unvalidated(self), count, seed, tick));
+        let mut learnt = learnt?;
         let curve = learnt.validation.take().map_or_else(Vec::new, |tuning| tuning.curve);
-        let validation = Validation {
-            cases: dealt.cases().into(),
-            scores: nested.scores,
-            curve,
-            uncertified: nested.uncertified,
-        };
-        Ok(Learnt { validation: Some(validation), ..learnt })
+        Ok(Learnt { validation: Some(Validation { curve, ..validation? }), ..learnt })
     }
 }
 

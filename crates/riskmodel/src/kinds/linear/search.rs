@@ -57,6 +57,7 @@ impl Search {
             scores: folds.in_row_order(&tuning.cross_fitted_scores)?,
             curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
             uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
+            is_one_fold: false,
         };
         Ok((tuning.best, validation))
     }
