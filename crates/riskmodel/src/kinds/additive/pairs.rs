@@ -22,6 +22,10 @@ const PRIOR_NULLS: f64 = 3.0;
 const PRIOR_OTHERS: f64 = 0.1;
 /// A pair must promise this much log-likelihood, or it only clutters the model.
 const LEAST_GAIN: f64 = 0.1;
+/// No pair is taken unless the candidates together are e³, or 20, times likelier with effects than without.
+const LEAST_EVIDENCE: f64 = 3.0;
+/// However many the cases, a pair must lower their mean log loss by this much.
+const LEAST_GAIN_PER_CASE: f64 = 1e-4;
 const MIXTURE_STEPS: usize = 100;
 
 pub(super) struct Pair {
@@ -168,6 +172,11 @@ impl Mixture {
         mixture
     }
 
+    /// The log of the likelihood ratio against a table in which no pair has an effect.
+    fn evidence(&self, candidates: &[Candidate]) -> f64 {
+        candidates.iter().map(|one| (self.0[0] / self.chances(&one.support())[0]).ln()).sum()
+    }
+
     /// The posterior chance of each variance.
     fn chances(&self, support: &[f64; VARIANCES.len()]) -> [f64; VARIANCES.len()] {
         let most = support.iter().copied().fold(0.0, f64::max);
@@ -217,6 +226,10 @@ pub(super) fn choose(
     }
     let mixture = Mixture::fit(&candidates);
 
+    if mixture.evidence(&candidates) < LEAST_EVIDENCE {
+        return Ok(Vec::new());
+    }
+
     // Taking a pair rarely raises another's gain, so only the leader's needs to be brought up to date.
     let mut queue = Vec::from_iter(candidates.into_iter().map(|one| (mixture.judge(&one).1, one)));
     let mut pairs = Vec::new();
@@ -227,7 +240,7 @@ pub(super) fn choose(
         let (variance, gain) = mixture.judge(&leader);
         if queue.last().is_some_and(|next| gain < next.0) {
             queue.push((gain, leader));
-        } else if gain >= LEAST_GAIN {
+        } else if gain >= LEAST_GAIN.max(LEAST_GAIN_PER_CASE * frame.cases()) {
             leader.absorb(&columns, variance, &mut derivatives);
             pairs.push(Pair { sides: leader.sides, variance });
         } else {
