@@ -3,6 +3,7 @@
 use faer::linalg::solvers::{Llt, Solve};
 use faer::{Mat, Side};
 
+use super::basis::MANY_CATEGORIES;
 use super::builder::{Block, combine};
 use super::detail::{Detail, Summary};
 use super::pyramid::Pyramid;
@@ -19,6 +20,8 @@ const CASES_PER_CURVE_CELL: f64 = 50.0;
 const CURVE_KNOTS: (usize, usize) = (16, 200);
 const CASES_PER_PAIR_CELL: f64 = 8.0;
 const PAIR_KNOTS: (usize, usize) = (8, 64);
+/// Fewer cases support nothing finer than the smooth terms.
+const LEAST_CASES: f64 = 3_000.0;
 /// Only the strongest columns are searched for details.
 const MAX_DETAILED_CURVES: usize = 64;
 const MAX_DETAILED_SIDES: usize = 24;
@@ -187,7 +190,9 @@ impl<'a> Backfit<'a> {
         let (mut curves, mut sides) = (Vec::new(), Vec::new());
         for (rank, &column) in columns.iter().enumerate() {
             let categories = frame.categories(column);
-            if rank >= MAX_DETAILED_CURVES && categories.is_none() {
+            let is_searched = cases >= LEAST_CASES;
+            let is_needed = categories.is_some_and(|count| count > MANY_CATEGORIES.0);
+            if !(is_needed || is_searched && rank < MAX_DETAILED_CURVES) {
                 continue;
             }
             let numbers = if categories.is_some() { &[][..] } else { &frame.columns[column] };
@@ -198,7 +203,7 @@ impl<'a> Backfit<'a> {
                 &distribution,
                 categories.unwrap_or(curve_knots),
             ));
-            if has_pairs && rank < MAX_DETAILED_SIDES {
+            if has_pairs && is_searched && rank < MAX_DETAILED_SIDES {
                 sides.push(Pyramid::new(frame, column, &distribution, pair_knots));
             }
         }

@@ -8,6 +8,10 @@ use crate::stats::distribution::Distribution;
 
 /// The quantiles at a curve's knots. They crowd toward the tails, where risk often changes fastest.
 const CURVE_LEVELS: [f64; 10] = [0.005, 0.035, 0.12, 0.25, 0.41, 0.59, 0.75, 0.88, 0.965, 0.995];
+/// The same from `CASES_FOR_MORE_KNOTS` on.
+const MORE_CURVE_LEVELS: [f64; 14] =
+    [0.003, 0.02, 0.06, 0.13, 0.22, 0.33, 0.44, 0.56, 0.67, 0.78, 0.87, 0.94, 0.98, 0.997];
+const CASES_FOR_MORE_KNOTS: f64 = 300.0;
 const PAIR_LEVELS: [f64; 4] = [0.02, 0.34, 0.66, 0.98];
 /// A ramp's height is the ranks that it spans to this power. A random walk in the ranks would have
 /// ½, and leave the tails too stiff.
@@ -63,7 +67,9 @@ impl Basis {
     pub fn fine_and_coarse(frame: &Frame<'_>, column: usize) -> [Self; 2] {
         let Some(count) = frame.categories(column) else {
             let distribution = Distribution::new(&frame.columns[column], &frame.weights);
-            return [&CURVE_LEVELS[..], &PAIR_LEVELS].map(|levels| {
+            let has_few = frame.cases() < CASES_FOR_MORE_KNOTS;
+            let curve_levels = if has_few { &CURVE_LEVELS[..] } else { &MORE_CURVE_LEVELS };
+            return [curve_levels, &PAIR_LEVELS].map(|levels| {
                 let knots = distribution.knots(levels);
                 let ranks = knots.iter().map(|&knot| distribution.rank(knot)).collect();
                 let axis = Axis { column, grid: Grid::Knots(knots) };

@@ -14,11 +14,13 @@ const MAX_BENT_COLUMNS: usize = 64;
 
 // The degrees of freedom that hold each scale toward 1. The overall size is left to the data.
 // A column may stand far out from the rest, and a pair's size was already judged in choosing it.
-const OVERALL_FIRMNESS: f64 = 0.1;
-const PART_FIRMNESS: f64 = 6.0;
-const COLUMN_FIRMNESS: f64 = 1.5;
-const OWN_FIRMNESS: f64 = 2.0;
-const PAIR_FIRMNESS: f64 = 10.0;
+const OVERALL_PRIOR_DF: f64 = 0.1;
+const PART_PRIOR_DF: f64 = 6.0;
+const COLUMN_PRIOR_DF: f64 = 0.7;
+const OWN_PRIOR_DF: f64 = 1.3;
+const PAIR_PRIOR_DF: f64 = 10.0;
+/// Each of a pair's shapes has a scale too, since an interaction often lies in one corner.
+const PAIR_SHAPE_PRIOR_DF: f64 = 3.0;
 
 // Each stage starts from the one before, and has more features, so it gets fewer rounds.
 const TREND_EFFORT: Effort = Effort { rounds: 4, updates: 2 };
@@ -97,9 +99,9 @@ impl<'f> Builder<'f> {
 
     fn new(frame: &'f Frame<'f>, bases: &[Basis]) -> Self {
         let mut evidence = EmpiricalBayes::new(frame);
-        let overall = evidence.group(OVERALL_FIRMNESS);
-        let parts = [(); 5].map(|()| evidence.group(PART_FIRMNESS));
-        let columns = bases.iter().map(|_| evidence.group(COLUMN_FIRMNESS)).collect();
+        let overall = evidence.group(OVERALL_PRIOR_DF);
+        let parts = [(); 5].map(|()| evidence.group(PART_PRIOR_DF));
+        let columns = bases.iter().map(|_| evidence.group(COLUMN_PRIOR_DF)).collect();
         let empty = |basis: &Basis| Block { axes: vec![basis.axis.clone()], shapes: Vec::new() };
         Self { frame, evidence, blocks: bases.iter().map(empty).collect(), overall, parts, columns }
     }
@@ -118,7 +120,12 @@ impl<'f> Builder<'f> {
             let value =
                 |cells: &[(usize, f64); 4]| cells.iter().map(|&(cell, by)| by * shape[cell]).sum();
             let feature = self.evidence.variances.len();
-            self.evidence.add(entries.iter().map(value), variance, groups);
+            let own = (axes.len() == 2).then(|| self.evidence.group(PAIR_SHAPE_PRIOR_DF));
+            self.evidence.add(
+                entries.iter().map(value),
+                variance,
+                &[groups, own.as_slice()].concat(),
+            );
             known.push((feature, shape));
         }
     }
@@ -128,7 +135,7 @@ impl<'f> Builder<'f> {
         if shapes.is_empty() {
             return;
         }
-        let own = self.evidence.group(OWN_FIRMNESS);
+        let own = self.evidence.group(OWN_PRIOR_DF);
         let groups = [self.overall, self.parts[part as usize], self.columns[column], own];
         // Together the columns start with a variance of about 1 in log-odds.
         let start = match part {
@@ -156,12 +163,12 @@ impl<'f> Builder<'f> {
     pub fn add_pairs(&mut self, bases: &[&Basis], most: usize, monitor: &Monitor) -> Result<()> {
         let derivatives = self.evidence.robust_derivatives();
         let pairs = pairs::choose(self.frame, bases, derivatives, most, monitor)?;
-        let all = self.evidence.group(PAIR_FIRMNESS);
+        let all = self.evidence.group(PAIR_PRIOR_DF);
         for pair in &pairs {
             let [first, second] = pair.sides.map(|side| bases[side]);
             let axes = vec![first.axis.clone(), second.axis.clone()];
             self.blocks.push(Block { axes, shapes: Vec::new() });
-            let own = self.evidence.group(PAIR_FIRMNESS);
+            let own = self.evidence.group(PAIR_PRIOR_DF);
             let shapes = products(&first.factors(), &second.factors());
             self.add_shapes(self.blocks.len() - 1, shapes, pair.variance, &[all, own]);
         }
