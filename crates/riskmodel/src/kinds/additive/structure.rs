@@ -1,6 +1,7 @@
 //! An additive model's terms and their priors: what the exact solver is given, and what it returns.
 
 use lmcore::{Sample, Sign, SparseRows};
+use ndarray::Array2;
 
 use super::axis::{Axis, Grid};
 use super::backfit::Backfit;
@@ -11,6 +12,7 @@ use super::term::{Term, cell_count, read, refined, visit_cells};
 use crate::kinds::add_scaled;
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::is_used;
+use crate::stats::logistic::dot;
 use crate::{Monitor, Result};
 
 /// The structure is learnt from at most this many cases. Prior variances do not depend on the
@@ -88,6 +90,25 @@ impl Structure {
         self
     }
 
+    /// Gives each free term its logistic estimate as a shape, and leaves its other shapes this
+    /// share of their prior deviation. A fit can then cheaply resize a term, but not reshape it.
+    pub fn centred_on_estimate(mut self, freedom: f64, frame: &Frame<'_>) -> Self {
+        for Block { axes, shapes } in &mut self.blocks {
+            let own = Vec::from_iter(shapes.iter().map(|shape| self.estimates[shape.0]));
+            let norm = dot(&own, &own).sqrt();
+            if shapes.len() < 2 || norm == 0.0 || frame.signs[axes[0].column] != Sign::Free {
+                continue;
+            }
+            let mut estimate = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&own));
+            estimate.iter_mut().for_each(|value| *value *= (1.0 - freedom * freedom).sqrt() / norm);
+            shapes.iter_mut().flat_map(|shape| &mut shape.1).for_each(|value| *value *= freedom);
+            shapes.retain(|_| freedom > 0.0);
+            shapes.push((self.estimates.len(), estimate));
+            self.estimates.push(norm);
+        }
+        self
+    }
+
     pub fn estimated_terms(&self, frame: &Frame<'_>) -> (f64, Vec<Term>) {
         let shapes = self.blocks.iter().flat_map(|block| &block.shapes);
         self.terms(
@@ -101,8 +122,28 @@ impl Structure {
         self.blocks.iter().map(|block| block.shapes.len()).sum()
     }
 
+    /// The most cells that a row lies in.
+    pub fn entries_per_row(&self) -> usize {
+        self.blocks.iter().map(|block| 2 * block.axes.len()).sum()
+    }
+
+    fn dense_features(&self, frame: &Frame<'_>) -> Result<Sample<'static>> {
+        let size = self.feature_count();
+        let mut features = Array2::zeros((frame.rows(), size));
+        for (row, mut own) in features.rows_mut().into_iter().enumerate() {
+            let mut first = 0;
+            for Block { axes, shapes } in &self.blocks {
+                visit_cells(axes, &frame.columns, row, |cell, share| {
+                    (first..).zip(shapes).for_each(|(j, shape)| own[j] += share * shape.1[cell]);
+                });
+                first += shapes.len();
+            }
+        }
+        Ok(Sample::new(features, &frame.labels[..])?)
+    }
+
     /// A row lies in a few cells of each term, and each cell has a value for each of its shapes.
-    pub fn sample(&self, frame: &Frame<'_>) -> Result<Sample<'static>> {
+    fn factored_features(&self, frame: &Frame<'_>) -> Result<Sample<'static>> {
         // A solver needs a column, even where nothing varies.
         let mut basis = SparseRows::new(self.feature_count().max(1));
         let mut first_cells = Vec::new();
@@ -124,8 +165,15 @@ impl Structure {
             }
             rows.push(entries.drain(..))?;
         }
-        let sample =
-            Sample::factored(rows, basis, &frame.labels[..])?.with_weights(&frame.weights[..])?;
+        Ok(Sample::factored(rows, basis, &frame.labels[..])?)
+    }
+
+    pub fn sample(&self, frame: &Frame<'_>) -> Result<Sample<'static>> {
+        let sample = match (1..self.entries_per_row()).contains(&self.feature_count()) {
+            true => self.dense_features(frame)?,
+            false => self.factored_features(frame)?,
+        };
+        let sample = sample.with_weights(&frame.weights[..])?;
         if self.feature_count() == 0 {
             return Ok(sample);
         }
