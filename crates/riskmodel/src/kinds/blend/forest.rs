@@ -2,11 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
+use tables::Schema;
+
+use super::traversal::add_leaves;
 use crate::kinds::additive::term::are_moderate;
 use crate::kinds::frame::Columns;
 
-/// Twice what is grown. Explaining a tree takes time that doubles with each level.
-const MAX_NODES: usize = 31;
+/// More than is ever grown. Explaining a tree takes time that doubles with each level.
+const MAX_DEPTH: usize = 16;
+const MAX_NODES: usize = 255;
 
 /// Log-odds: a baseline plus one leaf of each tree.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -72,6 +76,17 @@ pub(super) fn leaf(tree: &[Node], columns: &Columns, row: usize) -> f64 {
     }
 }
 
+/// The splits on the longest walk.
+pub(super) fn depth(tree: &[Node]) -> usize {
+    let mut below = vec![0; tree.len()];
+    for (index, node) in tree.iter().enumerate().rev() {
+        if let Node::Split(split) = node {
+            below[index] = 1 + below[split.left].max(below[split.left + 1]);
+        }
+    }
+    below[0]
+}
+
 impl Forest {
     /// The mean of several, as one.
     pub fn mean(forests: Vec<Self>) -> Self {
@@ -88,26 +103,29 @@ impl Forest {
 
     pub fn scores(&self, columns: &Columns) -> Vec<f64> {
         let mut scores = vec![self.baseline; columns[0].len()];
-        for tree in &self.trees {
-            scores
-                .iter_mut()
-                .enumerate()
-                .for_each(|(row, score)| *score += leaf(tree, columns, row));
-        }
+        add_leaves(&self.trees, columns, &mut scores);
         scores
     }
 
-    /// Whether every walk ends in a usable leaf, reading only this many columns.
-    pub fn is_intact(&self, columns: usize) -> bool {
+    /// Whether every walk ends in a usable leaf, reading only what the schema has.
+    pub fn is_intact(&self, schema: &Schema) -> bool {
+        let columns = schema.fields().len();
+        let counts =
+            schema.fields().iter().filter_map(|field| Some(field.categories.as_ref()?.len()));
+        let most_categories = counts.max().unwrap_or(0);
         let is_sound = |tree: &Tree| {
             tree.iter().enumerate().all(|(index, node)| match node {
                 Node::Leaf(value) => are_moderate(&[*value]),
                 Node::Split(split) => {
-                    split.column < columns && (index + 1..tree.len() - 1).contains(&split.left)
+                    split.column < columns
+                        && (index + 1..tree.len() - 1).contains(&split.left)
+                        && !matches!(&split.test, Test::Among(listed) if listed.iter().any(|&place| place >= most_categories))
                 }
             })
         };
         are_moderate(&[self.baseline])
-            && self.trees.iter().all(|tree| (1..=MAX_NODES).contains(&tree.len()) && is_sound(tree))
+            && self.trees.iter().all(|tree| {
+                (1..=MAX_NODES).contains(&tree.len()) && is_sound(tree) && depth(tree) <= MAX_DEPTH
+            })
     }
 }

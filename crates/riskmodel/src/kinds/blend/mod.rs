@@ -8,6 +8,7 @@ mod forest;
 mod learner;
 mod rbf;
 mod shapley;
+mod traversal;
 mod weights;
 
 use lmcore::{Loss, Surrogate};
@@ -63,7 +64,7 @@ impl Scorer for Blend {
         let checks = [
             ("loss", self.surrogate().loss() == Loss::Logistic),
             ("weights", are_moderate(&[additive, trees, rbf, intercept])),
-            ("trees", self.forest.is_intact(self.schema().fields().len())),
+            ("trees", self.forest.is_intact(self.schema())),
             ("RBF fit", self.rbf.is_intact(self.schema())),
         ];
         let broken = checks.iter().find(|check| !check.1);

@@ -22,12 +22,12 @@ use crate::stats::links::logit;
 use crate::{Monitor, Result};
 
 /// A few hundred coefficients gain little from more cases than this.
-const MAX_ROWS: usize = 50_000;
+const MAX_ROWS: usize = 24_000;
 /// The kernel is the sum of a wide and a narrow one, over a total variance of 1.
 const GAMMAS: [f64; 2] = [0.15, 1.0];
 /// The prior variance, which starts at a typical size and is then left to the data.
 const FIRST_VARIANCE: f64 = 2.0;
-const FIRMNESS: f64 = 0.1;
+const PRIOR_DF: f64 = 0.1;
 const EFFORT: Effort = Effort { rounds: 5, updates: 1 };
 /// Added to the kernel's diagonal, since centres can lie close together.
 const JITTER: f64 = 1e-6;
@@ -134,7 +134,7 @@ impl Rbf {
         let mut features = kernel(points.as_ref());
         solve_lower_triangular_in_place(factor.L(), features.as_mut(), Par::Seq);
         let mut evidence = EmpiricalBayes::new(used);
-        let all = evidence.group(FIRMNESS);
+        let all = evidence.group(PRIOR_DF);
         features
             .row_iter()
             .for_each(|feature| evidence.add(feature.iter().copied(), FIRST_VARIANCE, &[all]));
@@ -154,13 +154,17 @@ impl Rbf {
     /// Row by row, so that a row's score does not depend on the rows beside it.
     pub fn scores(&self, columns: &Columns) -> Vec<f64> {
         let points = points(&self.inputs, columns);
+        // By coordinate, so that the distances to all centres are summed side by side.
+        let coordinate = |k: usize| Vec::from_iter(self.centres.iter().map(|centre| centre[k]));
+        let coordinates = Vec::from_iter((0..points.nrows()).map(coordinate));
+        let mut distances = vec![0.0; self.centres.len()];
         let score = |row: usize| {
-            let point = points.col_as_slice(row);
-            let terms = self.centres.iter().zip(&self.coefficients).map(|(centre, coefficient)| {
-                coefficient
-                    * self.kernel(centre.iter().zip(point).map(|(a, b)| (a - b).powi(2)).sum())
-            });
-            self.baseline + terms.sum::<f64>()
+            distances.fill(0.0);
+            for (centres, own) in coordinates.iter().zip(points.col_as_slice(row)) {
+                distances.iter_mut().zip(centres).for_each(|(sum, at)| *sum += (at - own).powi(2));
+            }
+            let terms = distances.iter().zip(&self.coefficients);
+            self.baseline + terms.map(|(&distance, by)| by * self.kernel(distance)).sum::<f64>()
         };
         (0..points.ncols()).map(score).collect()
     }
