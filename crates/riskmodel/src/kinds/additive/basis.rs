@@ -28,7 +28,7 @@ const PAIR_CATEGORIES: usize = 6;
 pub(super) const MANY_CATEGORIES: (usize, usize) = (64, 16);
 
 /// The places of up to `most` categories, rising.
-pub(super) fn commonest_categories(frame: &Frame<'_>, column: usize, most: usize) -> Vec<usize> {
+pub(crate) fn commonest_categories(frame: &Frame<'_>, column: usize, most: usize) -> Vec<usize> {
     let mut commonest = Vec::from_iter(0..frame.categories(column).unwrap_or(0));
     let shares = Axis { column, grid: Grid::Categories(commonest.clone()) }.shares(frame);
     commonest.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));

@@ -3,17 +3,23 @@
 use std::ops::{AddAssign, Sub};
 
 use super::forest::Test;
+use crate::kinds::additive::axis::{Axis, Grid};
+use crate::kinds::additive::basis::commonest_categories;
 use crate::kinds::frame::Frame;
 use crate::stats::distribution::Distribution;
 
-const MOST_BINS: usize = 63;
+/// A large table gets more bins, of about this many rows, up to the second number.
+const MOST_BINS: (usize, usize) = (63, 255);
+const ROWS_PER_FURTHER_BIN: usize = 100;
+/// Rarer categories share a bin, and always go the way of an unseen one.
+const MOST_CATEGORIES: usize = 127;
 /// A small table gets fewer bins, of about this many rows.
 const ROWS_PER_BIN: usize = 4;
 const MIN_SAMPLES_LEAF: f64 = 5.0;
 /// Added to a leaf's curvature, so that a leaf of a few rows moves little.
 const RIDGE: f64 = 10.0;
 
-/// GradientSums over some rows.
+/// Sums over some rows.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct GradientSums {
     pub residual: f64,
@@ -64,8 +70,10 @@ pub(super) struct Binned {
     /// By row. A column of numbers has its missing cells in the last bin.
     pub bins: Vec<u16>,
     count: usize,
-    /// The upper end of each bin but the last two. None for categories, which are their own bins.
+    /// The upper end of each bin but the last two. None for categories.
     limits: Option<Vec<f64>>,
+    /// The category of each bin. A further bin holds all others.
+    categories: Vec<usize>,
     /// Where a missing number goes if no training row has one.
     median_bin: Option<usize>,
 }
@@ -82,12 +90,16 @@ pub(super) struct SplitInfo {
 impl Binned {
     pub fn new(frame: &Frame<'_>, column: usize) -> Self {
         let values = &frame.columns[column];
-        if let Some(count) = frame.categories(column) {
-            let bins = values.iter().map(|&place| place as u16).collect();
-            return Self { bins, count, limits: None, median_bin: None };
+        if frame.categories(column).is_some() {
+            let categories = commonest_categories(frame, column, MOST_CATEGORIES);
+            let axis = Axis { column, grid: Grid::Categories(categories.clone()) };
+            let bins = values.iter().map(|&place| axis.place(place).slot as u16).collect();
+            return Self { bins, count: axis.slots(), limits: None, categories, median_bin: None };
         }
         let distribution = Distribution::new(values, &frame.weights);
-        let most = (frame.cases() as usize / ROWS_PER_BIN).clamp(2, MOST_BINS);
+        let cases = frame.cases() as usize;
+        let most = (cases / ROWS_PER_FURTHER_BIN).clamp(MOST_BINS.0, MOST_BINS.1);
+        let most = (cases / ROWS_PER_BIN).clamp(2, most);
         let levels = Vec::from_iter((1..=most).map(|k| k as f64 / most as f64));
         let between = |&knot: &f64| Some(knot.midpoint(distribution.next_above(knot)?));
         let limits = Vec::from_iter(distribution.knots(&levels).iter().filter_map(between));
@@ -98,10 +110,10 @@ impl Binned {
         let bins = Vec::from_iter(values.iter().map(|&value| bin(value) as u16));
         let median_bin =
             (!bins.contains(&(missing as u16))).then(|| bin(distribution.quantile(0.5)));
-        Self { bins, count: missing + 1, limits: Some(limits), median_bin }
+        Self { bins, count: missing + 1, limits: Some(limits), categories: Vec::new(), median_bin }
     }
 
-    /// GradientSums these rows, given with their own sums, by bin.
+    /// Sums these rows, given with their own sums, by bin.
     pub fn tally(&self, rows: &[(u32, GradientSums)], histogram: &mut Vec<GradientSums>) {
         histogram.clear();
         histogram.resize(self.count, GradientSums::default());
@@ -154,13 +166,14 @@ impl Binned {
         best
     }
 
-    /// A division as a test of raw values, whether the rest go left, and the same for each bin.
+    /// A division as a test of raw values, whether the rest go left, the same for each bin, and
+    /// whether the test has the division's sides swapped.
     pub fn test(
         &self,
         division: SplitInfo,
         histogram: &[GradientSums],
         total: GradientSums,
-    ) -> (Test, bool, Vec<bool>) {
+    ) -> (Test, bool, Vec<bool>, bool) {
         let SplitInfo { taken, missing_left, left, .. } = division;
         // What the node has not seen goes with most of its rows.
         let left_is_larger = 2.0 * left.weight > total.weight;
@@ -170,8 +183,12 @@ impl Binned {
                 .into_iter()
                 .enumerate()
                 .for_each(|(k, bin)| goes_left[bin] = k < taken);
-            let among = (0..self.count).filter(|&bin| goes_left[bin]).collect();
-            return (Test::Among(among), left_is_larger, goes_left);
+            // The listed categories are those that part from the rest.
+            let rest = goes_left[self.count - 1];
+            let apart = self.categories.iter().zip(&goes_left).filter(|bin| *bin.1 != rest);
+
+            let among = Test::Among(apart.map(|bin| *bin.0).collect());
+            return (among, false, goes_left.iter().map(|&left| left != rest).collect(), rest);
         };
         let rest = match self.median_bin {
             Some(bin) => bin < taken,
@@ -179,6 +196,6 @@ impl Binned {
             None => left_is_larger,
         };
         let goes_left = (0..self.count - 1).map(|bin| bin < taken).chain([rest]).collect();
-        (Test::AtMost(limits.get(taken - 1).copied().unwrap_or(f64::MAX)), rest, goes_left)
+        (Test::AtMost(limits.get(taken - 1).copied().unwrap_or(f64::MAX)), rest, goes_left, false)
     }
 }

@@ -14,16 +14,21 @@ use super::forest::{Forest, Node, Split, Tree, leaf};
 use crate::kinds::frame::Frame;
 use crate::stats::links::{logit, sigmoid};
 
-// Small trees on random parts of the table, whose errors average out.
-const MAX_LEAVES: usize = 8;
-const MAX_DEPTH: usize = 4;
+// Trees on random parts of the table, whose errors average out. They grow with the evidence.
+const LEAVES: (f64, f64) = (8.0, 64.0);
+const CASES_PER_LEAF: f64 = 500.0;
+const RARER_CASES_PER_LEAF: f64 = 60.0;
+const LEAST_DEPTH: usize = 4;
 const COLUMNS_PER_NODE: f64 = 0.3;
 const ROWS_PER_TREE: f32 = 0.7;
-/// The share of Newton's step that a tree takes. Past `SMALL_TABLE` rows it grows with the cube
+/// The share of Newton's step that a tree takes. Past `LARGE_TABLE` rows it grows with the cube
 /// root of the rows, up to `MAX_RATE`, so that a large table needs no more rounds.
 const RATE: f64 = 0.08;
-const SMALL_TABLE: f64 = 5_000.0;
+const LARGE_TABLE: f64 = 30_000.0;
 const MAX_RATE: f64 = 0.3;
+/// The share of another model's scores that the trees start from. All of them would make the trees
+/// too like that model to add much to it, and none would take many more rounds.
+pub(super) const HEAD_START: f64 = 0.5;
 
 pub(super) struct Booster<'s> {
     frame: Frame<'s>,
@@ -32,6 +37,8 @@ pub(super) struct Booster<'s> {
     weights: Vec<f64>,
     scores: Vec<f64>,
     rate: f64,
+    max_leaves: usize,
+    max_depth: usize,
     rng: ChaCha8Rng,
     /// Every column, in the order of the last draw.
     columns: Vec<usize>,
@@ -63,6 +70,11 @@ impl<'s> Booster<'s> {
     pub fn new(frame: Frame<'s>, seed: u64) -> Self {
         let mean_weight = frame.weights.iter().sum::<f64>() / frame.cases();
         let baseline = logit(frame.base_rate());
+        let positives = frame.labels.iter().zip(&frame.repeats).map(|(&y, by)| f64::from(y) * by);
+        let positives: f64 = positives.sum();
+        let rarer = positives.min(frame.cases() - positives);
+        let leaves = (frame.cases() / CASES_PER_LEAF).min(rarer / RARER_CASES_PER_LEAF);
+        let leaves = leaves.clamp(LEAVES.0, LEAVES.1);
         Self {
             binned: (0..frame.columns.len()).map(|column| Binned::new(&frame, column)).collect(),
             weights: frame
@@ -72,7 +84,9 @@ impl<'s> Booster<'s> {
                 .map(|(weight, repeats)| weight / repeats / mean_weight)
                 .collect(),
             scores: vec![baseline; frame.rows()],
-            rate: (RATE * (frame.cases() / SMALL_TABLE).cbrt().max(1.0)).min(MAX_RATE),
+            rate: (RATE * (frame.cases() / LARGE_TABLE).cbrt().max(1.0)).min(MAX_RATE),
+            max_leaves: leaves as usize,
+            max_depth: LEAST_DEPTH + (2.0 * (leaves / LEAVES.0).log2()).round() as usize,
             rng: ChaCha8Rng::seed_from_u64(seed),
             columns: (0..frame.columns.len()).collect(),
             histogram: Vec::new(),
@@ -81,17 +95,29 @@ impl<'s> Booster<'s> {
         }
     }
 
+    /// Makes its forest a correction to [`HEAD_START`] times these scores of its rows.
+    pub fn correcting(mut self, scores: &[f64]) -> Self {
+        self.forest.baseline *= 1.0 - HEAD_START;
+        self.scores = self.start(scores);
+        self
+    }
+
+    /// Where rows with such scores stand before the first tree.
+    pub fn start(&self, scores: &[f64]) -> Vec<f64> {
+        scores.iter().map(|score| HEAD_START * score + self.forest.baseline).collect()
+    }
+
     pub fn baseline(&self) -> f64 {
         self.forest.baseline
     }
 
-    /// The tree of a round, counted from 0, grown now if it has not been.
-    pub fn tree(&mut self, round: usize) -> &Tree {
-        while self.forest.trees.len() <= round {
+    /// Its first trees, grown now if they have not been.
+    pub fn trees(&mut self, rounds: usize) -> &[Tree] {
+        while self.forest.trees.len() < rounds {
             let tree = self.grow();
             self.forest.trees.push(tree);
         }
-        &self.forest.trees[round]
+        &self.forest.trees[..rounds]
     }
 
     /// Its first trees, which must have been grown.
@@ -126,7 +152,7 @@ impl<'s> Booster<'s> {
         let root = GrowingLeaf { node: 0, depth: 0, span: 0..rows.len(), total, best: None };
         let mut frontier = vec![self.examined(root, &rows)];
         let gain = |growing: &GrowingLeaf| growing.best.map_or(0.0, |best| best.1.gain);
-        while frontier.len() < MAX_LEAVES {
+        while frontier.len() < self.max_leaves {
             let best_leaf = (0..frontier.len())
                 .max_by(|&a, &b| gain(&frontier[a]).total_cmp(&gain(&frontier[b])));
             let Some(best_leaf) = best_leaf.filter(|&growing| frontier[growing].best.is_some())
@@ -134,7 +160,7 @@ impl<'s> Booster<'s> {
                 break;
             };
             let children = self.split(frontier.swap_remove(best_leaf), &mut rows, &mut tree);
-            let is_full = frontier.len() + 2 >= MAX_LEAVES;
+            let is_full = frontier.len() + 2 >= self.max_leaves;
             frontier.extend(
                 children.map(|child| if is_full { child } else { self.examined(child, &rows) }),
             );
@@ -150,9 +176,9 @@ impl<'s> Booster<'s> {
         tree
     }
 
-    /// The growing with its best split_info among a fresh draw of the columns.
+    /// The leaf with its best split among a fresh draw of the columns.
     fn examined(&mut self, mut growing: GrowingLeaf, rows: &[(u32, GradientSums)]) -> GrowingLeaf {
-        if growing.depth == MAX_DEPTH {
+        if growing.depth == self.max_depth {
             return growing;
         }
         let count = (COLUMNS_PER_NODE * self.columns.len() as f64).ceil() as usize;
@@ -174,10 +200,15 @@ impl<'s> Booster<'s> {
         rows: &mut [(u32, GradientSums)],
         tree: &mut Tree,
     ) -> [GrowingLeaf; 2] {
-        let (column, split_info) = growing.best.expect("only a leaf with a best split is split");
+        let (column, mut split_info) =
+            growing.best.expect("only a leaf with a best split is split");
         let binned = &self.binned[column];
         binned.tally(&rows[growing.span.clone()], &mut self.histogram);
-        let (test, rest, goes_left) = binned.test(split_info, &self.histogram, growing.total);
+        let (test, rest, goes_left, is_swapped) =
+            binned.test(split_info, &self.histogram, growing.total);
+        if is_swapped {
+            split_info.left = growing.total - split_info.left;
+        }
         let mut middle = growing.span.start;
         for position in growing.span.clone() {
             let is_left = goes_left[binned.bins[rows[position].0 as usize] as usize];

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use super::Blend;
 use super::booster::Booster;
-use super::forest::{Forest, leaf};
+use super::forest::Forest;
 use super::rbf::Rbf;
+use super::traversal::add_leaves;
 use super::weights::{Vote, Weights};
 use crate::data::dataset::{DataSet, in_parallel};
 use crate::data::options::Options;
@@ -31,11 +32,11 @@ const MAX_ROUNDS: usize = 1_500;
 const STRIDE: usize = 10;
 
 pub(crate) struct BlendLearner<'m> {
-    additive: AdditiveLearner<'m>,
+    pub(super) additive: AdditiveLearner<'m>,
     options: Options,
     cuts: Cuts,
     purpose: Purpose,
-    monitor: &'m Monitor,
+    pub(super) monitor: &'m Monitor,
 }
 
 /// The members, fitted without one or two folds.
@@ -91,7 +92,11 @@ impl<'m> BlendLearner<'m> {
     }
 
     /// The additive and RBF members that are kept.
-    fn smooth_members(&self, frame: &Frame<'_>, seed: u64) -> Result<(Additive, Solution, Rbf)> {
+    pub(super) fn smooth_members(
+        &self,
+        frame: &Frame<'_>,
+        seed: u64,
+    ) -> Result<(Additive, Solution, Rbf)> {
         let (additive, solution) = self.additive.fit(frame)?;
         let rbf = Rbf::learn(frame, &additive, seed, self.monitor)?;
         Ok((additive, solution, rbf))
@@ -140,8 +145,12 @@ impl<'m> BlendLearner<'m> {
             let part = &parts[trial.without[position]];
             Some((&mut trial.booster, part, &trial.scores[position]))
         }));
-        let (rounds, tree_scores) = self.best_rounds(
+        let starts =
+            judged.iter().map(|(booster, part, _)| vec![booster.baseline(); part.rows()]).collect();
+        let (rounds, tree_scores) = best_rounds(
             judged.iter_mut().map(|(booster, part, _)| (&mut **booster, *part)).collect(),
+            starts,
+            self.monitor,
         )?;
         let cases = judged.iter().map(|(_, part, _)| part.cases()).sum();
         let mut forests = Vec::new();
@@ -155,42 +164,6 @@ impl<'m> BlendLearner<'m> {
             forests.push(booster.forest(rounds));
         }
         Ok(Choice { forest: Forest::mean(forests), weights: Weights::learn(&votes, cases) })
-    }
-
-    /// Grows the forests together, and finds where their summed held-out loss is least,
-    /// with their held-out scores there.
-    fn best_rounds(
-        &self,
-        mut judged: Vec<(&mut Booster<'_>, &Frame<'_>)>,
-    ) -> Result<(usize, Vec<Vec<f64>>)> {
-        let mut scores = Vec::from_iter(
-            judged.iter().map(|(booster, part)| vec![booster.baseline(); part.rows()]),
-        );
-        let (mut best, mut least) = (0, f64::INFINITY);
-        let mut best_scores = scores.clone();
-        let mut grown = 0;
-        while grown <= MAX_ROUNDS.min(best + PATIENCE) {
-            self.monitor.check_cancelled()?;
-            let losses = judged.par_iter_mut().zip(&mut scores).map(|((booster, part), scores)| {
-                for round in grown.saturating_sub(STRIDE)..grown {
-                    let tree = booster.tree(round);
-                    scores
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(row, score)| *score += leaf(tree, &part.columns, row));
-                }
-                let rows = part.labels.iter().zip(&part.weights).zip(&*scores);
-                rows.map(|((&label, weight), &score)| weight * log_loss(label, score)).sum::<f64>()
-            });
-            // Summed in order, so that the number of threads changes nothing.
-            let loss: f64 = losses.collect::<Vec<_>>().iter().sum();
-            if loss < least {
-                (best, least) = (grown, loss);
-                best_scores.clone_from(&scores);
-            }
-            grown += STRIDE;
-        }
-        Ok((best, best_scores))
     }
 
     fn out_of_fold(
@@ -214,6 +187,38 @@ impl<'m> BlendLearner<'m> {
     }
 }
 
+/// Grows the forests together, and finds where their summed held-out loss is least, with their
+/// held-out scores there. Those start from `scores`.
+pub(super) fn best_rounds(
+    mut judged: Vec<(&mut Booster<'_>, &Frame<'_>)>,
+    mut scores: Vec<Vec<f64>>,
+    monitor: &Monitor,
+) -> Result<(usize, Vec<Vec<f64>>)> {
+    let (mut best, mut least) = (0, f64::INFINITY);
+    let mut best_scores = scores.clone();
+    let mut grown = 0;
+    while grown <= MAX_ROUNDS.min(best + PATIENCE) {
+        monitor.check_cancelled()?;
+        let losses = judged.par_iter_mut().zip(&mut scores).map(|((booster, part), scores)| {
+            add_leaves(
+                &booster.trees(grown)[grown.saturating_sub(STRIDE)..],
+                &part.columns,
+                scores,
+            );
+            let rows = part.labels.iter().zip(&part.weights).zip(&*scores);
+            rows.map(|((&label, weight), &score)| weight * log_loss(label, score)).sum::<f64>()
+        });
+        // Summed in order, so that the number of threads changes nothing.
+        let loss: f64 = losses.collect::<Vec<_>>().iter().sum();
+        if loss < least {
+            (best, least) = (grown, loss);
+            best_scores.clone_from(&scores);
+        }
+        grown += STRIDE;
+    }
+    Ok((best, best_scores))
+}
+
 impl Learner for BlendLearner<'_> {
     fn surrogate(&self) -> &Surrogate {
         self.additive.surrogate()
@@ -230,6 +235,16 @@ impl Learner for BlendLearner<'_> {
     }
 
     fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        if let Some(sides) = study.held_out_share(self.options.folds, seed)? {
+            let (blend, solution, validation) = self.learn_with_share(study, sides, seed)?;
+            let validation = match self.purpose {
+                Purpose::Score => None,
+                Purpose::Show if self.options.max_columns.is_none() => Some(validation),
+                Purpose::Show => Some(self.nested(study, seed, tick)?),
+            };
+            let kind = Kind::Blend(Box::new(blend));
+            return Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new() });
+        }
         let schema = study.schema()?;
         let (dealt, folds) = study.dealt(self.own_folds(), seed)?;
         let whole = Frame::new(&dealt, &schema)?;

@@ -5,6 +5,7 @@ mod booster;
 mod centres;
 mod explainer;
 mod forest;
+mod held_out;
 mod learner;
 mod rbf;
 mod shapley;
