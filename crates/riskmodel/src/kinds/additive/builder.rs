@@ -16,8 +16,8 @@ const MAX_BENT_COLUMNS: usize = 64;
 // A column may stand far out from the rest, and a pair's size was already judged in choosing it.
 const OVERALL_PRIOR_DF: f64 = 0.1;
 const PART_PRIOR_DF: f64 = 6.0;
-const COLUMN_PRIOR_DF: f64 = 0.7;
-const OWN_PRIOR_DF: f64 = 1.3;
+const COLUMN_PRIOR_DF: f64 = 1.5;
+const OWN_PRIOR_DF: f64 = 2.0;
 const PAIR_PRIOR_DF: f64 = 10.0;
 /// Each of a pair's shapes has a scale too, since an interaction often lies in one corner.
 const PAIR_SHAPE_PRIOR_DF: f64 = 3.0;

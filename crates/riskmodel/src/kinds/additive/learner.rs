@@ -21,9 +21,6 @@ use crate::{Monitor, Result};
 
 const DEFAULT_MOST_PAIRS: usize = 20;
 const DEFAULT_PAIRS_PER_COLUMN: usize = 2;
-/// The piecewise loss learns only from cases near a cut, so its curves are held near the logistic
-/// ones, which learn from all.
-const PIECEWISE_FREEDOM: f64 = 0.25;
 /// Past this size, which is 360 MB, the last fit takes each term's shape as it is, and sets its size.
 const MAX_ENTRIES: usize = 30_000_000;
 /// Shorter than a linear model's, since each fit has hundreds of features.
@@ -124,10 +121,10 @@ impl<'m> AdditiveLearner<'m> {
         mut visit: impl FnMut(Additive, Solution),
     ) -> Result<()> {
         let mut structure = self.structure(frame)?;
-        if structure.entries_per_row() * frame.rows() > MAX_ENTRIES {
-            structure = structure.centred_on_estimate(0.0, frame);
-        } else if self.surrogate().loss() == Loss::Piecewise && self.l1_ratio == 0.0 {
-            structure = structure.centred_on_estimate(PIECEWISE_FREEDOM, frame);
+        // The piecewise loss learns only from cases near a cut, which are too few to shape a curve.
+        let is_piecewise = self.surrogate().loss() == Loss::Piecewise && self.l1_ratio == 0.0;
+        if is_piecewise || structure.entries_per_row() * frame.rows() > MAX_ENTRIES {
+            structure = structure.with_estimated_shapes(frame);
         }
         let sample = structure.sample(frame)?;
         let lambdas = lambdas.cloned().map_or_else(|| self.grid(&structure, &sample, frame), Ok)?;

@@ -90,9 +90,8 @@ impl Structure {
         self
     }
 
-    /// Gives each free term its logistic estimate as a shape, and leaves its other shapes this
-    /// share of their prior deviation. A fit can then cheaply resize a term, but not reshape it.
-    pub fn centred_on_estimate(mut self, freedom: f64, frame: &Frame<'_>) -> Self {
+    /// Gives each term that is not monotone one shape, its logistic estimate, for a fit to resize.
+    pub fn with_estimated_shapes(mut self, frame: &Frame<'_>) -> Self {
         for Block { axes, shapes } in &mut self.blocks {
             let own = Vec::from_iter(shapes.iter().map(|shape| self.estimates[shape.0]));
             let norm = dot(&own, &own).sqrt();
@@ -100,10 +99,8 @@ impl Structure {
                 continue;
             }
             let mut estimate = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&own));
-            estimate.iter_mut().for_each(|value| *value *= (1.0 - freedom * freedom).sqrt() / norm);
-            shapes.iter_mut().flat_map(|shape| &mut shape.1).for_each(|value| *value *= freedom);
-            shapes.retain(|_| freedom > 0.0);
-            shapes.push((self.estimates.len(), estimate));
+            estimate.iter_mut().for_each(|value| *value /= norm);
+            *shapes = vec![(self.estimates.len(), estimate)];
             self.estimates.push(norm);
         }
         self
