@@ -21,6 +21,9 @@ const HEIGHT: f64 = 190.0;
 const WIDEST_GAP: f64 = 0.55;
 /// Tiles of a heat map from one knot to the next.
 const TILES: usize = 5;
+/// With more knots than this a curve has no dots, and with half as many a heat map has a tile to a knot.
+const MARKED_KNOTS: usize = 16;
+const MOST_TICKS: usize = 7;
 const SILVER: RGBColor = RGBColor(200, 200, 200);
 const HEAT: [RGBColor; 3] = [BLUE, RGBColor(247, 247, 247), RED];
 
@@ -105,6 +108,16 @@ fn slot_name(model: &Additive, codebook: &Codebook, axis: &Axis, slot: usize) ->
     }
 }
 
+/// The slots that get a label: all categories, but only some of many knots.
+fn ticked(axis: &Axis, slots: usize) -> impl Iterator<Item = usize> {
+    let is_crowded = matches!(axis.grid, Grid::Knots(_)) && axis.rest() > MOST_TICKS + 3;
+    let (stride, rest) =
+        (if is_crowded { axis.rest().div_ceil(MOST_TICKS) } else { 1 }, axis.rest());
+    (0..slots).filter(move |&slot| {
+        slot == rest || slot % stride == 0 && (slots == rest || slot + stride / 2 < rest)
+    })
+}
+
 /// Three digits, or all of them where those would not tell it from another knot.
 fn knot_label(knots: &[f64], knot: f64) -> String {
     let short = short_number(knot);
@@ -134,7 +147,9 @@ fn curve(
     let label = if skewed { format!("{name}, on an uneven scale") } else { name };
     let mut x = Scale::linear(label, (at[0] - 0.05 * width, right));
     if by_knot {
-        x = x.with_ticks((0..rest).map(|slot| (at[slot], slot_name(model, codebook, axis, slot))));
+        x = x.with_ticks(
+            ticked(axis, rest).map(|slot| (at[slot], slot_name(model, codebook, axis, slot))),
+        );
     }
     if has_missing {
         x = x.ending_with(at[rest - 1] + 0.05 * width, (missing_at, "missing".into()));
@@ -162,8 +177,11 @@ fn curve(
         plot.rectangle("", SILVER, span, (floor, floor + strip * density / peak));
     }
     plot.line("", Pen::new(GREY).width(0.9).dotted(), [(plot.x.range.0, 0.0), (right, 0.0)]);
-    let pen = Pen::new(BLUE).marker(Marker::Dot, 2.2);
-    plot.line_with_points("", pen, at.iter().copied().zip(term.effects.iter().copied()));
+    let points = at.iter().copied().zip(term.effects.iter().copied());
+    match rest > MARKED_KNOTS {
+        true => plot.line("", Pen::new(BLUE), points),
+        false => plot.line_with_points("", Pen::new(BLUE).marker(Marker::Dot, 2.2), points),
+    }
     if has_missing {
         plot.points(
             "",
@@ -214,7 +232,7 @@ struct Side {
 impl Side {
     fn new(model: &Additive, codebook: &Codebook, axis: &Axis, has_rest: bool) -> Self {
         let slots = axis.rest() + usize::from(has_rest);
-        let smooth = matches!(&axis.grid, Grid::Knots(knots) if knots.len() > 2);
+        let smooth = matches!(&axis.grid, Grid::Knots(knots) if (3..=MARKED_KNOTS / 2).contains(&knots.len()));
         let whole =
             |slot: usize| ((slot as f64 - 0.5, slot as f64 + 0.5), Place { slot, upper: 0.0 });
         let mut tiles = Vec::from_iter((0..slots).map(whole));
@@ -227,7 +245,8 @@ impl Side {
             tiles.splice(..axis.rest(), parts);
         }
         let name = &model.schema.fields()[axis.column].name;
-        let ticks = (0..slots).map(|slot| (slot as f64, slot_name(model, codebook, axis, slot)));
+        let ticks =
+            ticked(axis, slots).map(|slot| (slot as f64, slot_name(model, codebook, axis, slot)));
         let scale =
             Scale::linear(name, (tiles[0].0.0, tiles[tiles.len() - 1].0.1)).with_ticks(ticks);
         Self { scale, tiles, slots }
@@ -248,7 +267,7 @@ fn heat_map(model: &Additive, codebook: &Codebook, term: &Term, reach: f64) -> F
     });
     // Long names of categories fit beside the plot, and not beneath it.
     let longest = |side: usize| {
-        let names = (0..term.axes[side].rest())
+        let names = ticked(&term.axes[side], term.axes[side].rest())
             .map(|slot| slot_name(model, codebook, &term.axes[side], slot));
         names.map(|name| name.chars().count()).sum::<usize>()
     };
@@ -267,14 +286,18 @@ fn heat_map(model: &Additive, codebook: &Codebook, term: &Term, reach: f64) -> F
             let effects =
                 place.shares().map(|(slot, by)| by * other.read(&term.effects[slot * width..]));
             // Each tile runs a little under the next, so that no seam shows.
-            let (x, y) = oriented(turned, (span.0, span.1 + 0.02), (across.0, across.1 + 0.02));
+            let [own, other] = [first.slots, second.slots].map(|slots| 0.004 * slots as f64);
+            let (x, y) = oriented(turned, (span.0, span.1 + own), (across.0, across.1 + other));
             plot.rectangle("", colour(effects.sum()), x, y);
         }
     }
-    for (a, b) in (0..first.slots).flat_map(|a| (0..second.slots).map(move |b| (a, b))) {
+    let has_dots = first.slots.max(second.slots) <= MARKED_KNOTS;
+    let cells = (0..first.slots).flat_map(|a| (0..second.slots).map(move |b| (a, b)));
+    for (a, b) in cells.filter(|_| has_dots) {
         let radius = 9.0 * term.shares[a * width + b].sqrt();
         let pen = Pen::new(blend(&[INK, GREY], 0.6)).marker(Marker::Dot, radius);
         plot.points("", pen, (radius > 0.0).then_some(oriented(turned, a as f64, b as f64)));
     }
-    alone(plot, HEIGHT)
+    let upright = &term.axes[usize::from(!turned)];
+    alone(plot, HEIGHT.max(11.0 * ticked(upright, upright.slots()).count() as f64))
 }
