@@ -6,7 +6,7 @@ use numpy::PyArray1;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
-use riskmodel::internal::{PredictionField, prediction_columns, reason_columns};
+use riskmodel::internal::{PredictionField, interval_columns, prediction_columns, reason_columns};
 use riskmodel::{Fitted, GuaranteeOptions, Monitor, Promise, Table};
 
 use crate::interrupt::interruptibly;
@@ -123,10 +123,18 @@ impl RiskModel {
     }
 
     /// The columns of `lmc predict`.
-    fn predict<'py>(&self, job: Job<'py>, reasons: usize) -> Warned<Bound<'py, PyDict>> {
+    fn predict<'py>(
+        &self,
+        job: Job<'py>,
+        reasons: usize,
+        interval: bool,
+    ) -> Warned<Bound<'py, PyDict>> {
         let py = job.0.py();
         let ((rows, why), warnings): ((Vec<_>, Vec<_>), _) = job.run(|table, monitor| {
             let mut scoring = self.model.scoring(monitor);
+            if interval {
+                scoring = scoring.with_intervals()?;
+            }
             let both = match reasons {
                 0 => (scoring.predict(table)?, Vec::new()),
                 count => scoring.predict_with_reasons(table, count)?.into_iter().unzip(),
@@ -135,7 +143,8 @@ impl RiskModel {
             Ok(both)
         })?;
         let columns = PyDict::new(py);
-        for (name, field) in prediction_columns(&self.model) {
+        let intervals = interval_columns().into_iter().filter(|_| interval);
+        for (name, field) in prediction_columns(&self.model).into_iter().chain(intervals) {
             let rows = rows.iter();
             let values = match field {
                 PredictionField::Number(read) => PyArray1::from_iter(py, rows.map(read)).into_any(),

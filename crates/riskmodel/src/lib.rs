@@ -113,7 +113,9 @@ pub mod internal {
 
     pub use crate::data::cases::{Case, Ending, Outcome};
     pub use crate::data::dataset::DataSet;
-    pub use crate::model::columns::{PredictionField, prediction_columns, reason_columns};
+    pub use crate::model::columns::{
+        PredictionField, interval_columns, prediction_columns, reason_columns,
+    };
     pub use crate::train::experiment::{Experiment, Influence, Run};
     pub use crate::wording::with_python_keywords;
 }

@@ -229,7 +229,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         return frame.for_core(kept, getattr(self, "_model", None)), effective_n_jobs(self.n_jobs)
 
     def _predict(self, X: Any) -> dict[str, Any]:
-        return relayed(self._fitted.predict(self._job(self._frame(X)), 0))
+        return relayed(self._fitted.predict(self._job(self._frame(X)), 0, False))
 
     def _signed(self, scores: Floats) -> Floats:
         """From scores to scikit-learn's decision function, or back."""
@@ -277,10 +277,13 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         both = [1 - risks, risks]
         return np.column_stack(both if self.positive_ == self.classes_[1] else both[::-1])
 
-    def predict_frame(self, X: Any, *, reasons: int = 0) -> Any:
-        """The columns of `lmc predict`, with any rules, and so many `reasons` for each row."""
-        frame = self._frame(X)
-        columns = self._fitted.predict(self._job(frame), _inputs.count("reasons", reasons))
+    def predict_frame(self, X: Any, *, reasons: int = 0, interval: bool = False) -> Any:
+        """The columns of `lmc predict`, with any rules, and so many `reasons` for each row.
+
+        With `interval`, a logistic model adds 95% intervals for the score and the probability.
+        """
+        frame, count = self._frame(X), _inputs.count("reasons", reasons)
+        columns = self._fitted.predict(self._job(frame), count, bool(interval))
         return frame.beside(relayed(columns), self._about.id)
 
     def explain(self, X: Any) -> Any:

@@ -27,6 +27,9 @@ pub(crate) struct PredictArguments {
     /// Adds the N columns that raise each row's risk most, with their values
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_000))]
     pub reasons: Option<u16>,
+    /// Adds 95% intervals for the score and the probability, of a linear or additive logistic model
+    #[arg(long)]
+    pub interval: bool,
 }
 
 #[derive(Args)]

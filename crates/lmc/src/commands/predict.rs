@@ -1,20 +1,27 @@
-use anyhow::Result;
+use anyhow::{Context, Result};
 use riskmodel::Prediction;
-use riskmodel::internal::{PredictionField, prediction_columns, reason_columns};
+use riskmodel::internal::{PredictionField, interval_columns, prediction_columns, reason_columns};
 
 use crate::arguments::PredictArguments;
 use crate::console::monitor;
 use crate::rows::Line;
 
-pub(crate) fn predict(PredictArguments { rows, reasons }: &PredictArguments) -> Result<()> {
+pub(crate) fn predict(
+    PredictArguments { rows, reasons, interval }: &PredictArguments,
+) -> Result<()> {
     let model = rows.load_model()?;
     let count = reasons.map_or(0, usize::from);
-    let (names, fields): (Vec<_>, Vec<_>) = prediction_columns(&model).into_iter().unzip();
+    let mut columns = prediction_columns(&model);
+    columns.extend(interval_columns().into_iter().filter(|_| *interval));
+    let (names, fields): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
     let names = names.into_iter().map(String::from);
     let header = Vec::from_iter(names.chain((0..count).flat_map(reason_columns)));
 
     let monitor = monitor();
     let mut scoring = model.scoring(&monitor);
+    if *interval {
+        scoring = scoring.with_intervals().with_context(|| rows.model.display().to_string())?;
+    }
     rows.write_rows(&model, &header, |part| {
         let fields = fields.clone();
         if count == 0 {

@@ -46,7 +46,15 @@ impl Part {
 impl Formula {
     /// None for a kernel.
     pub fn of_linear(preparation: &Preparation, model: &Model) -> Option<Self> {
-        let (schema, effects, constant) = preparation.effects(model.coefficients()?);
+        Some(Self::of_coefficients(preparation, model.coefficients()?, model.intercept()))
+    }
+
+    pub fn of_coefficients(
+        preparation: &Preparation,
+        coefficients: &[f64],
+        intercept: f64,
+    ) -> Self {
+        let (schema, effects, constant) = preparation.effects(coefficients);
         let parts = effects.into_iter().enumerate().map(|(column, effect)| match effect {
             Effect::Line { slope, origin, missing } => {
                 Part::Line { column, slope, origin, missing }
@@ -56,7 +64,7 @@ impl Formula {
                 Part::Grid { axes: vec![Axis { column, grid }], effects }
             }
         });
-        Some(Self { schema, baseline: model.intercept() + constant, parts: parts.collect() })
+        Self { schema, baseline: intercept + constant, parts: parts.collect() }
     }
 
     pub fn of_additive(model: &Additive) -> Self {

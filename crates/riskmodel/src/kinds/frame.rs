@@ -89,23 +89,31 @@ impl<'s> Frame<'s> {
         events.sum::<f64>() / self.weights.iter().sum::<f64>()
     }
 
-    /// The weight that is worth one independent case, judged from the residuals of a fit.
-    ///
-    /// This is Rao and Scott's design effect. It is 1 for distinct, unweighted rows, and about 1 for
-    /// true counts. It grows with survey weights, repeated rows, and subjects whose rows agree.
     pub fn design_effect(&self, residuals: impl Iterator<Item = f64>) -> f64 {
-        let mut totals = vec![0.0; self.clusters.iter().max().map_or(0, |last| last + 1)];
-        let mut independent = f64::MIN_POSITIVE;
-        for ((&cluster, weight), residual) in self.clusters.iter().zip(&self.weights).zip(residuals)
-        {
-            totals[cluster] += weight * residual;
-            independent += weight * residual * residual;
-        }
-        let clustered: f64 = totals.iter().map(|total| total * total).sum();
-        // A fit can cancel a cluster's residuals, but no row is worth more than its weight says.
-        let mean_weight = self.weights.iter().sum::<f64>() / self.cases();
-        (clustered / independent).max(mean_weight.min(1.0))
+        design_effect(&self.clusters, &self.weights, self.cases(), residuals)
     }
+}
+
+/// The weight that is worth one independent case, judged from the residuals of a fit.
+///
+/// This is Rao and Scott's design effect. It is 1 for distinct, unweighted rows, and about 1 for
+/// true counts. It grows with survey weights, repeated rows, and subjects whose rows agree.
+pub(crate) fn design_effect(
+    clusters: &[usize],
+    weights: &[f64],
+    cases: f64,
+    residuals: impl Iterator<Item = f64>,
+) -> f64 {
+    let mut totals = vec![0.0; clusters.iter().max().map_or(0, |last| last + 1)];
+    let mut independent = f64::MIN_POSITIVE;
+    for ((&cluster, weight), residual) in clusters.iter().zip(weights).zip(residuals) {
+        totals[cluster] += weight * residual;
+        independent += weight * residual * residual;
+    }
+    let clustered: f64 = totals.iter().map(|total| total * total).sum();
+    // A fit can cancel a cluster's residuals, but no row is worth more than its weight says.
+    let mean_weight = weights.iter().sum::<f64>() / cases;
+    (clustered / independent).max(mean_weight.min(1.0))
 }
 
 pub(crate) fn pick<T: Copy>(values: &[T], members: &[usize]) -> Vec<T> {

@@ -11,6 +11,7 @@ pub(crate) mod linear;
 pub(crate) mod nested;
 mod selection;
 mod specification;
+pub(crate) mod uncertainty;
 
 use lmcore::{Fit, Status, Surrogate, Trial};
 use rayon::prelude::*;
@@ -60,6 +61,8 @@ pub(crate) struct Learnt {
     pub path: Option<CoefficientPath>,
     /// On a grid that may have been too narrow.
     pub hints: Vec<String>,
+    /// Of an additive model that is to be shown.
+    pub uncertainty: Option<uncertainty::Uncertainty>,
 }
 
 /// What the solver reached in a model's last fit.

@@ -35,6 +35,18 @@ pub fn prediction_columns(model: &RiskModel) -> Vec<(&'static str, PredictionFie
     columns
 }
 
+/// The columns of the intervals, which follow those and come before any reasons.
+pub fn interval_columns() -> Vec<(&'static str, PredictionField)> {
+    use PredictionField::Number;
+    const NONE: (f64, f64) = (f64::NAN, f64::NAN);
+    vec![
+        ("score_low", Number(|row| row.score_interval.unwrap_or(NONE).0)),
+        ("score_high", Number(|row| row.score_interval.unwrap_or(NONE).1)),
+        ("probability_low", Number(|row| row.probability_interval.unwrap_or(NONE).0)),
+        ("probability_high", Number(|row| row.probability_interval.unwrap_or(NONE).1)),
+    ]
+}
+
 /// The names of the two columns of a reason, counted from 0.
 pub fn reason_columns(rank: usize) -> [String; 2] {
     [format!("reason_{}", rank + 1), format!("reason_{}_value", rank + 1)]

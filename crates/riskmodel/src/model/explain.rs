@@ -88,7 +88,7 @@ impl RiskModel {
 }
 
 /// What `job` makes of each chunk of rows and their raw columns, in order.
-fn by_chunks<T: Send>(
+pub(super) fn by_chunks<T: Send>(
     schema: &Schema,
     table: &Table,
     rows: &[usize],
@@ -141,7 +141,7 @@ impl Scoring<'_> {
     ) -> Result<Vec<(Prediction, Vec<Reason>)>> {
         let (model, monitor) = (self.model, self.monitor);
         let explainer = model.explainer()?;
-        let fields = explainer.schema().fields();
+        let (fields, predict) = (explainer.schema().fields(), self.predictor());
         self.with_bound(part, |bound, table, rows| {
             let sources = Vec::from_iter(fields.iter().map(|field| table.find(&field.name)));
             let reasons = by_chunks(explainer.schema(), table, rows, monitor, |rows, columns| {
@@ -161,8 +161,7 @@ impl Scoring<'_> {
                 };
                 rows.iter().enumerate().map(of_row).collect()
             })?;
-            let scores = scores(bound, table, rows, monitor)?;
-            Ok(scores.into_iter().map(|score| Prediction::new(model, score)).zip(reasons).collect())
+            Ok(predict(bound, table, rows)?.into_iter().zip(reasons).collect())
         })
     }
 }

@@ -20,6 +20,7 @@ use crate::kinds::Kind;
 use crate::kinds::additive::Additive;
 use crate::kinds::blend::Blend;
 use crate::kinds::linear::Linear;
+use crate::kinds::uncertainty::Uncertainty;
 use crate::{Error, Result};
 
 const FORMAT: u64 = 5;
@@ -54,6 +55,8 @@ struct ModelFile {
     /// Since format 5.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     horizon: Option<crate::data::horizon::Horizon>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    uncertainty: Option<Uncertainty>,
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -76,6 +79,7 @@ impl RiskModel {
             guarantee,
             card,
             horizon,
+            uncertainty,
         } = self.clone();
         let mut file = ModelFile {
             format: FORMAT,
@@ -92,6 +96,7 @@ impl RiskModel {
             guarantee,
             card,
             horizon,
+            uncertainty,
         };
         match kind {
             Kind::Linear(linear) => {
@@ -139,6 +144,7 @@ impl RiskModel {
             guarantee,
             card,
             horizon,
+            uncertainty,
         } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend) {
             (Some(preparation), Some(model), None, None) => {
@@ -169,6 +175,9 @@ impl RiskModel {
         if profile.as_ref().is_some_and(|profile| !profile.is_intact(groups)) {
             return Err(damaged("its `profile` does not match its columns or its groups"));
         }
+        if uncertainty.as_ref().is_some_and(|own| !own.is_intact()) {
+            return Err(damaged("its `uncertainty` does not match its columns"));
+        }
         if let (..4, Some(profile)) = (format, &profile) {
             reading.codebook = Codebook::of_zeros_and_ones(profile.zeros_and_ones());
         }
@@ -183,6 +192,7 @@ impl RiskModel {
             guarantee,
             card,
             horizon,
+            uncertainty,
         })
     }
 

@@ -44,6 +44,7 @@ pub struct RiskModel {
     pub(crate) sampling: Sampling,
     pub(crate) card: Option<Card>,
     pub(crate) guarantee: Guarantee,
+    pub(crate) uncertainty: Option<crate::kinds::uncertainty::Uncertainty>,
     /// None in a model from before format 3.
     pub(crate) profile: Option<Profile>,
 }

@@ -1,8 +1,14 @@
+use lmcore::Loss;
+use lmcore::internal::Z;
 use tables::{Table, Tally};
 
 use super::RiskModel;
+use super::explain::by_chunks;
 use super::guarantee::Rule;
+use crate::error::require;
+use crate::kinds::uncertainty::Uncertainty;
 use crate::kinds::{Bound, scores};
+use crate::stats::links::sigmoid;
 use crate::{Monitor, Result};
 
 /// What a model says of one row.
@@ -23,6 +29,10 @@ pub struct Prediction {
     pub ruled_out: Option<bool>,
     /// The same.
     pub ruled_in: Option<bool>,
+    /// The score's 95% interval, if it was asked for.
+    pub score_interval: Option<(f64, f64)>,
+    /// The same for the probability.
+    pub probability_interval: Option<(f64, f64)>,
 }
 
 impl Prediction {
@@ -39,6 +49,8 @@ impl Prediction {
             probability: surrogate.probability(score),
             ruled_out: covers(&model.guarantee.rule_out),
             ruled_in: covers(&model.guarantee.rule_in),
+            score_interval: None,
+            probability_interval: None,
         }
     }
 }
@@ -54,7 +66,13 @@ impl RiskModel {
 
     /// For a table that comes in parts, as from [`Table::read_parts`].
     pub fn scoring<'a>(&'a self, monitor: &'a Monitor) -> Scoring<'a> {
-        Scoring { model: self, monitor, tally: Tally::default(), source: String::new() }
+        Scoring {
+            model: self,
+            monitor,
+            tally: Tally::default(),
+            source: String::new(),
+            uncertainty: None,
+        }
     }
 }
 
@@ -65,15 +83,62 @@ pub struct Scoring<'a> {
     pub(crate) monitor: &'a Monitor,
     tally: Tally,
     source: String,
+    uncertainty: Option<&'a Uncertainty>,
 }
 
-impl Scoring<'_> {
+impl<'a> Scoring<'a> {
+    /// Makes its predictions carry 95% intervals. These need a linear or additive model with the
+    /// logistic loss and no L1 penalty.
+    pub fn with_intervals(mut self) -> Result<Self> {
+        let model = self.model;
+        require!(
+            model.kind.formula().is_some(),
+            "only a linear or an additive model, with no kernel, gives intervals; fit with --model additive --loss logistic"
+        );
+        require!(
+            model.surrogate().loss() == Loss::Logistic,
+            "a {} score is no log-odds, and has no interval; fit with --loss logistic",
+            model.surrogate().loss()
+        );
+        require!(
+            model.horizon.is_none(),
+            "a risk by a horizon is learnt from estimated labels, and has no interval; `lmc validate --bootstrap` shows how much it varies"
+        );
+        require!(
+            model.training.elastic_net.is_none(),
+            "an L1 penalty biases a score in a way that no interval allows for; fit without --l1-ratio"
+        );
+        require!(
+            model.uncertainty.is_some(),
+            "this model holds no intervals, since an earlier release fitted it or its features are too many; fit again, with fewer columns if it has over a thousand"
+        );
+        self.uncertainty = model.uncertainty.as_ref();
+        Ok(self)
+    }
+
+    /// The predictions for these rows of a table that has been interpreted.
+    pub(super) fn predictor(
+        &self,
+    ) -> impl Fn(&dyn Bound, &Table, &[usize]) -> Result<Vec<Prediction>> + use<'a> {
+        let (model, monitor, uncertainty) = (self.model, self.monitor, self.uncertainty);
+        move |bound, table, rows| {
+            let scores = scores(bound, table, rows, monitor)?.into_iter();
+            let mut predictions = Vec::from_iter(scores.map(|score| Prediction::new(model, score)));
+            let Some(uncertainty) = uncertainty else { return Ok(predictions) };
+            let errors = by_chunks(&uncertainty.schema, table, rows, monitor, |_, columns| {
+                uncertainty.standard_errors(columns)
+            })?;
+            for (prediction, error) in predictions.iter_mut().zip(errors) {
+                let (low, high) = (prediction.score - Z * error, prediction.score + Z * error);
+                prediction.score_interval = Some((low, high));
+                prediction.probability_interval = Some((sigmoid(low), sigmoid(high)));
+            }
+            Ok(predictions)
+        }
+    }
     /// A prediction for each of the part's rows, in order.
     pub fn predict(&mut self, part: &Table) -> Result<Vec<Prediction>> {
-        let (model, monitor) = (self.model, self.monitor);
-        let scores =
-            self.with_bound(part, |bound, table, rows| scores(bound, table, rows, monitor))?;
-        Ok(scores.into_iter().map(|score| Prediction::new(model, score)).collect())
+        self.with_bound(part, self.predictor())
     }
 
     pub(crate) fn with_bound<T>(

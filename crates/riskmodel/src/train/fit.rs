@@ -1,3 +1,4 @@
+use lmcore::Loss;
 use tables::Table;
 
 use crate::data::cases::{Case, base_rate};
@@ -7,7 +8,7 @@ use crate::data::directions::Directions;
 use crate::data::options::Options;
 use crate::data::reading::Reading;
 use crate::data::training::{TrainingData, Usage, cleaned};
-use crate::kinds::{Learnt, Purpose, Solution, Specification, Validation, scores};
+use crate::kinds::{Kind, Learnt, Purpose, Solution, Specification, Validation, scores};
 use crate::model::card::Card;
 use crate::model::guarantee::Guarantee;
 use crate::model::profile::{Profile, group_shares};
@@ -50,7 +51,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let learner = specification.learner(options, &cuts, &study, Purpose::Show, monitor)?;
 
     let task = monitor.begin("cross-validation", learner.steps());
-    let Learnt { kind, solution, validation, path, hints } =
+    let Learnt { kind, solution, validation, path, hints, mut uncertainty } =
         learner.learn(&study, options.seed, &|| task.tick())?;
     drop(task);
 
@@ -63,6 +64,13 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let own_scores = scores(&*bound, table, &rows, monitor)?;
 
     let surrogate = scorer.surrogate();
+    if let Kind::Linear(linear) = &kind
+        && surrogate.loss() == Loss::Logistic
+        && options.l1_ratio == 0.0
+        && data.horizon.is_none()
+    {
+        uncertainty = linear.uncertainty(&study, &own_scores, solution.lambda)?;
+    }
     let groups = own_scores.iter().map(|&score| surrogate.group(score));
     let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
     let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;
@@ -143,6 +151,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         card,
         sampling: options.sampling(),
         guarantee: Guarantee::default(),
+        uncertainty,
     };
     let auto_cuts = options.cuts == CutChoice::Auto;
     let offered_columns =

@@ -7,6 +7,7 @@ mod few_columns;
 mod follow_up;
 #[cfg(feature = "polars")]
 mod frames;
+mod intervals;
 mod kinds;
 mod laws;
 mod layers;

@@ -47,12 +47,12 @@ pub(super) struct Backfit<'a> {
 
 /// Writes a row's value of each shape of these blocks.
 pub(super) fn features(blocks: &[Block], frame: &Frame<'_>) -> impl Fn(usize, &mut [f32]) {
-    let by_cell = Vec::from_iter(blocks.iter().map(|Block { axes, shapes }| {
+    let by_cell = Vec::from_iter(blocks.iter().map(|Block { axes, shapes, .. }| {
         let values = |cell| shapes.iter().map(move |shape| shape.1[cell] as f32);
         Vec::from_iter((0..cell_count(axes)).flat_map(values))
     }));
     move |row, mut features| {
-        for (Block { axes, shapes }, values) in blocks.iter().zip(&by_cell) {
+        for (Block { axes, shapes, .. }, values) in blocks.iter().zip(&by_cell) {
             let own = features.split_off_mut(..shapes.len()).expect("a place for each shape");
             visit_cells(axes, &frame.columns, row, |cell, share| {
                 let values = &values[cell * shapes.len()..];
@@ -66,7 +66,7 @@ pub(super) fn features(blocks: &[Block], frame: &Frame<'_>) -> impl Fn(usize, &m
 pub(super) fn scores(blocks: &[Block], coefficients: &[f64], frame: &Frame<'_>) -> Vec<f64> {
     let mut scores = vec![coefficients[coefficients.len() - 1]; frame.rows()];
     let mut coefficients = coefficients.iter();
-    for Block { axes, shapes } in blocks {
+    for Block { axes, shapes, .. } in blocks {
         let effects = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut coefficients));
         let effects = read(axes, &effects, &frame.columns);
         scores.iter_mut().zip(effects).for_each(|(score, effect)| *score += effect);
@@ -109,7 +109,7 @@ impl<'a> Backfit<'a> {
         }
         let Some(hessian) = &self.hessian else { return };
         let mut slopes = Vec::new();
-        for Block { axes, shapes } in self.blocks {
+        for Block { axes, shapes, .. } in self.blocks {
             let mut sums = vec![0.0; cell_count(axes)];
             for (row, residual) in residuals.iter().enumerate() {
                 visit_cells(axes, &self.frame.columns, row, |cell, by| sums[cell] += by * residual);

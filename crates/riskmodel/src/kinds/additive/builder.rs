@@ -33,6 +33,7 @@ pub(super) struct Block {
     pub axes: Vec<Axis>,
     /// Each with the index of its feature while the structure is learnt.
     pub shapes: Vec<(usize, Shape)>,
+    pub is_detail: bool,
 }
 
 impl Block {
@@ -102,12 +103,16 @@ impl<'f> Builder<'f> {
         let overall = evidence.group(OVERALL_PRIOR_DF);
         let parts = [(); 5].map(|()| evidence.group(PART_PRIOR_DF));
         let columns = bases.iter().map(|_| evidence.group(COLUMN_PRIOR_DF)).collect();
-        let empty = |basis: &Basis| Block { axes: vec![basis.axis.clone()], shapes: Vec::new() };
+        let empty = |basis: &Basis| Block {
+            axes: vec![basis.axis.clone()],
+            shapes: Vec::new(),
+            is_detail: false,
+        };
         Self { frame, evidence, blocks: bases.iter().map(empty).collect(), overall, parts, columns }
     }
 
     fn add_shapes(&mut self, block: usize, shapes: Vec<Shape>, variance: f64, groups: &[Group]) {
-        let Block { axes, shapes: known } = &mut self.blocks[block];
+        let Block { axes, shapes: known, .. } = &mut self.blocks[block];
         // Placing the rows once serves every shape.
         let mut entries = vec![[(0, 0.0); 4]; self.frame.rows()];
         for (row, cells) in entries.iter_mut().enumerate() {
@@ -167,7 +172,7 @@ impl<'f> Builder<'f> {
         for pair in &pairs {
             let [first, second] = pair.sides.map(|side| bases[side]);
             let axes = vec![first.axis.clone(), second.axis.clone()];
-            self.blocks.push(Block { axes, shapes: Vec::new() });
+            self.blocks.push(Block { axes, shapes: Vec::new(), is_detail: false });
             let own = self.evidence.group(PAIR_PRIOR_DF);
             let shapes = products(&first.factors(), &second.factors());
             self.add_shapes(self.blocks.len() - 1, shapes, pair.variance, &[all, own]);

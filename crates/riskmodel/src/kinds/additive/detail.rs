@@ -45,7 +45,6 @@ pub(super) struct Summary {
     /// The length of its coefficients, in units of their prior.
     pub norm: f64,
     /// The posterior variance of each effect.
-    #[expect(dead_code)]
     pub variances: Vec<f64>,
 }
 

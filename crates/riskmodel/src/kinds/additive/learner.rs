@@ -40,6 +40,7 @@ pub(crate) struct AdditiveLearner<'m> {
     pairs: Option<usize>,
     /// None where nothing is to be chosen or shown.
     folds: Option<usize>,
+    purpose: Purpose,
     monitor: &'m Monitor,
 }
 
@@ -62,6 +63,7 @@ impl<'m> AdditiveLearner<'m> {
             l1_ratio: options.l1_ratio,
             pairs: options.pairs,
             folds: validates.then_some(options.folds),
+            purpose,
             monitor,
         })
     }
@@ -118,9 +120,18 @@ impl<'m> AdditiveLearner<'m> {
         &self,
         frame: &Frame<'_>,
         lambdas: Option<&Lambdas>,
+        visit: impl FnMut(Additive, Solution),
+    ) -> Result<()> {
+        self.path_of(self.structure(frame)?, frame, lambdas, visit)
+    }
+
+    fn path_of(
+        &self,
+        mut structure: Structure,
+        frame: &Frame<'_>,
+        lambdas: Option<&Lambdas>,
         mut visit: impl FnMut(Additive, Solution),
     ) -> Result<()> {
-        let mut structure = self.structure(frame)?;
         // The piecewise loss learns only from cases near a cut, which are too few to shape a curve.
         let is_piecewise = self.surrogate().loss() == Loss::Piecewise && self.l1_ratio == 0.0;
         if is_piecewise || structure.entries_per_row() * frame.rows() > MAX_ENTRIES {
@@ -226,15 +237,31 @@ impl Learner for AdditiveLearner<'_> {
 
     fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
         let schema = study.schema()?;
-        let fit_all = || self.models(&Frame::new(study, &schema)?, None).inspect(|_| tick());
+
         let validate = |lambdas: Option<&Lambdas>| {
             self.folds.map(|count| self.validate(study, lambdas, count, seed, tick)).transpose()
         };
         if self.l1_ratio == 0.0 {
-            let (validated, models) = rayon::join(|| validate(self.lambdas.as_ref()), fit_all);
+            let frame = Frame::new(study, &schema)?;
+            let fit_all = || -> Result<_> {
+                let (structure, mut models) = (self.structure(&frame)?, Vec::new());
+                self.path_of(structure.clone(), &frame, None, |model, fit| {
+                    models.push((model, fit))
+                })?;
+                tick();
+                Ok((structure, models))
+            };
+            let (validated, fitted) = rayon::join(|| validate(self.lambdas.as_ref()), fit_all);
             let (validation, best) = validated?.unzip();
-            let (model, solution) = models?.swap_remove(best.unwrap_or(0));
+            let (structure, mut models) = fitted?;
+            let (model, solution) = models.swap_remove(best.unwrap_or(0));
+            let is_wanted =
+                self.purpose == Purpose::Show && self.surrogate().loss() == Loss::Logistic;
+            let uncertainty = is_wanted.then(|| {
+                structure.uncertainty(&frame, &model.scores(&frame.columns), solution.lambda)
+            });
             return Ok(Learnt {
+                uncertainty: uncertainty.flatten(),
                 kind: Kind::Additive(model.into()),
                 solution,
                 validation,
@@ -243,7 +270,8 @@ impl Learner for AdditiveLearner<'_> {
             });
         }
         // The folds share the grid of all cases.
-        let mut models = fit_all()?;
+        let mut models = self.models(&Frame::new(study, &schema)?, None)?;
+        tick();
         let lambdas = Lambdas::new(Vec::from_iter(models.iter().map(|fit| fit.1.lambda)))?;
         let (validation, best) = validate(Some(&lambdas))?.unzip();
         let best = best.unwrap_or(0);
@@ -264,6 +292,7 @@ impl Learner for AdditiveLearner<'_> {
             validation,
             path,
             hints: Vec::new(),
+            uncertainty: None,
         })
     }
 }

@@ -4,14 +4,20 @@ use lmcore::{Sample, Sign, SparseRows};
 use ndarray::Array2;
 
 use super::axis::{Axis, Grid};
-use super::backfit::Backfit;
+use super::backfit::{Backfit, features};
 use super::basis::Basis;
 use super::builder::{Block, Builder, combine};
 use super::detail::Summary;
 use super::term::{Term, cell_count, read, refined, visit_cells};
 use crate::kinds::add_scaled;
+use crate::kinds::empirical_bayes::information;
+use crate::kinds::formula::{Formula, Part};
 use crate::kinds::frame::Frame;
 use crate::kinds::linear::is_used;
+use crate::kinds::uncertainty::{
+    CellVariances, MOST_COEFFICIENTS, MOST_ROWS, Uncertainty, error_draws,
+};
+use crate::stats::links::sigmoid;
 use crate::stats::logistic::dot;
 use crate::{Monitor, Result};
 
@@ -32,6 +38,7 @@ pub(crate) struct Structure {
     /// The coefficient of each shape at which the learning ended: near the logistic optimum.
     estimates: Vec<f64>,
     intercept: f64,
+    detail_variances: Vec<CellVariances>,
 }
 
 impl Structure {
@@ -69,7 +76,8 @@ impl Structure {
         let Backfit { coefficients: mut estimates, design_effect, .. } = backfit;
         let intercept = estimates.pop().expect("the intercept comes last");
         let cases = frame.weights.iter().sum::<f64>() / design_effect;
-        Ok(Self { blocks, cases, estimates, intercept }.with_details(details, most_pairs))
+        let smooth = Self { blocks, cases, estimates, intercept, detail_variances: Vec::new() };
+        Ok(smooth.with_details(details, most_pairs))
     }
 
     /// Each detail becomes one shape, scaled so that the penalty along it is still its prior's.
@@ -81,9 +89,14 @@ impl Structure {
                 block.axes.len() == 1 || details.iter().any(|one| block.has_columns_of(&one.axes));
             is_counted || room.checked_sub(1).inspect(|&left| room = left).is_some()
         });
-        for Summary { axes, effects, norm, .. } in details {
+        for Summary { axes, effects, norm, variances } in details {
+            self.detail_variances.push(CellVariances::new(axes.clone(), variances));
             let shape = effects.iter().map(|effect| effect / norm).collect();
-            self.blocks.push(Block { axes, shapes: vec![(self.estimates.len(), shape)] });
+            self.blocks.push(Block {
+                axes,
+                shapes: vec![(self.estimates.len(), shape)],
+                is_detail: true,
+            });
             self.estimates.push(norm);
         }
         self.blocks.sort_by_key(Block::owner);
@@ -92,7 +105,7 @@ impl Structure {
 
     /// Gives each term that is not monotone one shape, its logistic estimate, for a fit to resize.
     pub fn with_estimated_shapes(mut self, frame: &Frame<'_>) -> Self {
-        for Block { axes, shapes } in &mut self.blocks {
+        for Block { axes, shapes, .. } in &mut self.blocks {
             let own = Vec::from_iter(shapes.iter().map(|shape| self.estimates[shape.0]));
             let norm = dot(&own, &own).sqrt();
             if shapes.len() < 2 || norm == 0.0 || frame.signs[axes[0].column] != Sign::Free {
@@ -115,6 +128,39 @@ impl Structure {
         )
     }
 
+    /// Of a logistic fit with this `lambda`, which gave the frame these `scores`.
+    pub fn uncertainty(
+        &self,
+        frame: &Frame<'_>,
+        scores: &[f64],
+        lambda: f64,
+    ) -> Option<Uncertainty> {
+        // A detail's cells have variances of their own.
+        let smooth = self.blocks.iter().filter(|block| !block.is_detail);
+        let smooth = Vec::from_iter(smooth.cloned());
+        let size = Some(smooth.iter().map(|block| block.shapes.len()).sum())
+            .filter(|&size| size <= MOST_COEFFICIENTS)?;
+        let share = self.cases / frame.weights.iter().sum::<f64>();
+        let curvature = |(weight, &x): (&f64, &f64)| share * weight * sigmoid(x) * sigmoid(-x);
+        let curvatures = Vec::from_iter(frame.weights.iter().zip(scores).map(curvature));
+        let information = information(size, &curvatures, MOST_ROWS, features(&smooth, frame));
+        let draws = error_draws(&information, lambda * self.cases, 1.0)?;
+
+        let draws = Vec::from_iter((0..draws.ncols()).map(|draw| {
+            let mut errors = draws.col_as_slice(draw).iter();
+            let parts = smooth.iter().map(|Block { axes, shapes, .. }| Part::Grid {
+                axes: axes.clone(),
+                effects: combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut errors)),
+            });
+            Formula {
+                schema: frame.schema.clone(),
+                parts: parts.collect(),
+                baseline: draws[(size, draw)],
+            }
+        }));
+        Uncertainty::new(&draws, self.detail_variances.clone())
+    }
+
     pub fn feature_count(&self) -> usize {
         self.blocks.iter().map(|block| block.shapes.len()).sum()
     }
@@ -129,7 +175,7 @@ impl Structure {
         let mut features = Array2::zeros((frame.rows(), size));
         for (row, mut own) in features.rows_mut().into_iter().enumerate() {
             let mut first = 0;
-            for Block { axes, shapes } in &self.blocks {
+            for Block { axes, shapes, .. } in &self.blocks {
                 visit_cells(axes, &frame.columns, row, |cell, share| {
                     (first..).zip(shapes).for_each(|(j, shape)| own[j] += share * shape.1[cell]);
                 });
@@ -145,7 +191,7 @@ impl Structure {
         let mut basis = SparseRows::new(self.feature_count().max(1));
         let mut first_cells = Vec::new();
         let mut first_feature = 0;
-        for Block { axes, shapes } in &self.blocks {
+        for Block { axes, shapes, .. } in &self.blocks {
             first_cells.push(basis.row_count());
             for cell in 0..cell_count(axes) {
                 basis.push((first_feature..).zip(shapes.iter().map(|shape| shape.1[cell])))?;
@@ -175,7 +221,7 @@ impl Structure {
             return Ok(sample);
         }
         let signs =
-            self.blocks.iter().flat_map(|Block { axes, shapes }| {
+            self.blocks.iter().flat_map(|Block { axes, shapes, .. }| {
                 let sign = frame.signs[axes[0].column];
                 // Every shape of a curve rises or is level along the knots, and a level one is free.
                 shapes.iter().map(move |(_, shape)| {
@@ -211,7 +257,7 @@ impl Structure {
     fn joined(&self, coefficients: &[f64], frame: &Frame<'_>) -> Vec<(Vec<Axis>, Vec<f64>)> {
         let mut coefficients = coefficients.iter();
         let mut terms = Vec::<(Vec<Axis>, Vec<f64>)>::new();
-        for block @ Block { axes, shapes } in &self.blocks {
+        for block @ Block { axes, shapes, .. } in &self.blocks {
             let effects = combine(axes, shapes.iter().map(|shape| &shape.1).zip(&mut coefficients));
             let known = terms.iter().position(|term| block.has_columns_of(&term.0));
             let place = known.unwrap_or_else(|| {

@@ -20,7 +20,7 @@ pub(crate) struct Term {
 
 /// Visits the cells that a row lies in, by rising cell, each with the row's share in it.
 #[inline]
-pub(super) fn visit_cells(
+pub(crate) fn visit_cells(
     axes: &[Axis],
     columns: &Columns,
     row: usize,
@@ -54,7 +54,7 @@ pub(crate) fn read(axes: &[Axis], values: &[f64], columns: &Columns) -> impl Ite
 }
 
 /// The same function on a grid that holds all of its knots and categories.
-pub(super) fn refined(axes: &[Axis], values: &[f64], finer: &[Axis]) -> Vec<f64> {
+pub(crate) fn refined(axes: &[Axis], values: &[f64], finer: &[Axis]) -> Vec<f64> {
     let mut values = values.to_vec();
     // Each step interpolates along the last axis, and makes that the first.
     for (axis, finer) in axes.iter().zip(finer).rev() {
@@ -65,7 +65,7 @@ pub(super) fn refined(axes: &[Axis], values: &[f64], finer: &[Axis]) -> Vec<f64>
     values
 }
 
-pub(super) fn cell_count(axes: &[Axis]) -> usize {
+pub(crate) fn cell_count(axes: &[Axis]) -> usize {
     axes.iter().map(Axis::slots).product()
 }
 

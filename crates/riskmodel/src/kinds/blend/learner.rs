@@ -243,7 +243,14 @@ impl Learner for BlendLearner<'_> {
                 Purpose::Show => Some(self.nested(study, seed, tick)?),
             };
             let kind = Kind::Blend(Box::new(blend));
-            return Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new() });
+            return Ok(Learnt {
+                kind,
+                solution,
+                validation,
+                path: None,
+                hints: Vec::new(),
+                uncertainty: None,
+            });
         }
         let schema = study.schema()?;
         let (dealt, folds) = study.dealt(self.own_folds(), seed)?;
@@ -283,6 +290,6 @@ impl Learner for BlendLearner<'_> {
         tick();
 
         let kind = Kind::Blend(Box::new(Blend { weights, additive, forest, rbf }));
-        Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new() })
+        Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new(), uncertainty: None })
     }
 }

@@ -2,6 +2,7 @@
 
 mod grid;
 mod search;
+mod uncertainty;
 
 use lmcore::{Model, Surrogate};
 use tables::{Encoder, Preparation, Table, Tally};

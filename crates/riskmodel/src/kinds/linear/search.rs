@@ -181,6 +181,6 @@ impl Learner for Search {
         tick();
         let solution = Solution::of(&fit);
         let kind = Kind::Linear(Box::new(Linear::new(preparation, fit.model)));
-        Ok(Learnt { kind, solution, validation, path, hints })
+        Ok(Learnt { kind, solution, validation, path, hints, uncertainty: None })
     }
 }

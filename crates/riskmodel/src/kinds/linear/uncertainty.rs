@@ -1,0 +1,69 @@
+//! The uncertainty of a linear ridge fit under the logistic loss.
+
+use faer::Mat;
+
+use super::Linear;
+use crate::Result;
+use crate::data::dataset::DataSet;
+use crate::kinds::empirical_bayes::information;
+use crate::kinds::formula::Formula;
+use crate::kinds::frame::design_effect;
+use crate::kinds::uncertainty::{MOST_ROWS, Uncertainty, error_draws};
+use crate::stats::links::sigmoid;
+use crate::stats::logistic::dot;
+
+/// With more, the Hessian would cost more than the fit.
+const MOST_FEATURES: usize = 1_000;
+
+impl Linear {
+    /// `scores` are its own, of the cases that it was fitted on with this `lambda`.
+    pub fn uncertainty(
+        &self,
+        study: &DataSet<'_>,
+        scores: &[f64],
+        lambda: f64,
+    ) -> Result<Option<Uncertainty>> {
+        let Some(coefficients) = self.model.coefficients().filter(|all| all.len() <= MOST_FEATURES)
+        else {
+            return Ok(None);
+        };
+        let (cases, size) = (study.cases(), coefficients.len());
+        let weights = study.each(|case| case.weight);
+        let residuals =
+            cases.iter().zip(scores).map(|(case, &x)| f64::from(case.positive) - sigmoid(x));
+        let count = crate::data::cases::repeats(cases).iter().sum();
+        let per_case = design_effect(&study.clusters(), &weights, count, residuals);
+        let curvature = |(weight, &x): (&f64, &f64)| weight / per_case * sigmoid(x) * sigmoid(-x);
+        let curvatures = Vec::from_iter(weights.iter().zip(scores).map(curvature));
+        // Measured from one case, since features far from 0 would lose their digits.
+        let encoder = self.preparation.encoder(study.table)?;
+        let origin = Vec::from_iter(encoder.encode(&[cases[cases.len() / 2].row]));
+        let information = information(size, &curvatures, MOST_ROWS, |place, features| {
+            let values = encoder.encode(&[cases[place].row]).into_iter().zip(&origin);
+            features.iter_mut().zip(values).for_each(|(own, (x, from))| *own = (x - from) as f32);
+        });
+        let penalty = lambda * weights.iter().sum::<f64>() / per_case;
+        let variance = true_variance(&information, penalty, coefficients).max(penalty.recip());
+        let Some(draws) = error_draws(&information, penalty, variance) else { return Ok(None) };
+        let draws = Vec::from_iter((0..draws.ncols()).map(|draw| {
+            let (errors, intercept) = draws.col_as_slice(draw).split_at(size);
+            Formula::of_coefficients(&self.preparation, errors, intercept[0] - dot(errors, &origin))
+        }));
+        Ok(Uncertainty::new(&draws, Vec::new()))
+    }
+}
+
+/// The moment estimate of the true coefficients' variance. Cross-validation may shrink them more
+/// than that calls for, and the intervals must then allow for the bias.
+fn true_variance(information: &Mat<f64>, penalty: f64, coefficients: &[f64]) -> f64 {
+    let size = coefficients.len();
+    let (mut excess, mut spread) = (0.0, f64::MIN_POSITIVE);
+    for (j, own) in coefficients.iter().enumerate() {
+        let share = information[(j, size)] / information[(size, size)];
+        let centred =
+            Vec::from_iter((0..size).map(|k| information[(k, j)] - share * information[(k, size)]));
+        excess += (dot(&centred, coefficients) + penalty * own).powi(2) - centred[j];
+        spread += dot(&centred, &centred);
+    }
+    excess / spread
+}
