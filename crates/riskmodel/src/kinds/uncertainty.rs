@@ -197,7 +197,6 @@ impl Uncertainty {
     }
 
     /// Of a curve's effect at each slot, measured from its mean over the training rows.
-    #[expect(dead_code)]
     pub fn curve_errors(&self, curve: &Term) -> Vec<f64> {
         let draws = self.baseline.0.len();
         let is_own = |axes: &[Axis]| matches!(axes, [only] if only.column == curve.axes[0].column);

@@ -2,6 +2,8 @@
 
 use charts::theme::{BLUE, GREY, INK, RED, RGBColor, blend};
 use charts::{Axis as Scale, Figure, Marker, Pen, Plot};
+use lmcore::Loss;
+use lmcore::internal::Z;
 use readout::{TextTable, short_number, signed};
 use tables::internal::Codebook;
 
@@ -10,6 +12,7 @@ use super::plots::{alone, bars};
 use crate::kinds::additive::Additive;
 use crate::kinds::additive::axis::{Axis, Grid, Place};
 use crate::kinds::additive::term::Term;
+use crate::kinds::uncertainty::Uncertainty;
 
 const PRINTED_TERMS: usize = 10;
 const RANKED_TERMS: usize = 20;
@@ -24,23 +27,27 @@ const TILES: usize = 5;
 /// With more knots than this a curve has no dots, and with half as many a heat map has a tile to a knot.
 const MARKED_KNOTS: usize = 16;
 const MOST_TICKS: usize = 7;
+const BAND: RGBColor = RGBColor(200, 222, 240);
 const SILVER: RGBColor = RGBColor(200, 200, 200);
 const HEAT: [RGBColor; 3] = [BLUE, RGBColor(247, 247, 247), RED];
 
 pub(crate) fn ranking_table(model: &Additive) -> TextTable {
     let mut table = TextTable::new(["term", "importance", "lowest", "highest"]);
     for term in model.terms.iter().take(PRINTED_TERMS) {
-        let (low, high) = range(term);
+        let (low, high) = range(term, &[]);
         let numbers = [format!("{:.3}", term.importance), signed(low, 2), signed(high, 2)];
         table.push([term.name(&model.schema)].into_iter().chain(numbers));
     }
     table
 }
 
-/// The least and the greatest effect where there were training rows.
-fn range(term: &Term) -> (f64, f64) {
-    let seen = term.effects.iter().zip(&term.shares).filter(|cell| *cell.1 > 0.0);
-    seen.fold((0.0, 0.0), |(low, high), (&effect, _)| (effect.min(low), effect.max(high)))
+/// The least and the greatest effect where there were training rows, with any `margins` around them.
+fn range(term: &Term, margins: &[f64]) -> (f64, f64) {
+    let seen = (0..term.effects.len()).filter(|&cell| term.shares[cell] > 0.0);
+    seen.fold((0.0, 0.0), |(low, high), cell| {
+        let (effect, margin) = (term.effects[cell], margins.get(cell).unwrap_or(&0.0));
+        (low.min(effect - margin), high.max(effect + margin))
+    })
 }
 
 pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> ReportFigure {
@@ -56,23 +63,46 @@ pub(crate) fn ranking(model: &Additive, heading: &str, note: &str) -> ReportFigu
     ReportFigure::new(heading, note, alone(plot, height))
 }
 
-pub(crate) fn all(model: &Additive, codebook: &Codebook) -> Vec<ReportFigure> {
+pub(crate) fn all(
+    model: &Additive,
+    codebook: &Codebook,
+    uncertainty: Option<&Uncertainty>,
+) -> Vec<ReportFigure> {
+    let bands = match (uncertainty, model.surrogate.loss()) {
+        (Some(_), _) => {
+            " Bands and whiskers are 95% intervals for a term's difference from its mean."
+        }
+        (None, Loss::Logistic) => "",
+        (None, _) => " For 95% bands on the curves, fit with --loss logistic.",
+    };
+    let margins = |term: &Term| match uncertainty {
+        Some(known) if term.axes.len() == 1 => {
+            known.curve_errors(term).iter().map(|error| Z * error).collect()
+        }
+        _ => Vec::new(),
+    };
     let note = format!(
         "A case's score is {} plus its effect from each term, and a higher score means more risk. \
          All curves share one scale, as do all pairs, and they are flat beyond their ends. \
-         Grey bars and dots show where the training rows lie. Effects describe the score, not causes.",
+         Grey bars and dots show where the training rows lie. Effects describe the score, not causes.{bands}",
         short_number(model.baseline)
     );
     let mut figures = vec![ranking(model, "Terms by importance", &note)];
     let span = |arity: usize| {
-        let ranges = model.terms.iter().filter(|term| term.axes.len() == arity).map(range);
+        let ranges = model
+            .terms
+            .iter()
+            .filter(|term| term.axes.len() == arity)
+            .map(|term| range(term, &margins(term)));
         ranges.fold((-0.05, 0.05), |(low, high): (f64, f64), own| (low.min(own.0), high.max(own.1)))
     };
     let (curves, pairs) = (span(1), span(2));
     for (rank, term) in (1..).zip(&model.terms).take(DRAWN_TERMS) {
         let figure = match (&term.axes[..], &term.axes[0].grid) {
-            ([_], Grid::Knots(knots)) => curve(model, codebook, term, knots, curves),
-            ([_], Grid::Categories(_)) => categories(model, codebook, term, curves),
+            ([_], Grid::Knots(knots)) => {
+                curve(model, codebook, term, knots, &margins(term), curves)
+            }
+            ([_], Grid::Categories(_)) => categories(model, codebook, term, &margins(term), curves),
             _ => heat_map(model, codebook, term, pairs.1.max(-pairs.0)),
         };
         let heading = format!("{rank}. {}", term.name(&model.schema));
@@ -130,6 +160,7 @@ fn curve(
     codebook: &Codebook,
     term: &Term,
     knots: &[f64],
+    margins: &[f64],
     (low, high): (f64, f64),
 ) -> Figure {
     let axis = &term.axes[0];
@@ -176,6 +207,15 @@ fn curve(
     for (&span, density) in spans.iter().zip(densities) {
         plot.rectangle("", SILVER, span, (floor, floor + strip * density / peak));
     }
+    if !margins.is_empty() {
+        let edge = |side: f64| {
+            let at = &at;
+            (0..rest).map(move |slot| (at[slot], term.effects[slot] + side * margins[slot]))
+        };
+        plot.area("", BAND, edge(-1.0).chain(edge(1.0).rev()));
+        let ends = [-1.0, 1.0].map(|side| (missing_at, term.effects[rest] + side * margins[rest]));
+        plot.line("", Pen::new(RED), ends.into_iter().filter(|_| has_missing));
+    }
     plot.line("", Pen::new(GREY).width(0.9).dotted(), [(plot.x.range.0, 0.0), (right, 0.0)]);
     let points = at.iter().copied().zip(term.effects.iter().copied());
     match rest > MARKED_KNOTS {
@@ -196,6 +236,7 @@ fn categories(
     model: &Additive,
     codebook: &Codebook,
     term: &Term,
+    margins: &[f64],
     (low, high): (f64, f64),
 ) -> Figure {
     let axis = &term.axes[0];
@@ -218,6 +259,11 @@ fn categories(
     let style = |index: usize| ("", if named[index].1 > 0.0 { RED } else { BLUE });
     let (mut plot, height) = bars(Scale::around(label, [low, high]), &named, style);
     plot.vertical("", Pen::new(GREY).width(0.9), 0.0);
+    for (line, &slot) in slots.iter().enumerate().filter(|_| !margins.is_empty()) {
+        let ends =
+            [-1.0, 1.0].map(|side| (term.effects[slot] + side * margins[slot], -(line as f64)));
+        plot.line("", Pen::new(INK).width(1.1), ends);
+    }
     alone(plot, height)
 }
 

@@ -54,7 +54,9 @@ pub(crate) fn findings(RiskModel { kind, training, reading, .. }: &RiskModel) ->
 }
 
 /// As pictures for the page.
-pub(super) fn figures(RiskModel { kind, training, reading, .. }: &RiskModel) -> Vec<ReportFigure> {
+pub(super) fn figures(
+    RiskModel { kind, training, reading, uncertainty, .. }: &RiskModel,
+) -> Vec<ReportFigure> {
     let (codebook, path) = (&reading.codebook, training.elastic_net.as_ref());
     match kind {
         Kind::Linear(model) => {
@@ -72,7 +74,7 @@ pub(super) fn figures(RiskModel { kind, training, reading, .. }: &RiskModel) -> 
         Kind::Additive(model) => {
             let path =
                 path.map(|path| coefficient_path::figure(path, "Importance", training.lambda));
-            path.into_iter().chain(additive::all(model, codebook)).collect()
+            path.into_iter().chain(additive::all(model, codebook, uncertainty.as_ref())).collect()
         }
         Kind::Blend(model) => blend::figures(model),
     }
