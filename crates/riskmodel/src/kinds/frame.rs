@@ -47,6 +47,13 @@ impl<'s> Frame<'s> {
         self.repeats.iter().sum()
     }
 
+    /// Its subjects, or its different rows. No scaling of the weights changes it.
+    pub fn cluster_count(&self) -> f64 {
+        let mut seen = vec![false; self.clusters.iter().max().map_or(0, |last| last + 1)];
+        self.clusters.iter().for_each(|&cluster| seen[cluster] = true);
+        seen.iter().filter(|&&is_seen| is_seen).count() as f64
+    }
+
     /// The number of a column's categories, if it has them.
     pub fn categories(&self, column: usize) -> Option<usize> {
         self.schema.fields()[column].categories.as_ref().map(Vec::len)

@@ -67,7 +67,7 @@ impl Basis {
     pub fn fine_and_coarse(frame: &Frame<'_>, column: usize) -> [Self; 2] {
         let Some(count) = frame.categories(column) else {
             let distribution = Distribution::new(&frame.columns[column], &frame.weights);
-            let has_few = frame.cases() < CASES_FOR_MORE_KNOTS;
+            let has_few = frame.cluster_count() < CASES_FOR_MORE_KNOTS;
             let curve_levels = if has_few { &CURVE_LEVELS[..] } else { &MORE_CURVE_LEVELS };
             return [curve_levels, &PAIR_LEVELS].map(|levels| {
                 let knots = distribution.knots(levels);

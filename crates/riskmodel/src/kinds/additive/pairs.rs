@@ -240,7 +240,7 @@ pub(super) fn choose(
         let (variance, gain) = mixture.judge(&leader);
         if queue.last().is_some_and(|next| gain < next.0) {
             queue.push((gain, leader));
-        } else if gain >= LEAST_GAIN.max(LEAST_GAIN_PER_CASE * frame.cases()) {
+        } else if gain >= LEAST_GAIN.max(LEAST_GAIN_PER_CASE * frame.cluster_count()) {
             leader.absorb(&columns, variance, &mut derivatives);
             pairs.push(Pair { sides: leader.sides, variance });
         } else {
