@@ -9,6 +9,7 @@ mod follow_up;
 mod frames;
 mod intervals;
 mod kinds;
+mod large;
 mod laws;
 mod layers;
 mod monotone;
