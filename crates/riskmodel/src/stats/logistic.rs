@@ -70,6 +70,28 @@ impl Newton {
     }
 }
 
+/// The mean of the second input and its sum of squares about that, weighted by the curvature.
+pub(crate) fn centre_and_spread(hessian: [[f64; 2]; 2]) -> (f64, f64) {
+    let centre = hessian[0][1] / hessian[0][0];
+    (centre, hessian[1][1] - centre * hessian[0][1])
+}
+
+/// The intercept and slope for the inputs 1 and x. Unless it `has_slope`, that stays 0.
+///
+/// None if the classes are separated, or x does not vary.
+pub(crate) fn fit_line(observations: &[Observation<2>], has_slope: bool) -> Option<[f64; 2]> {
+    const NEWTON: Newton = Newton { max_steps: 60, longest_step: 1.0, tolerance: 1e-9 };
+    let mut fit = [0.0; 2];
+    let converged =
+        NEWTON.minimise(&mut fit, observations, |_, Derivatives { gradient, hessian }| {
+            let (centre, spread) = centre_and_spread(hessian);
+            let slope = if has_slope { (centre * gradient[0] - gradient[1]) / spread } else { 0.0 };
+            let varies = !has_slope || spread > NEWTON.tolerance * hessian[1][1];
+            varies.then(|| [-gradient[0] / hessian[0][0] - centre * slope, slope])
+        });
+    converged.then_some(fit)
+}
+
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }

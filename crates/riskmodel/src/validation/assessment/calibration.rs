@@ -6,17 +6,13 @@ use super::{Estimate, SamplingDesign};
 use crate::data::cases::{Case, repeats};
 use crate::stats::distribution::Distribution;
 use crate::stats::links::logit;
-use crate::stats::logistic::{Derivatives, Newton, Observation};
+use crate::stats::logistic::{Derivatives, Observation, centre_and_spread, fit_line};
 
 /// The curve has a bin for about this many cases, within these bounds.
 const CASES_PER_BIN: usize = 30;
 const BINS: (usize, usize) = (3, 10);
 /// Some losses state 0 or 1, which have no log-odds.
 const LEAST_PROBABILITY: f64 = 1e-12;
-const MAX_NEWTON_STEPS: usize = 60;
-/// Longer steps could overshoot, and shorter ones no longer matter.
-const LONGEST_STEP: f64 = 1.0;
-const SETTLED: f64 = 1e-9;
 
 /// How a model's probabilities compare with the outcomes.
 #[derive(Debug, Clone, Serialize)]
@@ -92,26 +88,12 @@ fn regress(log_odds: &[f64], design: SamplingDesign<'_>, has_slope: bool) -> Opt
         let offset = if has_slope { 0.0 } else { x };
         Observation { inputs: [1.0, x], offset, positive: case.positive, weight: case.weight }
     }));
-    // The mean of the log-odds and their sum of squares about it, weighted by the curvature.
-    let centred = |hessian: [[f64; 2]; 2]| {
-        let centre = hessian[0][1] / hessian[0][0];
-        (centre, hessian[1][1] - centre * hessian[0][1])
-    };
-    let newton =
-        Newton { max_steps: MAX_NEWTON_STEPS, longest_step: LONGEST_STEP, tolerance: SETTLED };
-    let mut fit = [0.0; 2];
-    let converged =
-        newton.minimise(&mut fit, &observations, |_, Derivatives { gradient, hessian }| {
-            let (centre, spread) = centred(hessian);
-            let slope = if has_slope { (centre * gradient[0] - gradient[1]) / spread } else { 0.0 };
-            let varies = !has_slope || spread > SETTLED * hessian[1][1];
-            varies.then(|| [-gradient[0] / hessian[0][0] - centre * slope, slope])
-        });
+    let fit = fit_line(&observations, has_slope)?;
     let hessian = Derivatives::at(&fit, &observations).hessian;
-    let (centre, spread) = centred(hessian);
+    let (centre, spread) = centre_and_spread(hessian);
     let residual =
         |k: usize| f64::from(design.cases[k].positive) - observations[k].probability(&fit);
-    converged.then(|| match has_slope {
+    Some(match has_slope {
         true => design.estimate(fit[1], |k| residual(k) * (log_odds[k] - centre) / spread),
         false => design.estimate(fit[0], |k| residual(k) / hessian[0][0]),
     })
