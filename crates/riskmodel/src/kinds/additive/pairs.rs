@@ -20,8 +20,10 @@ const VARIANCES: [f64; 8] = [0.0, 0.004, 0.016, 0.06, 0.25, 1.0, 4.0, 16.0];
 /// The mixture's prior, as candidates: a few with no effect, and a trace of each other size.
 const PRIOR_NULLS: f64 = 3.0;
 const PRIOR_OTHERS: f64 = 0.1;
-/// A pair must promise this much log-likelihood, or it only clutters the model.
-const LEAST_GAIN: f64 = 0.1;
+/// A pair must promise a gain in log-likelihood, or it only clutters the model. That is this share
+/// of the variance that the curves leave, within the bounds that follow.
+const LEAST_GAIN_SHARE: f64 = 0.003;
+const LEAST_GAIN: (f64, f64) = (0.1, 1.0);
 /// No pair is taken unless the candidates together are e³, or 20, times likelier with effects than without.
 const LEAST_EVIDENCE: f64 = 3.0;
 /// However many the cases, a pair must lower their mean log loss by this much.
@@ -230,6 +232,10 @@ pub(super) fn choose(
         return Ok(Vec::new());
     }
 
+    let least_gain = (LEAST_GAIN_SHARE * derivatives.curvatures.iter().sum::<f64>())
+        .clamp(LEAST_GAIN.0, LEAST_GAIN.1)
+        .max(LEAST_GAIN_PER_CASE * frame.cluster_count());
+
     // Taking a pair rarely raises another's gain, so only the leader's needs to be brought up to date.
     let mut queue = Vec::from_iter(candidates.into_iter().map(|one| (mixture.judge(&one).1, one)));
     let mut pairs = Vec::new();
@@ -240,7 +246,7 @@ pub(super) fn choose(
         let (variance, gain) = mixture.judge(&leader);
         if queue.last().is_some_and(|next| gain < next.0) {
             queue.push((gain, leader));
-        } else if gain >= LEAST_GAIN.max(LEAST_GAIN_PER_CASE * frame.cluster_count()) {
+        } else if gain >= least_gain {
             leader.absorb(&columns, variance, &mut derivatives);
             pairs.push(Pair { sides: leader.sides, variance });
         } else {
