@@ -190,6 +190,9 @@ impl Binned {
             let among = Test::Among(apart.map(|bin| *bin.0).collect());
             return (among, false, goes_left.iter().map(|&left| left != rest).collect(), rest);
         };
+        // Across bins that the node has not seen, the limit goes halfway, so that it favours no side.
+        let unseen = histogram[taken..self.count - 1].iter().position(|sums| sums.rows > 0.0);
+        let taken = taken + unseen.unwrap_or(0) / 2;
         let rest = match self.median_bin {
             Some(bin) => bin < taken,
             None if histogram[self.count - 1].rows > 0.0 => missing_left,

@@ -57,9 +57,14 @@ fn coding_is_no_information() {
         let [own, other] = &results;
         assert!(largest_difference(&own.0, &other.0) < 1e-9 && own.1 == other.1, "{name}");
         let difference = largest_difference(&own.2, &other.2);
-        assert!(
-            difference < if options.model == ModelKind::Blend { 0.6 } else { 0.01 },
-            "{name}: {difference}"
-        );
+        // A random learner may differ about as much as it does from one seed to the next.
+        let table = training.table();
+        let reseeded = (1..6).filter(|_| options.model == ModelKind::Blend).map(|seed| {
+            let mut options = options.clone();
+            options.seed = seed;
+            2.0 * largest_difference(&own.2, &scores(&fit(&table, &options).model, &table))
+        });
+        let noise = reseeded.fold(0.01, f64::max);
+        assert!(difference < noise, "{name}: {difference}, against {noise}");
     }
 }
