@@ -37,6 +37,8 @@ pub(crate) struct Uncertainty {
     baseline: Loadings,
     parts: Vec<Loaded>,
     details: Vec<CellVariances>,
+    /// Of the terms that the model might have had. It adds to every score's.
+    omitted_variance: f64,
 }
 
 /// A [`Part`] whose every number is a row of loadings.
@@ -122,7 +124,11 @@ pub(crate) fn error_draws(information: &Mat<f64>, penalty: f64, variance: f64) -
 
 impl Uncertainty {
     /// From the score's error at each draw. All must have the same parts.
-    pub fn new(draws: &[Formula], details: Vec<CellVariances>) -> Option<Self> {
+    pub fn new(
+        draws: &[Formula],
+        details: Vec<CellVariances>,
+        omitted_variance: f64,
+    ) -> Option<Self> {
         let loadings = |place: usize, count: usize| {
             let numbers = (0..count).flat_map(|k| {
                 draws.iter().map(move |draw| match &draw.parts[place] {
@@ -141,8 +147,14 @@ impl Uncertainty {
             }
         });
         let baseline = draws.iter().map(|draw| draw.baseline).collect();
-        Some(Self { schema: draws[0].schema.clone(), baseline, parts: parts.collect(), details })
-            .filter(Self::is_intact)
+        Some(Self {
+            schema: draws[0].schema.clone(),
+            baseline,
+            parts: parts.collect(),
+            details,
+            omitted_variance,
+        })
+        .filter(Self::is_intact)
     }
 
     pub fn is_intact(&self) -> bool {
@@ -187,7 +199,7 @@ impl Uncertainty {
                     }
                 }
             }
-            sums.iter().map(|sum| sum * sum).sum()
+            sums.iter().map(|sum| sum * sum).sum::<f64>() + self.omitted_variance
         };
         let mut variances: Vec<f64> = (0..columns[0].len()).map(variance).collect();
         for CellVariances { axes, variances: own } in &self.details {

@@ -49,6 +49,7 @@ fn they_cover_the_truth() {
         coverage(&linear, 400, straight, 100),
         coverage(&shrunk, 400, straight, 100),
         coverage(&additive, 400, straight, 40),
+        coverage(&additive, 400, curved, 40),
         coverage(&additive, 1_000, curved, 40),
         coverage(&survey, 1_000, curved, 40),
         coverage(&additive, 12_000, curved, 10),

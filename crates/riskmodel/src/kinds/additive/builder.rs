@@ -165,9 +165,10 @@ impl<'f> Builder<'f> {
         columns
     }
 
-    pub fn add_pairs(&mut self, bases: &[&Basis], most: usize, monitor: &Monitor) -> Result<()> {
+    /// Returns the expected variance of the pairs that it leaves out.
+    pub fn add_pairs(&mut self, bases: &[&Basis], most: usize, monitor: &Monitor) -> Result<f64> {
         let derivatives = self.evidence.robust_derivatives();
-        let pairs = pairs::choose(self.frame, bases, derivatives, most, monitor)?;
+        let (pairs, omitted) = pairs::choose(self.frame, bases, derivatives, most, monitor)?;
         let all = self.evidence.group(PAIR_PRIOR_DF);
         for pair in &pairs {
             let [first, second] = pair.sides.map(|side| bases[side]);
@@ -177,6 +178,9 @@ impl<'f> Builder<'f> {
             let shapes = products(&first.factors(), &second.factors());
             self.add_shapes(self.blocks.len() - 1, shapes, pair.variance, &[all, own]);
         }
-        if pairs.is_empty() { Ok(()) } else { self.evidence.refine(PAIR_EFFORT, monitor) }
+        if !pairs.is_empty() {
+            self.evidence.refine(PAIR_EFFORT, monitor)?;
+        }
+        Ok(omitted)
     }
 }

@@ -205,13 +205,15 @@ impl Mixture {
 }
 
 /// Up to `most` pairs of these bases, each the best once those before it are accounted for.
+///
+/// With them comes the expected variance, in squared log-odds, of the pairs that are left out.
 pub(super) fn choose(
     frame: &Frame<'_>,
     bases: &[&Basis],
     mut derivatives: Derivatives,
     most: usize,
     monitor: &Monitor,
-) -> Result<Vec<Pair>> {
+) -> Result<(Vec<Pair>, f64)> {
     let columns = Vec::from_iter(bases.iter().map(|basis| Column {
         places: basis.axis.places(&frame.columns[basis.axis.column]),
         slots: basis.axis.slots(),
@@ -229,7 +231,7 @@ pub(super) fn choose(
     let mixture = Mixture::fit(&candidates);
 
     if mixture.evidence(&candidates) < LEAST_EVIDENCE {
-        return Ok(Vec::new());
+        return Ok((Vec::new(), candidates.iter().map(|one| mixture.judge(one).0).sum()));
     }
 
     let least_gain = (LEAST_GAIN_SHARE * derivatives.curvatures.iter().sum::<f64>())
@@ -250,8 +252,9 @@ pub(super) fn choose(
             leader.absorb(&columns, variance, &mut derivatives);
             pairs.push(Pair { sides: leader.sides, variance });
         } else {
+            queue.push((gain, leader));
             break;
         }
     }
-    Ok(pairs)
+    Ok((pairs, queue.iter().map(|one| mixture.judge(&one.1).0).sum()))
 }

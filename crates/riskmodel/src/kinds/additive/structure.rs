@@ -39,6 +39,8 @@ pub(crate) struct Structure {
     estimates: Vec<f64>,
     intercept: f64,
     detail_variances: Vec<CellVariances>,
+    /// Of the pairs that were left out.
+    omitted_variance: f64,
 }
 
 impl Structure {
@@ -52,9 +54,10 @@ impl Structure {
         // A pair or a detail could turn a monotone column's effect around, so those have none.
         let mut free = builder.strongest(&fine);
         free.retain(|&column| frame.signs[column] == Sign::Free);
+        let mut omitted_variance = 0.0;
         if most_pairs > 0 {
             let offered = free.iter().take(MAX_PAIRED_COLUMNS).map(|&column| &coarse[column]);
-            builder.add_pairs(&Vec::from_iter(offered), most_pairs, monitor)?;
+            omitted_variance = builder.add_pairs(&Vec::from_iter(offered), most_pairs, monitor)?;
         }
 
         let Builder { evidence, mut blocks, .. } = builder;
@@ -76,7 +79,14 @@ impl Structure {
         let Backfit { coefficients: mut estimates, design_effect, .. } = backfit;
         let intercept = estimates.pop().expect("the intercept comes last");
         let cases = frame.weights.iter().sum::<f64>() / design_effect;
-        let smooth = Self { blocks, cases, estimates, intercept, detail_variances: Vec::new() };
+        let smooth = Self {
+            blocks,
+            cases,
+            estimates,
+            intercept,
+            detail_variances: Vec::new(),
+            omitted_variance,
+        };
         Ok(smooth.with_details(details, most_pairs))
     }
 
@@ -158,7 +168,7 @@ impl Structure {
                 baseline: draws[(size, draw)],
             }
         }));
-        Uncertainty::new(&draws, self.detail_variances.clone())
+        Uncertainty::new(&draws, self.detail_variances.clone(), self.omitted_variance)
     }
 
     pub fn feature_count(&self) -> usize {

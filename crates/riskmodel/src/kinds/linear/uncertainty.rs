@@ -4,13 +4,14 @@ use faer::Mat;
 
 use super::Linear;
 use crate::Result;
+use crate::data::cases::Case;
 use crate::data::dataset::DataSet;
 use crate::kinds::empirical_bayes::information;
 use crate::kinds::formula::Formula;
 use crate::kinds::frame::design_effect;
 use crate::kinds::uncertainty::{MOST_ROWS, Uncertainty, error_draws};
 use crate::stats::links::sigmoid;
-use crate::stats::logistic::dot;
+use crate::stats::logistic::{Observation, dot, fit_line};
 
 /// With more, the Hessian would cost more than the fit.
 const MOST_FEATURES: usize = 1_000;
@@ -33,7 +34,12 @@ impl Linear {
             cases.iter().zip(scores).map(|(case, &x)| f64::from(case.positive) - sigmoid(x));
         let count = crate::data::cases::repeats(cases).iter().sum();
         let per_case = design_effect(&study.clusters(), &weights, count, residuals);
-        let curvature = |(weight, &x): (&f64, &f64)| weight / per_case * sigmoid(x) * sigmoid(-x);
+        // The penalty flattens the scores, which overstates what the cases tell.
+        let [shift, stretch] = unshrunk(cases, scores);
+        let curvature = |(weight, &x): (&f64, &f64)| {
+            let steeper = shift + stretch * x;
+            weight / per_case * sigmoid(steeper) * sigmoid(-steeper)
+        };
         let curvatures = Vec::from_iter(weights.iter().zip(scores).map(curvature));
         // Measured from one case, since features far from 0 would lose their digits.
         let encoder = self.preparation.encoder(study.table)?;
@@ -49,8 +55,18 @@ impl Linear {
             let (errors, intercept) = draws.col_as_slice(draw).split_at(size);
             Formula::of_coefficients(&self.preparation, errors, intercept[0] - dot(errors, &origin))
         }));
-        Ok(Uncertainty::new(&draws, Vec::new()))
+        Ok(Uncertainty::new(&draws, Vec::new(), 0.0))
     }
+}
+
+/// The intercept and slope that calibrate the scores. A very steep slope only shows overfitting.
+fn unshrunk(cases: &[Case], scores: &[f64]) -> [f64; 2] {
+    const STEEPEST: f64 = 10.0;
+    let observations = cases.iter().zip(scores).map(|(&Case { positive, weight, .. }, &x)| {
+        Observation { inputs: [1.0, x], offset: 0.0, positive, weight }
+    });
+    let fit = fit_line(&Vec::from_iter(observations), true);
+    fit.filter(|fit| (1.0..STEEPEST).contains(&fit[1])).unwrap_or([0.0, 1.0])
 }
 
 /// The moment estimate of the true coefficients' variance. Cross-validation may shrink them more
