@@ -218,6 +218,10 @@ impl<'t> DataSet<'t> {
         Ok(Schema::fit(self.usable()?, &self.rows())?)
     }
 
+    pub(crate) fn has_subjects(&self) -> bool {
+        self.cases.iter().any(|case| case.subject.is_some())
+    }
+
     /// A number per case, shared by a subject's cases, or without subjects by cases with equal features.
     pub(crate) fn clusters(&self) -> Vec<usize> {
         let alike = self.cases.chunk_by(|a, b| self.features.compare_rows(a.row, b.row).is_eq());

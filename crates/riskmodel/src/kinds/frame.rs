@@ -23,6 +23,7 @@ pub(crate) struct Frame<'s> {
     pub repeats: Vec<f64>,
     /// Cases that share one may not be independent: they are one subject's, or have equal features.
     pub clusters: Vec<usize>,
+    pub has_subjects: bool,
 }
 
 impl<'s> Frame<'s> {
@@ -35,6 +36,7 @@ impl<'s> Frame<'s> {
             weights: study.each(|case| case.weight),
             repeats: repeats(study.cases()),
             clusters: study.clusters(),
+            has_subjects: study.has_subjects(),
         })
     }
 
@@ -68,6 +70,7 @@ impl<'s> Frame<'s> {
             weights: pick(&self.weights, members),
             repeats: pick(&self.repeats, members),
             clusters: pick(&self.clusters, members),
+            has_subjects: self.has_subjects,
         }
     }
 
@@ -97,7 +100,7 @@ impl<'s> Frame<'s> {
     }
 
     pub fn design_effect(&self, residuals: impl Iterator<Item = f64>) -> f64 {
-        design_effect(&self.clusters, &self.weights, self.cases(), residuals)
+        design_effect(&self.clusters, self.has_subjects, &self.weights, &self.repeats, residuals)
     }
 }
 
@@ -107,20 +110,26 @@ impl<'s> Frame<'s> {
 /// true counts. It grows with survey weights, repeated rows, and subjects whose rows agree.
 pub(crate) fn design_effect(
     clusters: &[usize],
+    has_subjects: bool,
     weights: &[f64],
-    cases: f64,
+    repeats: &[f64],
     residuals: impl Iterator<Item = f64>,
 ) -> f64 {
     let mut totals = vec![0.0; clusters.iter().max().map_or(0, |last| last + 1)];
-    let mut independent = f64::MIN_POSITIVE;
-    for ((&cluster, weight), residual) in clusters.iter().zip(weights).zip(residuals) {
+    let (mut independent, mut by_repeat) = (f64::MIN_POSITIVE, f64::MIN_POSITIVE);
+    for (((&cluster, weight), repeats), residual) in
+        clusters.iter().zip(weights).zip(repeats).zip(residuals)
+    {
+        by_repeat += (weight * residual).powi(2) / repeats;
         totals[cluster] += weight * residual;
         independent += weight * residual * residual;
     }
     let clustered: f64 = totals.iter().map(|total| total * total).sum();
     // A fit can cancel a cluster's residuals, but no row is worth more than its weight says.
-    let mean_weight = weights.iter().sum::<f64>() / cases;
-    (clustered / independent).max(mean_weight.min(1.0))
+    let mean_weight = weights.iter().sum::<f64>() / repeats.iter().sum::<f64>();
+    // Where the rare class is weighted down, as in a case-control sample, less weight makes a case.
+    let least = if has_subjects { mean_weight } else { mean_weight.min(by_repeat / independent) };
+    (clustered / independent).max(least.min(1.0))
 }
 
 pub(crate) fn pick<T: Copy>(values: &[T], members: &[usize]) -> Vec<T> {

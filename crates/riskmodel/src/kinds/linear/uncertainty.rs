@@ -32,8 +32,9 @@ impl Linear {
         let weights = study.each(|case| case.weight);
         let residuals =
             cases.iter().zip(scores).map(|(case, &x)| f64::from(case.positive) - sigmoid(x));
-        let count = crate::data::cases::repeats(cases).iter().sum();
-        let per_case = design_effect(&study.clusters(), &weights, count, residuals);
+        let repeats = crate::data::cases::repeats(cases);
+        let per_case =
+            design_effect(&study.clusters(), study.has_subjects(), &weights, &repeats, residuals);
         // The penalty flattens the scores, which overstates what the cases tell.
         let [shift, stretch] = unshrunk(cases, scores);
         let curvature = |(weight, &x): (&f64, &f64)| {
