@@ -37,6 +37,24 @@ fn each_of_a_thousand_categories_gets_an_effect() {
 }
 
 #[test]
+fn rare_categories_are_told_apart_beside_common_ones_and_in_a_table_of_few_values() {
+    let effect = |town: f64| 1.5 * (12_345.678 * town).sin();
+    let skewed: fn(f64) -> f64 = |x| 300f64.powf(x.abs()).floor();
+    let even: fn(f64) -> f64 = |x| (150.0 * x).floor();
+    // With every rare category at 0, either error would be above 0.7.
+    for (town, rows, others, most) in [(skewed, 3_500, 1, 0.62), (even, 20_000, 0, 0.33)] {
+        let mut all = columns(rows, 1 + others, 5, |x| effect(town(x[0])));
+        let towns = Vec::from_iter(values(&all[0], rows).into_iter().map(town));
+        all[0] = Column::from_texts("x0", towns.iter().map(|town| format!("town {town}")));
+        let data = table(all);
+        let found = scores(&fit(&data, &logistic_additive()).model, &data);
+        let squares = found.iter().zip(towns).map(|(own, town)| (own - effect(town)).powi(2));
+        let error = (squares.sum::<f64>() / rows as f64).sqrt();
+        assert!(error < most, "{rows}: {error}");
+    }
+}
+
+#[test]
 fn one_held_out_fold_tells_the_loss_on_new_rows_and_says_that_it_is_one() {
     let truth = |x: &[f64]| 2.0 * x[0] + 2.0 * x[1] * x[2];
     let [training, fresh] = [3, 4].map(|seed| table(columns(12_000, 3, seed, truth)));

@@ -30,6 +30,8 @@ const LEAST_GAIN: f64 = 8.0;
 /// Each round looks for new details, and then refits everything so many times.
 const ROUNDS: usize = 2;
 const SWEEPS: usize = 2;
+/// It goes on while the design effect falls.
+const MOST_SWEEPS: usize = 10;
 /// The Hessian only steers, so this many rows will do for it.
 const MAX_HESSIAN_ROWS: usize = 50_000;
 const MAX_HALVINGS: i32 = 10;
@@ -169,14 +171,31 @@ impl<'a> Backfit<'a> {
             if taken.len() == known {
                 break;
             }
-            for _ in 0..SWEEPS {
+            for sweep in 1..=MOST_SWEEPS {
                 monitor.check_cancelled()?;
                 self.step();
                 let mut derivatives = self.derivatives();
                 taken.iter_mut().for_each(|detail| self.refit(detail, &mut derivatives));
+                if !self.lower_design_effect() && sweep >= SWEEPS {
+                    break;
+                }
             }
         }
         Ok(taken.iter().filter_map(Detail::summary).collect())
+    }
+
+    /// Equal rows seem dependent for as long as they share an effect that the fit lacks. Says
+    /// whether the details have made them clearly less so.
+    fn lower_design_effect(&mut self) -> bool {
+        const CLEARLY: f64 = 0.95;
+        let rows = self.frame.labels.iter().zip(&self.scores);
+        let now = self.frame.design_effect(rows.map(|(&y, &x)| f64::from(y) - sigmoid(x)));
+        // A subject's rows do depend on each other, and a fine grid could hide that.
+        let is_lower = now < CLEARLY * self.design_effect && !self.frame.has_subjects;
+        if is_lower {
+            (self.design_effect, self.hessian) = (now, None);
+        }
+        is_lower
     }
 
     /// For curves, and for the sides of pairs.
@@ -230,7 +249,11 @@ impl<'a> Backfit<'a> {
             {
                 break;
             }
-            let gain = candidate.gain(&candidate.histogram(&derivatives));
+            let mut gain = candidate.gain(&candidate.histogram(&derivatives));
+            // It is not one of thousands that were tried, so any evidence will do.
+            if gain > 0.0 && candidate.is_of_rare_categories() {
+                gain += LEAST_GAIN;
+            }
             gains[leader] = gain;
             if gain >= LEAST_GAIN && gains.iter().all(|&other| other <= gain) {
                 gains.remove(leader);

@@ -7,8 +7,8 @@
 //! Reference: Nychka and others (2015), *A multiresolution Gaussian process model for the analysis
 //! of large spatial datasets*.
 
-use super::axis::Axis;
-use super::basis::Shape;
+use super::axis::{Axis, Grid};
+use super::basis::{MANY_CATEGORIES, Shape};
 use super::pyramid::Pyramid;
 use crate::kinds::empirical_bayes::Derivatives;
 
@@ -57,6 +57,12 @@ impl<'p> Detail<'p> {
         self.sides[1].width() > 1
     }
 
+    /// Whether it alone tells a column's rarer categories apart.
+    pub fn is_of_rare_categories(&self) -> bool {
+        let grid = &self.sides[0].levels[0].axis.grid;
+        !self.is_pair() && matches!(grid, Grid::Categories(all) if all.len() > MANY_CATEGORIES.0)
+    }
+
     /// Each row's cell on the finest grid.
     pub fn cells(&self) -> impl Iterator<Item = usize> + use<'p> {
         let [first, second] = self.sides;
@@ -92,7 +98,15 @@ impl<'p> Detail<'p> {
                 }
                 let slopes = second.collect(&slopes, |share| share);
                 let informations = second.collect(&informations, |share| share * share);
-                if let Some((gain, variance)) = best_variance(&slopes, &informations)
+                // The commonest categories have shapes of their own, and nothing left to show.
+                let mut most = f64::INFINITY;
+                if self.is_of_rare_categories() {
+                    most = *informations
+                        .clone()
+                        .select_nth_unstable_by(MANY_CATEGORIES.1, |a, b| b.total_cmp(a))
+                        .1;
+                }
+                if let Some((gain, variance)) = best_variance(&slopes, &informations, most)
                     && gain > best.as_ref().map_or(0.0, |best| best.0)
                 {
                     let coefficients = vec![0.0; slopes.len()];
@@ -183,8 +197,9 @@ impl Layer {
 }
 
 /// The log marginal likelihood that independent coefficients add, at their best prior variance.
-fn best_variance(slopes: &[f64], informations: &[f64]) -> Option<(f64, f64)> {
-    let cells = || slopes.iter().zip(informations).filter(|cell| *cell.1 > 0.0);
+/// Cells with more information than `most` have no say.
+fn best_variance(slopes: &[f64], informations: &[f64], most: f64) -> Option<(f64, f64)> {
+    let cells = || slopes.iter().zip(informations).filter(|cell| *cell.1 > 0.0 && *cell.1 <= most);
     let (excess, spread) = cells().fold((0.0, 0.0), |(excess, spread), (slope, information)| {
         (excess + slope * slope - information, spread + information * information)
     });
