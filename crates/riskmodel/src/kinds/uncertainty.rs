@@ -16,7 +16,7 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 use tables::Schema;
 
-use super::additive::axis::Axis;
+use super::additive::axis::{Axis, Grid};
 use super::additive::term::{Term, axis_is_intact, cell_count, read, refined, visit_cells};
 use super::formula::{Formula, Part};
 use super::frame::Columns;
@@ -104,12 +104,16 @@ impl CellVariances {
 /// Columns whose outer products sum to the covariance of a ridge fit's error, bias included.
 ///
 /// The intercept is last in the `information`, and has no `penalty`. The true coefficients are taken
-/// to have this `variance`. Where that is 1 over the penalty, this is the usual posterior.
-pub(crate) fn error_draws(information: &Mat<f64>, penalty: f64, variance: f64) -> Option<Mat<f64>> {
+/// to have these `variances`. Where those are 1 over the penalty, this is the usual posterior.
+pub(crate) fn error_draws(
+    information: &Mat<f64>,
+    penalty: f64,
+    variances: &[f64],
+) -> Option<Mat<f64>> {
     let size = information.nrows();
-    let plus = |ridge: f64| {
+    let plus = |ridge: &dyn Fn(usize) -> f64| {
         let mut sum = information.clone();
-        (0..size - 1).for_each(|j| sum[(j, j)] += ridge.max(ROUNDING * information[(j, j)]));
+        (0..size - 1).for_each(|j| sum[(j, j)] += ridge(j).max(ROUNDING * information[(j, j)]));
         sum.llt(Side::Lower).ok()
     };
     let mut rng = ChaCha8Rng::seed_from_u64(0);
@@ -119,7 +123,7 @@ pub(crate) fn error_draws(information: &Mat<f64>, penalty: f64, variance: f64) -
             (if rng.random() { 1.0 } else { -1.0 }) / (MOST_DRAWS as f64).sqrt()
         }),
     };
-    Some(plus(penalty)?.solve(plus(penalty * penalty * variance)?.L() * directions))
+    Some(plus(&|_| penalty)?.solve(plus(&|j| penalty * penalty * variances[j])?.L() * directions))
 }
 
 impl Uncertainty {
@@ -155,6 +159,24 @@ impl Uncertainty {
             omitted_variance,
         })
         .filter(Self::is_intact)
+    }
+
+    /// An unseen category is scored as an average one, and may differ as much as the known ones do.
+    pub fn allow_for_unseen_categories(&mut self, formula: &Formula) {
+        for part in &formula.parts {
+            if let Part::Grid { axes, effects } = part
+                && let [Axis { column, grid: grid @ Grid::Categories(listed) }] = &axes[..]
+                && let field = &formula.schema.fields()[*column]
+                && let Some(column) = self.schema.fields().iter().position(|own| own == field)
+            {
+                let (known, unseen) = (&effects[..listed.len()], effects[listed.len()]);
+                let squares: f64 = known.iter().map(|effect| (effect - unseen).powi(2)).sum();
+                let mut variances = vec![0.0; listed.len()];
+                variances.push(squares / (listed.len().max(2) - 1) as f64);
+                self.details
+                    .push(CellVariances::new(vec![Axis { column, grid: grid.clone() }], variances));
+            }
+        }
     }
 
     pub fn is_intact(&self) -> bool {
@@ -214,7 +236,11 @@ impl Uncertainty {
         let is_own = |axes: &[Axis]| matches!(axes, [only] if only.column == curve.axes[0].column);
         let mut variances = vec![0.0; curve.effects.len()];
         for detail in self.details.iter().filter(|detail| is_own(&detail.axes)) {
-            variances = refined(&detail.axes, &detail.variances.0, &curve.axes);
+            super::add_scaled(
+                &mut variances,
+                1.0,
+                &refined(&detail.axes, &detail.variances.0, &curve.axes),
+            );
         }
         for draw in 0..draws {
             let mut errors = vec![0.0; variances.len()];

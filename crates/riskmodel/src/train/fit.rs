@@ -71,6 +71,9 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     {
         uncertainty = linear.uncertainty(&study, &own_scores, solution.lambda)?;
     }
+    if let Some((uncertainty, formula)) = uncertainty.as_mut().zip(kind.formula()) {
+        uncertainty.allow_for_unseen_categories(&formula);
+    }
     let groups = own_scores.iter().map(|&score| surrogate.group(score));
     let groups = group_shares(groups, &study.each(|case| case.weight), cuts.values().len() + 1);
     let profile = Profile::new(table, &data.features, &scorer.columns(), cases, groups)?;

@@ -154,7 +154,7 @@ impl Structure {
         let curvature = |(weight, &x): (&f64, &f64)| share * weight * sigmoid(x) * sigmoid(-x);
         let curvatures = Vec::from_iter(frame.weights.iter().zip(scores).map(curvature));
         let information = information(size, &curvatures, MOST_ROWS, features(&smooth, frame));
-        let draws = error_draws(&information, lambda * self.cases, 1.0)?;
+        let draws = error_draws(&information, lambda * self.cases, &vec![1.0; size])?;
 
         let draws = Vec::from_iter((0..draws.ncols()).map(|draw| {
             let mut errors = draws.col_as_slice(draw).iter();

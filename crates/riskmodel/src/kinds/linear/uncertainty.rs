@@ -15,6 +15,8 @@ use crate::stats::logistic::{Observation, dot, fit_line};
 
 /// With more, the Hessian would cost more than the fit.
 const MOST_FEATURES: usize = 1_000;
+/// A coefficient that is three standard errors from 0 speaks for itself.
+const CLEAR_CHI_SQUARE: f64 = 9.0;
 
 impl Linear {
     /// `scores` are its own, of the cases that it was fitted on with this `lambda`.
@@ -51,7 +53,14 @@ impl Linear {
         });
         let penalty = lambda * weights.iter().sum::<f64>() / per_case;
         let variance = true_variance(&information, penalty, coefficients).max(penalty.recip());
-        let Some(draws) = error_draws(&information, penalty, variance) else { return Ok(None) };
+        // One strong feature among many weak ones has a bias far above the average.
+        let variances = Vec::from_iter(coefficients.iter().enumerate().map(|(j, shrunk)| {
+            let own =
+                information[(j, j)] - information[(j, size)].powi(2) / information[(size, size)];
+            let is_clear = (shrunk * (own + penalty)).powi(2) > CLEAR_CHI_SQUARE * own && own > 0.0;
+            if is_clear { variance.max((shrunk * (own + penalty) / own).powi(2)) } else { variance }
+        }));
+        let Some(draws) = error_draws(&information, penalty, &variances) else { return Ok(None) };
         let draws = Vec::from_iter((0..draws.ncols()).map(|draw| {
             let (errors, intercept) = draws.col_as_slice(draw).split_at(size);
             Formula::of_coefficients(&self.preparation, errors, intercept[0] - dot(errors, &origin))
