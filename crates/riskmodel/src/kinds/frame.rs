@@ -115,21 +115,38 @@ pub(crate) fn design_effect(
     repeats: &[f64],
     residuals: impl Iterator<Item = f64>,
 ) -> f64 {
-    let mut totals = vec![0.0; clusters.iter().max().map_or(0, |last| last + 1)];
-    let (mut independent, mut by_repeat) = (f64::MIN_POSITIVE, f64::MIN_POSITIVE);
-    for (((&cluster, weight), repeats), residual) in
-        clusters.iter().zip(weights).zip(repeats).zip(residuals)
-    {
-        by_repeat += (weight * residual).powi(2) / repeats;
-        totals[cluster] += weight * residual;
-        independent += weight * residual * residual;
+    #[derive(Clone, Default)]
+    struct Sums {
+        total: f64,
+        /// The variance of that, were each repeat independent.
+        by_repeat: f64,
+        has_class: [bool; 2],
     }
-    let clustered: f64 = totals.iter().map(|total| total * total).sum();
+    let mut all = vec![Sums::default(); clusters.iter().max().map_or(0, |last| last + 1)];
+    let mut independent = f64::MIN_POSITIVE;
+    for (k, residual) in residuals.enumerate() {
+        let own = &mut all[clusters[k]];
+        own.total += weights[k] * residual;
+        own.by_repeat += (weights[k] * residual).powi(2) / repeats[k];
+        own.has_class[usize::from(residual > 0.0)] = true;
+        independent += weights[k] * residual * residual;
+    }
+    let ratio = |variance: fn(&Sums) -> f64| {
+        (f64::MIN_POSITIVE + all.iter().map(variance).sum::<f64>()) / independent
+    };
+    let mut effect = ratio(|own| own.total * own.total);
     // A fit can cancel a cluster's residuals, but no row is worth more than its weight says.
-    let mean_weight = weights.iter().sum::<f64>() / repeats.iter().sum::<f64>();
-    // Where the rare class is weighted down, as in a case-control sample, less weight makes a case.
-    let least = if has_subjects { mean_weight } else { mean_weight.min(by_repeat / independent) };
-    (clustered / independent).max(least.min(1.0))
+    let mut least = weights.iter().sum::<f64>() / repeats.iter().sum::<f64>();
+    if !has_subjects {
+        // Equal rows with different labels are no copies of one another.
+        effect = effect.min(ratio(|own| match own.has_class {
+            [true, true] => own.by_repeat,
+            _ => own.total * own.total,
+        }));
+        // Where the rare class is weighted down, as in a case-control sample, less weight makes a case.
+        least = least.min(ratio(|own| own.by_repeat));
+    }
+    effect.max(least.min(1.0))
 }
 
 pub(crate) fn pick<T: Copy>(values: &[T], members: &[usize]) -> Vec<T> {
