@@ -1,9 +1,9 @@
 //! Nested cross-validation: all learning is repeated inside each outer fold.
 
-use lmcore::Folds;
+use lmcore::{Folds, Surrogate};
 use rayon::prelude::*;
 
-use super::{Learner, Tick, Validation};
+use super::{Learner, Learnt, Tick, Validation};
 use crate::Result;
 use crate::data::dataset::DataSet;
 use crate::error::Placed;
@@ -15,6 +15,32 @@ pub(crate) struct NestedScores {
     pub scores: Vec<f64>,
     /// How many of the folds' final fits were not certified.
     pub uncertified: usize,
+}
+
+/// Adds out-of-fold scores to a learner that has none to show.
+pub(crate) struct CrossValidated<'m> {
+    pub inner: Box<dyn Learner + 'm>,
+    pub folds: usize,
+}
+
+impl Learner for CrossValidated<'_> {
+    fn surrogate(&self) -> &Surrogate {
+        self.inner.surrogate()
+    }
+
+    fn steps(&self) -> usize {
+        self.inner.steps() * (1 + self.folds)
+    }
+
+    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
+        let (learnt, validation) = rayon::join(
+            || self.inner.learn(study, seed, tick),
+            || study.validate_learner(&*self.inner, self.folds, seed, tick),
+        );
+        let mut learnt = learnt?;
+        let curve = learnt.validation.take().map_or_else(Vec::new, |tuning| tuning.curve);
+        Ok(Learnt { validation: Some(Validation { curve, ..validation? }), ..learnt })
+    }
 }
 
 impl DataSet<'_> {

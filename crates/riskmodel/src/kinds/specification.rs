@@ -59,8 +59,13 @@ impl Specification {
             return self.learner_of_labels(options, cuts, study, purpose, monitor);
         }
         let inner = self.learner_of_labels(options, cuts, study, Purpose::Score, monitor)?;
-        let folds = (purpose == Purpose::Show).then_some(options.folds);
-        Ok(Box::new(super::follow_up::HorizonLearner { inner, folds, monitor }))
+        let inner = Box::new(super::follow_up::HorizonLearner { inner, monitor });
+        Ok(match purpose {
+            Purpose::Show => {
+                Box::new(super::nested::CrossValidated { inner, folds: options.folds })
+            }
+            Purpose::Score => inner,
+        })
     }
 
     fn learner_of_labels<'m>(

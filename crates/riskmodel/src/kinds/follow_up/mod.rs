@@ -9,7 +9,7 @@ mod hazard;
 use lmcore::Surrogate;
 
 use self::hazard::Hazards;
-use super::{Learner, Learnt, Tick, Validation};
+use super::{Learner, Learnt, Tick};
 use crate::data::cases::{Case, Outcome, repeats};
 use crate::data::dataset::DataSet;
 use crate::{Monitor, Result};
@@ -19,8 +19,7 @@ const MAX_WRITTEN_OUT: f64 = 100_000.0;
 
 pub(crate) struct HorizonLearner<'m> {
     pub inner: Box<dyn Learner + 'm>,
-    /// For out-of-fold scores, if they are to be shown. Each fold has its own hazard model.
-    pub folds: Option<usize>,
+
     pub monitor: &'m Monitor,
 }
 
@@ -64,33 +63,10 @@ impl Learner for HorizonLearner<'_> {
     }
 
     fn steps(&self) -> usize {
-        self.inner.steps() * (1 + self.folds.unwrap_or(0))
+        self.inner.steps()
     }
 
     fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
-        let fit_all = || Unvalidated(self).learn(study, seed, tick);
-        let Some(count) = self.folds else { return fit_all() };
-        let (learnt, validation) =
-            rayon::join(fit_all, || study.validate_learner(&Unvalidated(self), count, seed, tick));
-        let mut learnt = learnt?;
-        let curve = learnt.validation.take().map_or_else(Vec::new, |tuning| tuning.curve);
-        Ok(Learnt { validation: Some(Validation { curve, ..validation? }), ..learnt })
-    }
-}
-
-/// The same learner, as it runs inside one fold.
-struct Unvalidated<'a>(&'a HorizonLearner<'a>);
-
-impl Learner for Unvalidated<'_> {
-    fn surrogate(&self) -> &Surrogate {
-        self.0.surrogate()
-    }
-
-    fn steps(&self) -> usize {
-        self.0.inner.steps()
-    }
-
-    fn learn(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Learnt> {
-        self.0.inner.learn(&with_fractional_labels(study, self.0.monitor)?, seed, tick)
+        self.inner.learn(&with_fractional_labels(study, self.monitor)?, seed, tick)
     }
 }
