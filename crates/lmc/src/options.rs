@@ -79,6 +79,7 @@ impl Training {
             None => cut_choice(&self.cuts).context("--cuts")?,
         };
         options.pairs = self.pairs;
+        options.lines = self.lines;
         options.l1_ratio = self.l1_ratio.0;
         options.max_columns = self.max_columns;
         options.monotone = self.monotone.iter().flat_map(|word| word.0.clone()).collect();
@@ -104,6 +105,7 @@ impl Training {
             ModelName::Linear => ModelKind::Linear,
             ModelName::Additive => ModelKind::Additive,
             ModelName::Blend => ModelKind::Blend,
+            ModelName::Points => ModelKind::Points,
         };
         let mut lineup = Lineup::default();
         lineup.models = self.model.iter().map(model).collect();

@@ -9,8 +9,8 @@ const KEYWORDS: [(&str, &str); 5] = [
     ("skip", "your reader"),
 ];
 /// The words that are a flag's value when they follow it, and not the rest of the sentence.
-const CHOICES: [&str; 8] =
-    ["linear", "additive", "blend", "rbf", "polynomial", "auto", "percent", "logistic"];
+const CHOICES: [&str; 9] =
+    ["linear", "additive", "blend", "points", "rbf", "polynomial", "auto", "percent", "logistic"];
 
 /// The message with `model="additive"` for `--model additive`, and so on. Quoted text is the user's, and stays.
 pub fn with_python_keywords(message: &str) -> String {

@@ -24,6 +24,8 @@ pub(crate) enum ModelName {
     Additive,
     /// The additive model, boosted trees and an RBF fit together: the most accurate
     Blend,
+    /// A few yes-or-no lines with whole points, which a person can add up
+    Points,
 }
 
 /// The columns and directions in one word of `--monotone`.
@@ -142,7 +144,10 @@ pub(crate) struct Training {
     /// The most pairs of columns in an additive model; 0 for none [default: 2 per column, up to 20]
     #[arg(long, value_name = "N", help_heading = "Model")]
     pub pairs: Option<usize>,
-    /// piecewise, logistic, exponential, squared_hinge or dwd [default: piecewise; a blend is logistic]
+    /// The most lines in a points model, up to 20 [default: 7]
+    #[arg(long, value_name = "N", help_heading = "Model")]
+    pub lines: Option<usize>,
+    /// piecewise, logistic, exponential, squared_hinge or dwd [default: piecewise; blend and points are logistic]
     #[arg(long, value_delimiter = ',', help_heading = "Model")]
     pub loss: Vec<Loss>,
     /// The shape of a linear model's boundaries [default: linear]

@@ -20,12 +20,19 @@ pub enum ModelKind {
     Additive,
     /// The additive model, boosted trees and an RBF fit together: the most accurate.
     Blend,
+    /// A few yes-or-no lines with whole points: one that a person can add up.
+    Points,
 }
 
 impl ModelKind {
     /// Every kind. The tests of the laws loop over them.
     #[doc(hidden)]
-    pub const ALL: [Self; 3] = [Self::Linear, Self::Additive, Self::Blend];
+    pub const ALL: [Self; 4] = [Self::Linear, Self::Additive, Self::Blend, Self::Points];
+
+    /// Whether the logistic loss is the only one that it takes.
+    pub(crate) fn is_logistic(self) -> bool {
+        matches!(self, Self::Blend | Self::Points)
+    }
 }
 
 /// The shape of a linear model's boundaries.
@@ -97,7 +104,9 @@ pub struct Options {
     pub model: ModelKind,
     /// The most pairs in an additive model. Default: none, for two per column up to 20.
     pub pairs: Option<usize>,
-    /// Default: none, for [`Loss::Piecewise`], or in a blend [`Loss::Logistic`].
+    /// The most lines in a points model, up to 20. Default: none, for 7.
+    pub lines: Option<usize>,
+    /// Default: none, for [`Loss::Piecewise`], or in a blend or a points model [`Loss::Logistic`].
     pub loss: Option<Loss>,
     /// Default: [`KernelKind::Linear`].
     pub kernel: KernelKind,
@@ -148,6 +157,7 @@ impl Options {
             cuts: Cuts::evenly_spaced(3).expect("the quartiles are valid cuts").into(),
             model: ModelKind::Linear,
             pairs: None,
+            lines: None,
             loss: None,
             kernel: KernelKind::Linear,
             gammas: Vec::new(),

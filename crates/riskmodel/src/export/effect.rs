@@ -3,6 +3,7 @@
 use super::inputs::{Input, Values};
 use crate::kinds::additive::axis::{Axis, Grid};
 use crate::kinds::formula::Part;
+use crate::kinds::points::points_of;
 
 /// `column` is a place among the inputs.
 pub(super) enum Effect {
@@ -20,6 +21,13 @@ pub(super) enum Effect {
         knots: Vec<(f64, Effect)>,
         missing: Box<Effect>,
     },
+    /// That of the first step whose limit the value is under, or else `last`.
+    Steps {
+        column: usize,
+        steps: Vec<Step>,
+        last: f64,
+        missing: f64,
+    },
     /// By the level's name, with "" for missing. Any other has the effect `otherwise`.
     Levels {
         column: usize,
@@ -28,9 +36,46 @@ pub(super) enum Effect {
     },
 }
 
+pub(super) struct Step {
+    pub limit: f64,
+    /// Whether the limit itself counts as under it.
+    pub is_inclusive: bool,
+    pub effect: f64,
+}
+
 impl Effect {
+    /// A points model's effects are in points.
     pub fn of(part: &Part, inputs: &[Input]) -> Self {
         match *part {
+            Part::Points { ref lines, .. } => {
+                let (column, at) = (lines[0].column, |value| f64::from(points_of(lines, value)));
+                Self::by_level(column, inputs, |value| Self::Constant(at(value))).unwrap_or_else(
+                    || {
+                        let mut limits = Vec::from_iter(
+                            lines.iter().filter_map(|line| line.condition.threshold()),
+                        );
+                        limits.sort_by(f64::total_cmp);
+                        limits.dedup();
+                        let steps = limits.into_iter().flat_map(|limit| {
+                            let sides =
+                                [(false, limit.next_down(), limit), (true, limit, limit.next_up())];
+                            let changes =
+                                sides.into_iter().filter(move |side| at(side.1) != at(side.2));
+                            changes.map(move |(is_inclusive, below, _)| Step {
+                                limit,
+                                is_inclusive,
+                                effect: at(below),
+                            })
+                        });
+                        Self::Steps {
+                            column,
+                            steps: steps.collect(),
+                            last: at(f64::MAX),
+                            missing: at(f64::NAN),
+                        }
+                    },
+                )
+            }
             Part::Line { column, slope, origin, missing } => {
                 let at = |value: f64| {
                     Self::Constant(if value.is_nan() { missing } else { slope * (value - origin) })

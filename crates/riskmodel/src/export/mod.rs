@@ -15,7 +15,7 @@ impl RiskModel {
         self.kind.formula().ok_or_else(|| {
             Error::Invalid(format!(
                 "a blend or a kernel model is no sum of a few terms, so it cannot be written as {form}; \
-                 fit a linear or an additive model"
+                 fit a linear, additive or points model"
             ))
         })
     }

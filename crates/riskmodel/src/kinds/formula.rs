@@ -1,4 +1,4 @@
-//! A linear or additive score as a sum over the raw columns, for explaining and exporting it.
+//! A linear, additive or points score as a sum over the raw columns, for explaining and exporting it.
 
 use lmcore::Model;
 use tables::{Effect, Preparation, Schema};
@@ -8,6 +8,7 @@ use super::additive::Additive;
 use super::additive::axis::{Axis, Grid};
 use super::additive::term::read;
 use super::frame::Columns;
+use super::points::{Line, Points, points_of};
 
 pub(crate) struct Formula {
     pub schema: Schema,
@@ -20,6 +21,8 @@ pub(crate) enum Part {
     Line { column: usize, slope: f64, origin: f64, missing: f64 },
     /// As a [`Term`](super::additive::term::Term) has them.
     Grid { axes: Vec<Axis>, effects: Vec<f64> },
+    /// `slope` × (the points of one column's lines − their `mean`).
+    Points { lines: Vec<Line>, slope: f64, mean: f64 },
 }
 
 impl Part {
@@ -28,6 +31,7 @@ impl Part {
         match self {
             Self::Line { column, .. } => vec![*column],
             Self::Grid { axes, .. } => axes.iter().map(|axis| axis.column).collect(),
+            Self::Points { lines, .. } => vec![lines[0].column],
         }
     }
 
@@ -39,6 +43,10 @@ impl Part {
                 columns[column].iter().map(effect).collect()
             }
             Self::Grid { ref axes, ref effects } => read(axes, effects, columns).collect(),
+            Self::Points { ref lines, slope, mean } => {
+                let effect = |&value: &f64| slope * (f64::from(points_of(lines, value)) - mean);
+                columns[lines[0].column].iter().map(effect).collect()
+            }
         }
     }
 }
@@ -65,6 +73,23 @@ impl Formula {
             }
         });
         Self { schema, baseline: intercept + constant, parts: parts.collect() }
+    }
+
+    pub fn of_points(model: &Points) -> Self {
+        let mean = |lines: &[Line]| -> f64 {
+            lines.iter().map(|line| line.share * f64::from(line.points)).sum()
+        };
+        let (schema, slope) = (model.schema.clone(), model.slope);
+        let parts = model.lines_by_column().map(|lines| Part::Points {
+            lines: lines.into(),
+            slope,
+            mean: mean(lines),
+        });
+        Self {
+            schema,
+            baseline: model.intercept + slope * mean(&model.lines),
+            parts: parts.collect(),
+        }
     }
 
     pub fn of_additive(model: &Additive) -> Self {

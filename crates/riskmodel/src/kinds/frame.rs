@@ -165,6 +165,11 @@ pub(crate) trait ColumnScorer: Sync {
 
     /// Whether some training row lacked this column of numbers.
     fn saw_missing(&self, column: usize) -> bool;
+
+    /// The end of the warning for a number that is missing although no training row lacked it.
+    fn fate_of_missing(&self) -> &'static str {
+        " but in no training row, so they are scored at its training median"
+    }
 }
 
 pub(crate) fn bind<'a>(
@@ -191,8 +196,7 @@ impl Bound for BoundColumns<'_> {
                 continue;
             }
             let missing = self.cells.values(column, rows).iter().filter(|x| x.is_nan()).count();
-            let so = " but in no training row, so they are scored at its training median";
-            tally.add(&field.name, "is missing", missing, so);
+            tally.add(&field.name, "is missing", missing, self.scorer.fate_of_missing());
         }
         tally
     }

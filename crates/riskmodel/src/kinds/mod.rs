@@ -9,6 +9,7 @@ pub(crate) mod formula;
 pub(crate) mod frame;
 pub(crate) mod linear;
 pub(crate) mod nested;
+pub(crate) mod points;
 mod selection;
 mod specification;
 pub(crate) mod uncertainty;
@@ -25,6 +26,7 @@ use self::coefficient_path::CoefficientPath;
 use self::formula::Formula;
 use self::frame::Columns;
 use self::linear::Linear;
+use self::points::Points;
 pub(crate) use self::specification::{Specification, check};
 use crate::data::cases::Case;
 use crate::data::dataset::DataSet;
@@ -102,6 +104,7 @@ pub(crate) enum Kind {
     Linear(Box<Linear>),
     Additive(Box<Additive>),
     Blend(Box<Blend>),
+    Points(Box<Points>),
 }
 
 impl Kind {
@@ -110,7 +113,12 @@ impl Kind {
             Self::Linear(linear) => &**linear,
             Self::Additive(additive) => &**additive,
             Self::Blend(blend) => &**blend,
+            Self::Points(points) => &**points,
         }
+    }
+
+    pub fn points(&self) -> Option<&Points> {
+        if let Self::Points(points) = self { Some(points) } else { None }
     }
 
     /// None for a kernel or a blend.
@@ -118,6 +126,7 @@ impl Kind {
         match self {
             Self::Linear(linear) => linear.formula(),
             Self::Additive(additive) => Some(Formula::of_additive(additive)),
+            Self::Points(points) => Some(Formula::of_points(points)),
             Self::Blend(_) => None,
         }
     }

@@ -7,7 +7,10 @@ use lmcore::{Cuts, Loss, Surrogate};
 
 use super::additive::AdditiveLearner;
 use super::blend::BlendLearner;
+use super::follow_up::HorizonLearner;
 use super::linear::Search;
+use super::nested::CrossValidated;
+use super::points::{MOST_LINES, PointsLearner};
 use super::selection::Limit;
 use super::{Learner, Purpose, linear};
 use crate::data::dataset::DataSet;
@@ -28,8 +31,7 @@ pub(crate) struct Specification {
 
 impl Specification {
     pub fn of(options: &Options) -> Self {
-        let usual =
-            if options.model == ModelKind::Blend { Loss::Logistic } else { Loss::Piecewise };
+        let usual = if options.model.is_logistic() { Loss::Logistic } else { Loss::Piecewise };
         Self { model: options.model, loss: options.loss.unwrap_or(usual), kernel: options.kernel }
     }
 
@@ -55,15 +57,15 @@ impl Specification {
         purpose: Purpose,
         monitor: &'m Monitor,
     ) -> Result<Box<dyn Learner + 'm>> {
-        if options.time.is_none() {
+        if options.time.is_none() && self.model != ModelKind::Points {
             return self.learner_of_labels(options, cuts, study, purpose, monitor);
         }
-        let inner = self.learner_of_labels(options, cuts, study, Purpose::Score, monitor)?;
-        let inner = Box::new(super::follow_up::HorizonLearner { inner, monitor });
+        let mut inner = self.learner_of_labels(options, cuts, study, Purpose::Score, monitor)?;
+        if options.time.is_some() {
+            inner = Box::new(HorizonLearner { inner, monitor });
+        }
         Ok(match purpose {
-            Purpose::Show => {
-                Box::new(super::nested::CrossValidated { inner, folds: options.folds })
-            }
+            Purpose::Show => Box::new(CrossValidated { inner, folds: options.folds }),
             Purpose::Score => inner,
         })
     }
@@ -84,6 +86,7 @@ impl Specification {
             ModelKind::Additive => {
                 Box::new(AdditiveLearner::new(surrogate, options, purpose, monitor)?)
             }
+            ModelKind::Points => Box::new(PointsLearner::new(cuts.clone(), options, monitor)?),
             ModelKind::Blend => {
                 Box::new(BlendLearner::new(cuts.clone(), options, purpose, monitor)?)
             }
@@ -97,6 +100,7 @@ impl fmt::Display for Specification {
             ModelKind::Linear => write!(formatter, "{} {}", self.loss, self.kernel),
             ModelKind::Additive => write!(formatter, "{} additive", self.loss),
             ModelKind::Blend => write!(formatter, "blend"),
+            ModelKind::Points => write!(formatter, "points"),
         }
     }
 }
@@ -131,7 +135,7 @@ pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Resu
             "--monotone cannot be kept by a blend or a kernel; use a linear or an additive model"
         );
         require!(
-            has_coefficients || options.l1_ratio == 0.0,
+            has_coefficients && specification.model != ModelKind::Points || options.l1_ratio == 0.0,
             "--l1-ratio needs a linear or an additive model, with no kernel; --max-columns suits any"
         );
         require!(
@@ -141,6 +145,17 @@ pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Resu
         require!(
             specification.model != ModelKind::Blend || specification.loss == Loss::Logistic,
             "a blend weighs log-odds, so its loss is logistic; leave out --loss, or use --model additive"
+        );
+        require!(
+            specification.model != ModelKind::Points || specification.loss == Loss::Logistic,
+            "a points model gives the risk at each total, so its loss is logistic; leave out --loss"
+        );
+    }
+    if let Some(lines) = options.lines {
+        require!(has(ModelKind::Points), "--lines needs --model points");
+        require!(
+            (1..=MOST_LINES).contains(&lines),
+            "--lines: {lines} is not from 1 to {MOST_LINES}"
         );
     }
     if let Some(pairs) = options.pairs {
@@ -156,7 +171,7 @@ pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Resu
     );
     require!(
         options.lambdas.is_none() || has(ModelKind::Linear) || has(ModelKind::Additive),
-        "a blend learns its own penalties; leave out --lambda"
+        "a blend or a points model learns its own penalties; leave out --lambda"
     );
     require!(options.folds >= 2, "--folds: {} is fewer than 2", options.folds);
     linear::check(options, specifications)

@@ -138,27 +138,24 @@ impl Uncertainty {
                 draws.iter().map(move |draw| match &draw.parts[place] {
                     Part::Line { slope, missing, .. } => [*slope, *missing][k],
                     Part::Grid { effects, .. } => effects[k],
+                    Part::Points { .. } => f64::NAN,
                 })
             });
             numbers.collect()
         };
         let parts = draws[0].parts.iter().enumerate().map(|(place, part)| match part {
             &Part::Line { column, origin, .. } => {
-                Loaded::Line { column, origin, loadings: loadings(place, 2) }
+                Some(Loaded::Line { column, origin, loadings: loadings(place, 2) })
             }
             Part::Grid { axes, effects } => {
-                Loaded::Grid { axes: axes.clone(), loadings: loadings(place, effects.len()) }
+                Some(Loaded::Grid { axes: axes.clone(), loadings: loadings(place, effects.len()) })
             }
+            Part::Points { .. } => None,
         });
+        let parts = parts.collect::<Option<_>>()?;
         let baseline = draws.iter().map(|draw| draw.baseline).collect();
-        Some(Self {
-            schema: draws[0].schema.clone(),
-            baseline,
-            parts: parts.collect(),
-            details,
-            omitted_variance,
-        })
-        .filter(Self::is_intact)
+        Some(Self { schema: draws[0].schema.clone(), baseline, parts, details, omitted_variance })
+            .filter(Self::is_intact)
     }
 
     /// An unseen category is scored as an average one, and may differ as much as the known ones do.

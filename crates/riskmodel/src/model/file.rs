@@ -20,10 +20,11 @@ use crate::kinds::Kind;
 use crate::kinds::additive::Additive;
 use crate::kinds::blend::Blend;
 use crate::kinds::linear::Linear;
+use crate::kinds::points::Points;
 use crate::kinds::uncertainty::Uncertainty;
 use crate::{Error, Result};
 
-const FORMAT: u64 = 5;
+const FORMAT: u64 = 6;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,6 +42,9 @@ struct ModelFile {
     additive: Option<Box<Additive>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     blend: Option<Box<Blend>>,
+    /// Since format 6.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    points: Option<Box<Points>>,
     // The rest are since format 3.
     #[serde(default)]
     reading: Reading,
@@ -90,6 +94,7 @@ impl RiskModel {
             model: None,
             additive: None,
             blend: None,
+            points: None,
             reading,
             profile,
             sampling,
@@ -106,6 +111,7 @@ impl RiskModel {
             }
             Kind::Additive(additive) => file.additive = Some(additive),
             Kind::Blend(blend) => file.blend = Some(blend),
+            Kind::Points(points) => file.points = Some(points),
         }
         // Nobody reads thousands of trees, and indenting them would triple the file.
         let write =
@@ -138,6 +144,7 @@ impl RiskModel {
             model,
             additive,
             blend,
+            points,
             mut reading,
             profile,
             sampling,
@@ -146,15 +153,16 @@ impl RiskModel {
             horizon,
             uncertainty,
         } = serde_json::from_str(text).map_err(damaged)?;
-        let kind = match (preparation, model, additive, blend) {
-            (Some(preparation), Some(model), None, None) => {
+        let kind = match (preparation, model, additive, blend, points) {
+            (Some(preparation), Some(model), None, None, None) => {
                 Kind::Linear(Box::new(Linear::new(preparation, model)))
             }
-            (None, None, Some(additive), None) => Kind::Additive(additive),
-            (None, None, None, Some(blend)) => Kind::Blend(blend),
+            (None, None, Some(additive), None, None) => Kind::Additive(additive),
+            (None, None, None, Some(blend), None) => Kind::Blend(blend),
+            (None, None, None, None, Some(points)) => Kind::Points(points),
             _ => {
                 return Err(damaged(
-                    "it needs `preparation` and `model`, or `additive`, or `blend`",
+                    "it needs `preparation` and `model`, or one of `additive`, `blend` and `points`",
                 ));
             }
         };

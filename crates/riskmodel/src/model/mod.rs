@@ -66,6 +66,7 @@ impl RiskModel {
             Kind::Linear(_) => ModelKind::Linear,
             Kind::Additive(_) => ModelKind::Additive,
             Kind::Blend(_) => ModelKind::Blend,
+            Kind::Points(_) => ModelKind::Points,
         }
     }
 

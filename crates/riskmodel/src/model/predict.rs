@@ -92,7 +92,7 @@ impl<'a> Scoring<'a> {
     pub fn with_intervals(mut self) -> Result<Self> {
         let model = self.model;
         require!(
-            model.kind.formula().is_some(),
+            model.kind.formula().is_some() && model.kind.points().is_none(),
             "only a linear or an additive model, with no kernel, gives intervals; fit with --model additive --loss logistic"
         );
         require!(

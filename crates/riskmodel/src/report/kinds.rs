@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use lmcore::Kernel;
 use readout::short_number;
 
-use super::{ReportFigure, additive, blend, coefficient_path, linear};
+use super::{ReportFigure, additive, blend, coefficient_path, linear, points};
 use crate::kinds::Kind;
 use crate::model::RiskModel;
 
@@ -38,11 +38,15 @@ pub(super) fn shape(kind: &Kind) -> String {
             )
         }
         Kind::Blend(_) => "blend of an additive model, boosted trees and an RBF fit".into(),
+        Kind::Points(card) => match card.lines.len() {
+            1 => "a card of 1 line".into(),
+            count => format!("a card of {count} lines"),
+        },
     }
 }
 
 /// As text for a terminal.
-pub(crate) fn findings(RiskModel { kind, training, reading, .. }: &RiskModel) -> String {
+pub(crate) fn findings(whole @ RiskModel { kind, training, reading, .. }: &RiskModel) -> String {
     match kind {
         Kind::Linear(model) => linear::coefficient_table(model, training, &reading.codebook),
         Kind::Additive(model) => format!(
@@ -50,6 +54,7 @@ pub(crate) fn findings(RiskModel { kind, training, reading, .. }: &RiskModel) ->
             additive::ranking_table(model)
         ),
         Kind::Blend(model) => blend::findings(model),
+        Kind::Points(card) => points::findings(whole, card),
     }
 }
 
@@ -77,5 +82,6 @@ pub(super) fn figures(
             path.into_iter().chain(additive::all(model, codebook, uncertainty.as_ref())).collect()
         }
         Kind::Blend(model) => blend::figures(model),
+        Kind::Points(_) => Vec::new(),
     }
 }

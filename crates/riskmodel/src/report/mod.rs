@@ -15,6 +15,7 @@ mod linear;
 mod opening;
 mod page;
 pub(crate) mod plots;
+pub(crate) mod points;
 pub(crate) mod sections;
 pub(crate) mod tables;
 

@@ -72,10 +72,13 @@ pub(crate) fn headline(model: &RiskModel, assessment: &Assessment) -> String {
     )
 }
 
-pub(crate) fn model_lines(model: &RiskModel) -> [String; 3] {
+pub(crate) fn model_lines(model: &RiskModel) -> Vec<String> {
     let training = &model.training;
     let shape = super::kinds::shape(&model.kind);
     let cuts = cuts::listed(model.surrogate().cuts());
+    if model.kind() == ModelKind::Points {
+        return vec![format!("Model: {shape}; cuts {cuts}.")];
+    }
     let chosen = match &training.tuning {
         None => "as given".into(),
         Some(tuning) if tuning.curve.is_empty() => {
@@ -94,7 +97,7 @@ pub(crate) fn model_lines(model: &RiskModel) -> [String; 3] {
     let fit = if model.kind() == ModelKind::Blend { "additive member's fit" } else { "fit" };
     let certified =
         if training.status == Status::Converged { "converged" } else { "is NOT certified" };
-    [
+    vec![
         format!("Model: {} loss, {shape}; cuts {cuts}.", model.surrogate().loss()),
         format!("λ = {}{penalty}, {chosen}.", lambda),
         format!(

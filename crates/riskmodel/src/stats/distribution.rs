@@ -102,6 +102,12 @@ impl Distribution {
         }
     }
 
+    /// The neighbouring values on either side of `limit`, which itself may count as the lower one.
+    pub fn gap(&self, limit: f64, is_lower: bool) -> Option<[f64; 2]> {
+        let above = self.values.partition_point(|&own| own < limit || is_lower && own == limit);
+        Some([self.values[above.checked_sub(1)?], *self.values.get(above)?])
+    }
+
     /// The value after one of its own.
     pub fn next_above(&self, value: f64) -> Option<f64> {
         self.values.get(self.values.partition_point(|&other| other <= value)).copied()

@@ -3,3 +3,4 @@
 pub(crate) mod distribution;
 pub(crate) mod links;
 pub(crate) mod logistic;
+pub(crate) mod round_numbers;

@@ -39,8 +39,8 @@ pub struct Lineup {
 pub struct Comparison {
     /// At least one.
     pub contenders: Vec<Contender>,
-    /// For every pair that differs in the loss alone or in the shape alone, and for a blend against
-    /// each of the others.
+    /// For every pair that differs in the loss alone or in the shape alone, and for a blend or a
+    /// points model against each of the others.
     pub differences: Vec<Difference>,
     pub(crate) usage: Usage,
     pub(crate) folds: usize,
@@ -99,7 +99,7 @@ impl Lineup {
             self.losses.iter().all(|&loss| loss == Loss::Logistic)
                 || has(ModelKind::Linear)
                 || has(ModelKind::Additive),
-            "a blend's loss is logistic; leave out --loss, or compare it with another kind"
+            "the loss of a blend or a points model is logistic; leave out --loss, or compare it with another kind"
         );
         kinds::check(options, &self.specifications(options))
     }
@@ -118,7 +118,7 @@ impl Lineup {
         let mut specifications = Vec::new();
         for model in given_or(&self.models, &[ModelKind::Linear]) {
             let kernels = if model == ModelKind::Linear { &kernels } else { &usual[..1] };
-            let losses = if model == ModelKind::Blend { &[Loss::Logistic][..] } else { &losses };
+            let losses = if model.is_logistic() { &[Loss::Logistic][..] } else { &losses };
             for &kernel in kernels {
                 specifications.extend(losses.iter().map(|&loss| Specification {
                     model,
@@ -239,6 +239,7 @@ fn neighbours(specifications: &[Specification]) -> impl Iterator<Item = (usize, 
         let [first, second] = [specifications[first], specifications[second]];
         first.loss == second.loss
             || (first.model, first.kernel) == (second.model, second.kernel)
-            || [first.model, second.model].contains(&ModelKind::Blend)
+            || first.model.is_logistic()
+            || second.model.is_logistic()
     })
 }

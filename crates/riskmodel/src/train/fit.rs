@@ -5,7 +5,7 @@ use crate::data::cases::{Case, base_rate};
 use crate::data::cuts;
 use crate::data::cuts::CutChoice;
 use crate::data::directions::Directions;
-use crate::data::options::Options;
+use crate::data::options::{ModelKind, Options};
 use crate::data::reading::Reading;
 use crate::data::training::{TrainingData, Usage, cleaned};
 use crate::kinds::{Kind, Learnt, Purpose, Solution, Specification, Validation, scores};
@@ -60,6 +60,9 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let bound = scorer.bind(table)?;
     monitor.warn_of(table, scorer.note().into_iter().chain(bound.tally(&rows).sentences()));
     solution.warn_if_uncertified(monitor);
+    if let Some(finding) = kind.points().and_then(|card| card.unreached_groups()) {
+        monitor.warn(format!("{finding}; try other --cuts, or more --lines"));
+    }
 
     let own_scores = scores(&*bound, table, &rows, monitor)?;
 
@@ -157,8 +160,10 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         uncertainty,
     };
     let auto_cuts = options.cuts == CutChoice::Auto;
-    let offered_columns =
-        (options.max_columns.is_some() || options.l1_ratio > 0.0).then(|| study.column_count());
+    let offered_columns = (options.max_columns.is_some()
+        || options.l1_ratio > 0.0
+        || options.model == ModelKind::Points)
+        .then(|| study.column_count());
     let directions = data.directions.clone();
     let source = table.source().into();
     Ok(Fitted {

@@ -40,8 +40,8 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
         "--gamma: a path has one value; `lmc fit` tunes over several"
     );
     require!(
-        options.model != ModelKind::Blend,
-        "a blend has no single λ, so it has no path; use --model linear or additive"
+        !options.model.is_logistic(),
+        "a blend or a points model has no single λ, so it has no path; use --model linear or additive"
     );
     let options = &options.with_weights_of(table, monitor);
     let table = &*cleaned(table, options, monitor)?.0;

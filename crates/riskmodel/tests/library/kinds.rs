@@ -1,10 +1,10 @@
-//! What the additive model and the blend must both do.
+//! What every kind that makes its own features must do.
 
 use riskmodel::{Column, CutChoice, Error, ModelKind, Monitor, RiskModel};
 
 use crate::data::*;
 
-const KINDS: [ModelKind; 2] = [ModelKind::Additive, ModelKind::Blend];
+const KINDS: [ModelKind; 3] = [ModelKind::Additive, ModelKind::Blend, ModelKind::Points];
 
 /// With categories and missing numbers.
 fn mixed(rows: usize) -> Vec<Column> {

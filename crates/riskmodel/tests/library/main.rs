@@ -14,4 +14,5 @@ mod laws;
 mod layers;
 mod monotone;
 mod options;
+mod points;
 mod workflow;

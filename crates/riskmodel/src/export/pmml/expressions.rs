@@ -54,6 +54,21 @@ pub(super) fn effect(own: &Effect, inputs: &[Input]) -> Element {
             let line = apply("*", [constant(slope), apply("-", [value.clone(), constant(origin)])]);
             apply("if", [apply("isMissing", [value]), constant(missing), line])
         }
+        Effect::Steps { column, steps, last, missing } => {
+            let value = field(&inputs[*column].name);
+            let present = steps.iter().rev().fold(constant(*last), |otherwise, step| {
+                let test = if step.is_inclusive { "lessOrEqual" } else { "lessThan" };
+                apply(
+                    "if",
+                    [
+                        apply(test, [value.clone(), constant(step.limit)]),
+                        constant(step.effect),
+                        otherwise,
+                    ],
+                )
+            });
+            apply("if", [apply("isMissing", [value]), constant(*missing), present])
+        }
         Effect::Curve { column, knots, missing } => {
             let name = &inputs[*column].name;
             let heights =

@@ -19,19 +19,29 @@ use crate::report::tables::model_lines;
 
 /// The field that the regression predicts, which `score` repeats.
 const TARGET: &str = "sum_of_effects";
+const TOTAL: &str = "sum_of_points";
 
 impl RiskModel {
-    /// A PMML 4.4 document for a linear or an additive model.
+    /// A PMML 4.4 document for a linear, additive or points model.
     ///
     /// Its outputs are `score`, `risk_group`, any rule's `ruled_out` or `ruled_in`, `probability` if
     /// the model has one, and `unrecognised`: empty, or a column whose category matched nothing.
     pub fn to_pmml(&self) -> Result<String> {
         let formula = self.exact_formula("PMML")?;
         let inputs = inputs(self, &formula.schema);
-        let terms = Vec::from_iter(formula.parts.iter().map(|part| {
+        let mut terms = Vec::from_iter(formula.parts.iter().map(|part| {
             let name = format!("effect({})", term_name(&formula.schema, &part.columns()));
             (name, expressions::effect(&Effect::of(part, &inputs), &inputs))
         }));
+        let (mut intercept, mut slope) = (formula.baseline, 1.0);
+        if let Some(card) = self.kind.points() {
+            // Whole points are summed first, so that equal totals have the very same score.
+            terms = vec![(
+                TOTAL.into(),
+                apply("sum", terms.into_iter().map(|term| term.1).chain([constant(0.0)])),
+            )];
+            (intercept, slope) = (card.intercept, card.slope);
+        }
         let outputs = self.pmml_outputs(&inputs);
 
         let mut taken = BTreeSet::from([TARGET.to_owned(), "score".to_owned()]);
@@ -70,11 +80,11 @@ impl RiskModel {
                     .with("feature", "transformedValue")
                     .holding([value])
             }));
-        let predictors = terms
-            .iter()
-            .map(|term| element("NumericPredictor").with("name", &term.0).with("coefficient", 1));
+        let predictors = terms.iter().map(|term| {
+            element("NumericPredictor").with("name", &term.0).with("coefficient", slope)
+        });
         let regression = element("RegressionTable")
-            .with("intercept", format!("{:?}", formula.baseline))
+            .with("intercept", format!("{intercept:?}"))
             .holding(predictors);
         let derived = element("LocalTransformations")
             .holding(inputs.iter().filter_map(|input| {
@@ -125,6 +135,7 @@ impl RiskModel {
             apply("if", [test, text(&input.name), otherwise])
         });
         outputs.push(("unrecognised", "string", unrecognised));
+        outputs.extend(self.kind.points().map(|_| ("points", "double", field(TOTAL))));
         outputs
     }
 }

@@ -17,6 +17,7 @@ use super::inputs::{Input, inputs};
 use crate::Result;
 use crate::error::require;
 use crate::kinds::formula::Formula;
+use crate::kinds::points::Points;
 use crate::model::RiskModel;
 use crate::model::explain::term_name;
 use crate::report::tables::model_lines;
@@ -86,6 +87,7 @@ impl RiskModel {
             reader(input, &format!("raw.{}", syntax.identifier(&input.name)), alias)
         }));
 
+        let card = self.kind.points();
         let mut steps = reading_steps(&readers, &aliases);
         let effects = formula.parts.iter().zip(1..).map(|(part, place)| {
             let effect = terms::expression(&Effect::of(part, &inputs), &aliases, syntax, 2);
@@ -93,14 +95,18 @@ impl RiskModel {
         });
         steps.push(Step {
             name: "effects".into(),
-            remark: "Each term's effect on the score.",
+            remark: if card.is_some() {
+                "Each column's points."
+            } else {
+                "Each term's effect on the score."
+            },
             items: effects.collect(),
         });
-        steps.push(Step {
-            name: "scores".into(),
-            remark: "The baseline plus the effects.",
-            items: vec![(None, total(&formula, syntax))],
-        });
+        let (remark, items) = match card {
+            Some(card) => ("The total, and its log-odds.", card_total(card, syntax)),
+            None => ("The baseline plus the effects.", vec![(None, total(&formula, syntax))]),
+        };
+        steps.push(Step { name: "scores".into(), remark, items });
         for (depth, step) in steps.iter_mut().enumerate() {
             step.items.push((None, unread(&readers, &inputs, depth, syntax)));
         }
@@ -188,4 +194,12 @@ fn total(formula: &Formula, syntax: Syntax) -> String {
     let names = Vec::from_iter((1..=formula.parts.len()).map(|place| format!("term{place}")));
     let runs = names.chunks(TERMS_PER_RUN).map(|run| format!("\n      + ({})", run.join(" + ")));
     syntax.double(&(number(formula.baseline) + &String::from_iter(runs))) + " AS score"
+}
+
+fn card_total(card: &Points, syntax: Syntax) -> Vec<(Option<String>, String)> {
+    let names = (1..=card.lines_by_column().count()).map(|place| format!("term{place}"));
+    let sum = Vec::from_iter(names).join(" + ");
+    let [intercept, slope] = [card.intercept, card.slope].map(number);
+    let score = syntax.double(&format!("{intercept} + {slope} * ({sum})"));
+    vec![(None, format!("{sum} AS points")), (None, score + " AS score")]
 }

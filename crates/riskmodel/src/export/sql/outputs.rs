@@ -52,6 +52,7 @@ pub(super) fn outputs(model: &RiskModel, syntax: Syntax) -> Vec<String> {
         "-- NULL, or a column whose value matched nothing and was scored as missing or unseen\n  unread AS {}",
         name("unrecognised")
     ));
+    outputs.extend(model.kind.points().map(|_| format!("points AS {}", name("points"))));
     outputs
 }
 

@@ -23,6 +23,15 @@ pub(super) fn expression(
                 format!("{slope} * ({value} - {origin})"),
             )
         }
+        Effect::Steps { column, steps, last, missing } => {
+            let value = &aliases[*column];
+            let mut cases = vec![format!("{value} IS NULL THEN {missing}")];
+            cases.extend(steps.iter().map(|step| {
+                let test = if step.is_inclusive { "<=" } else { "<" };
+                format!("{value} {test} {} THEN {}", number(step.limit), step.effect)
+            }));
+            (String::new(), cases, last.to_string())
+        }
         Effect::Levels { column, levels, otherwise } => {
             let otherwise = inner(otherwise);
             let effects = levels.iter().map(|(name, effect)| (name, inner(effect)));

@@ -140,7 +140,9 @@ impl Card {
         cases: &[Case],
         scores: &[f64],
     ) -> Result<Option<Self>> {
-        let Some(formula) = kind.formula().filter(|formula| check_size(formula).is_ok()) else {
+        // A points model is its own card.
+        let formula = kind.formula().filter(|_| kind.points().is_none());
+        let Some(formula) = formula.filter(|formula| check_size(formula).is_ok()) else {
             return Ok(None);
         };
         card(&formula, codebook, kind.scorer().surrogate(), table, cases, scores).map(Some)

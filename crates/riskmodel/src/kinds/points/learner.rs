@@ -1,0 +1,169 @@
+//! A card learns from an additive model's probabilities, and not from the labels themselves.
+
+use std::collections::BTreeSet;
+
+use lmcore::{Cuts, Loss, Status, Surrogate};
+
+use super::candidates::{BinnedColumn, Problem};
+use super::selection::Selection;
+use super::whole_points::Draft;
+use super::{Line, Points, USUAL_LINES};
+use crate::data::cases::written_out;
+use crate::data::dataset::DataSet;
+use crate::data::options::Options;
+use crate::kinds::additive::{Additive, AdditiveLearner};
+use crate::kinds::frame::{ColumnScorer, Frame};
+use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick};
+use crate::stats::links::sigmoid;
+use crate::{Monitor, Result};
+
+/// With probabilities for labels, more rows would hardly change the card.
+const MOST_ROWS: usize = 20_000;
+/// Lines are sought in the columns that matter most to the teacher.
+const MOST_COLUMNS: usize = 40;
+/// A further line must add this much to the log-likelihood of all cases.
+const LEAST_GAIN: f64 = 0.05;
+
+pub(crate) struct PointsLearner<'m> {
+    teacher: AdditiveLearner<'m>,
+    lines: usize,
+    monitor: &'m Monitor,
+}
+
+impl<'m> PointsLearner<'m> {
+    pub fn new(cuts: Cuts, options: &Options, monitor: &'m Monitor) -> Result<Self> {
+        let surrogate = Surrogate::new(Loss::Logistic, cuts);
+        let teacher = AdditiveLearner::new(surrogate, options, Purpose::Score, monitor)?;
+        Ok(Self { teacher, lines: options.lines.unwrap_or(USUAL_LINES), monitor })
+    }
+
+    /// The best lines, and then the best with one more, up to `most`.
+    fn selections(&self, problem: &Problem, cases: f64, most: usize) -> Result<Vec<Selection>> {
+        let kept = problem.columns.iter().filter(|column| column.is_kept).count();
+        let (mut selections, mut last) = (Vec::new(), Selection::new(problem));
+        while selections.len() < most {
+            self.monitor.check_cancelled()?;
+            let longer = last.clone().extended(problem).map(|longer| longer.swapped(problem));
+            let is_needed = selections.len() < kept.max(1);
+            match longer
+                .filter(|longer| is_needed || cases * (last.loss - longer.loss) > LEAST_GAIN)
+            {
+                Some(longer) => last = longer,
+                None => break,
+            }
+            selections.push(last.clone());
+        }
+        Ok(selections)
+    }
+
+    fn card(&self, frame: &Frame<'_>, problem: &Problem, selection: &Selection) -> Points {
+        let surrogate = self.surrogate().clone();
+        let draft = Draft::rounded(problem, selection);
+        let [intercept, slope] = draft.calibration(surrogate.cuts());
+
+        let place = |column: usize| problem.columns[column].place;
+        let used = BTreeSet::from_iter(draft.lines.iter().map(|line| place(line.0.column)));
+        let used = Vec::from_iter(used);
+        let mut ordered = draft.lines.clone();
+        ordered.sort_by_key(|&(choice, _)| {
+            let own = draft.lines.iter().filter(|line| line.0.column == choice.column);
+            let size: i32 = own.map(|line| line.1.abs()).sum();
+            (
+                -size,
+                place(choice.column),
+                problem.candidate(choice).bins.start,
+                problem.candidate(choice).bins.end,
+            )
+        });
+        let lines = ordered.into_iter().map(|(choice, points)| {
+            let shares = problem.answers(choice).zip(&problem.weights);
+            Line {
+                column: used.partition_point(|&other| other < place(choice.column)),
+                condition: problem.candidate(choice).condition.clone(),
+                points,
+                share: shares.map(|(yes, weight)| f64::from(yes) * weight).sum::<f64>().min(1.0),
+            }
+        });
+        let is_incomplete =
+            |&column: &usize| frame.columns[used[column]].iter().any(|value| value.is_nan());
+        Points {
+            schema: frame.schema.select(&used),
+            surrogate,
+            intercept,
+            slope,
+            lines: lines.collect(),
+            incomplete: (0..used.len()).filter(is_incomplete).collect(),
+        }
+    }
+}
+
+fn problem(frame: &Frame<'_>, teacher: &Additive) -> Problem {
+    let shares = |weights: &[f64], whole: f64| {
+        let total: f64 = weights.iter().sum();
+        Vec::from_iter(weights.iter().map(|weight| whole * weight / total))
+    };
+    // Drawn in proportion to their weights, the rows then count alike.
+    let thinned = (frame.rows() > MOST_ROWS).then(|| {
+        let members = written_out(&shares(&frame.weights, MOST_ROWS as f64), MOST_ROWS);
+        Frame { weights: vec![1.0; members.len()], ..frame.select(&members) }
+    });
+    let frame = thinned.as_ref().unwrap_or(frame);
+    let weights = shares(&frame.weights, 1.0);
+    let risks = Vec::from_iter(teacher.scores(&frame.columns).into_iter().map(sigmoid));
+
+    let mut importances = vec![0.0; frame.columns.len()];
+    for term in &teacher.terms {
+        term.axes.iter().for_each(|axis| importances[axis.column] += term.importance);
+    }
+    let mut places = Vec::from_iter(0..frame.columns.len());
+    places.sort_by(|&a, &b| importances[b].total_cmp(&importances[a]));
+    places.truncate(MOST_COLUMNS);
+    let columns = places.into_iter().map(|place| {
+        let values = &frame.columns[place];
+        match frame.categories(place) {
+            Some(count) => BinnedColumn::of_categories(place, values, count, &weights, &risks),
+            None => BinnedColumn::of_numbers(place, values, &weights, frame.signs[place]),
+        }
+    });
+    Problem { columns: columns.collect(), weights, risks }
+}
+
+impl Learner for PointsLearner<'_> {
+    fn surrogate(&self) -> &Surrogate {
+        self.teacher.surrogate()
+    }
+
+    fn steps(&self) -> usize {
+        1
+    }
+
+    fn learn(&self, study: &DataSet<'_>, _: u64, tick: Tick<'_>) -> Result<Learnt> {
+        let schema = study.schema()?;
+        let frame = Frame::new(study, &schema)?;
+        let problem = problem(&frame, &self.teacher.draft(&frame)?);
+        let selections = self.selections(&problem, frame.cases(), self.lines)?;
+        let Some(last) = selections.last() else {
+            return Err(study
+                .table
+                .error("no column varies enough to make a line of a card")
+                .into());
+        };
+        let card = self.card(&frame, &problem, last);
+        tick();
+        Ok(Learnt {
+            kind: Kind::Points(card.into()),
+            // No penalised problem is solved, so there is no gap to certify.
+            solution: Solution {
+                lambda: 0.0,
+                status: Status::Converged,
+                objective: last.loss,
+                gap: 0.0,
+                iterations: selections.len(),
+            },
+            validation: None,
+            path: None,
+            hints: Vec::new(),
+            uncertainty: None,
+        })
+    }
+}

@@ -1,0 +1,158 @@
+//! A short score: a few yes-or-no lines with whole points, whose total gives the log-odds.
+//!
+//! [`candidates`] lists the possible lines, [`selection`] chooses among them under the logistic loss,
+//! and [`whole_points`] rounds them and puts the totals in groups under the theoretical loss.
+
+mod candidates;
+pub(crate) mod condition;
+mod learner;
+mod selection;
+mod whole_points;
+
+use std::collections::BTreeSet;
+
+use lmcore::{Loss, Surrogate};
+use serde::{Deserialize, Serialize};
+use tables::{Schema, Table};
+
+use self::condition::Condition;
+pub(crate) use self::learner::PointsLearner;
+use super::additive::term::are_moderate;
+use super::frame::{ColumnScorer, Columns};
+use super::{Bound, Scorer, frame};
+use crate::Result;
+
+/// No line is worth more, either way.
+pub(crate) const MOST_POINTS: i32 = 5;
+pub(crate) const MOST_LINES: usize = 20;
+pub(crate) const USUAL_LINES: usize = 7;
+
+/// Model files hold it, so its fields are a stored format.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Points {
+    /// Only the columns that some line reads.
+    pub schema: Schema,
+    pub surrogate: Surrogate,
+    /// The log-odds at a total of 0.
+    pub intercept: f64,
+    /// The log-odds of one point. It is above 0.
+    pub slope: f64,
+    /// By column, the one with the most points first.
+    pub lines: Vec<Line>,
+    /// The columns that some training row lacked.
+    incomplete: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Line {
+    /// Its place among the schema's fields.
+    pub column: usize,
+    pub condition: Condition,
+    pub points: i32,
+    /// Of the training weight that answered yes.
+    pub share: f64,
+}
+
+/// The points of those of these lines to which a value answers yes.
+pub(crate) fn points_of(lines: &[Line], value: f64) -> i32 {
+    lines.iter().filter(|line| line.condition.holds(value)).map(|line| line.points).sum()
+}
+
+impl Points {
+    /// Exports do the same two operations, so that equal totals give the very same score.
+    pub fn score(&self, total: i32) -> f64 {
+        self.intercept + self.slope * f64::from(total)
+    }
+
+    pub fn lines_by_column(&self) -> impl Iterator<Item = &[Line]> {
+        self.lines.chunk_by(|a, b| a.column == b.column)
+    }
+
+    /// Every total that some case could have, rising.
+    pub fn totals(&self) -> Vec<i32> {
+        let totals = self.lines_by_column().fold(BTreeSet::from([0]), |totals, lines| {
+            let telling = lines.iter().flat_map(|line| match &line.condition {
+                Condition::Among(places) => places.iter().map(|&place| place as f64).collect(),
+                other => other
+                    .threshold()
+                    .map_or(Vec::new(), |at| vec![at.next_down(), at, at.next_up()]),
+            });
+            let own = telling.chain([f64::NAN]).map(|value| points_of(lines, value));
+            own.flat_map(|points| totals.iter().map(move |total| total + points)).collect()
+        });
+        Vec::from_iter(totals)
+    }
+
+    /// A sentence on the groups that no total gives, if there are any.
+    pub fn unreached_groups(&self) -> Option<String> {
+        let reached =
+            self.totals().into_iter().map(|total| self.surrogate.group(self.score(total)));
+        let reached = BTreeSet::from_iter(reached);
+        let groups =
+            (0..self.surrogate.cuts().group_count()).filter(|group| !reached.contains(group));
+        let groups = Vec::from_iter(groups.map(|group| group.to_string()));
+        (!groups.is_empty()).then(|| format!("no total reaches group {}", groups.join(" or ")))
+    }
+}
+
+impl ColumnScorer for Points {
+    fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    fn scores(&self, columns: &Columns) -> Vec<f64> {
+        let total = |row: usize| {
+            self.lines_by_column()
+                .map(|lines| points_of(lines, columns[lines[0].column][row]))
+                .sum()
+        };
+        (0..columns[0].len()).map(|row| self.score(total(row))).collect()
+    }
+
+    fn saw_missing(&self, column: usize) -> bool {
+        self.incomplete.contains(&column)
+    }
+
+    fn fate_of_missing(&self) -> &'static str {
+        " but in no training row, so they get no points for it"
+    }
+}
+
+impl Scorer for Points {
+    fn surrogate(&self) -> &Surrogate {
+        &self.surrogate
+    }
+
+    fn bind<'a>(&'a self, table: &'a Table) -> Result<Box<dyn Bound + 'a>> {
+        frame::bind(self, table)
+    }
+
+    fn validate(&self) -> Option<String> {
+        let is_sound = |line: &Line| {
+            self.schema.fields().get(line.column).is_some_and(|field| line.condition.suits(field))
+                && (-MOST_POINTS..=MOST_POINTS).contains(&line.points)
+                && (0.0..=1.0).contains(&line.share)
+        };
+        let has_scale = self.slope > 0.0
+            && are_moderate(&[self.intercept, self.slope])
+            && self.surrogate.loss() == Loss::Logistic;
+        let has_lines = (1..=MOST_LINES).contains(&self.lines.len())
+            && self.lines.iter().all(is_sound)
+            && self.lines_by_column().count() == self.schema.fields().len();
+        (!(has_scale && has_lines)).then(|| "its lines or their scale cannot be used".into())
+    }
+
+    fn usage(&self) -> (usize, Option<usize>) {
+        (self.schema.fields().len(), None)
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        self.schema.fields().iter().map(|field| field.name.as_str()).collect()
+    }
+
+    fn note(&self) -> Option<String> {
+        self.schema.note()
+    }
+}

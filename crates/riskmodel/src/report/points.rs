@@ -1,0 +1,87 @@
+//! A points model for people: its lines in words, and the risk at each total.
+
+use readout::{TextTable, short_number};
+use tables::internal::{Codebook, Scale};
+
+use super::tables::percent;
+use crate::kinds::points::condition::Condition;
+use crate::kinds::points::{Line, Points};
+use crate::model::RiskModel;
+use crate::model::predict::Prediction;
+
+/// When the line applies, such as `60 or more`, with categories as the user wrote them.
+pub(crate) fn answer(model: &Points, codebook: &Codebook, line: &Line) -> String {
+    let field = &model.schema.fields()[line.column];
+    let mut named = codebook.named_values(&field.name);
+    if codebook.coding(&field.name).is_some_and(|coding| coding.scale == Scale::ZeroOrOne) {
+        named = vec![(0.0, "0"), (1.0, "1")];
+    }
+    named.retain(|one| line.condition.holds(one.0));
+    match line.condition {
+        Condition::Among(ref places) => {
+            let names =
+                codebook.written(&field.name, field.categories.as_deref().unwrap_or_default());
+            let name =
+                |&place: &usize| if names[place].is_empty() { "(missing)" } else { &names[place] };
+            Vec::from_iter(places.iter().map(name)).join(" or ")
+        }
+        Condition::Missing => "(missing)".into(),
+        _ if !named.is_empty() => Vec::from_iter(named.iter().map(|one| one.1)).join(" or "),
+        Condition::AtLeast(limit) => format!("{limit} or more"),
+        Condition::Above(limit) => format!("over {limit}"),
+        Condition::AtMost(limit) => format!("{limit} or less"),
+        Condition::Below(limit) => format!("under {limit}"),
+    }
+}
+
+pub(crate) fn lines(model: &Points, codebook: &Codebook) -> TextTable {
+    let mut table = TextTable::new(["column", "if it is", "points"]);
+    for line in &model.lines {
+        let name = model.schema.fields()[line.column].name.clone();
+        table.push([name, answer(model, codebook, line), format!("{:+}", line.points)]);
+    }
+    table
+}
+
+/// `25% to 50%`.
+pub(crate) fn promised((low, high): (f64, f64)) -> String {
+    format!("{}% to {}%", short_number(100.0 * low), short_number(100.0 * high))
+}
+
+/// With as many digits as it takes to stay inside its group's range, and off 0 and 100%.
+pub(crate) fn risk(&Prediction { probability, p_low, p_high, .. }: &Prediction) -> String {
+    let risk = 100.0 * probability.unwrap_or(f64::NAN);
+    let mut texts = (1..=4).map(|decimals| format!("{risk:.decimals$}"));
+    let is_inside = |text: &String| {
+        text.parse().is_ok_and(|own: f64| 100.0 * p_low < own && own < 100.0 * p_high)
+    };
+    texts.find(is_inside).map_or_else(|| percent(probability), |text| text + "%")
+}
+
+pub(crate) fn totals(model: &RiskModel, card: &Points) -> TextTable {
+    let has_rules = model.guarantee.rules().next().is_some();
+    let mut table = TextTable::new(
+        ["total", "risk", "group", "promised"].into_iter().chain(has_rules.then_some("rule")),
+    );
+    for total in card.totals() {
+        let own = Prediction::new(model, card.score(total));
+        let rule = model.guarantee.rules().find(|rule| rule.covers(own.score));
+        let rule =
+            has_rules.then(|| rule.map_or(String::new(), |rule| rule.column().replace('_', " ")));
+        let cells = [
+            total.to_string(),
+            risk(&own),
+            own.group.to_string(),
+            promised((own.p_low, own.p_high)),
+        ];
+        table.push(cells.into_iter().chain(rule));
+    }
+    table
+}
+
+pub(crate) const INSTRUCTION: &str = "Add up the points of every line that applies. A missing value, or a category that is not named, gets no points unless a line says so.";
+
+pub(super) fn findings(model: &RiskModel, card: &Points) -> String {
+    let (lines, totals) = (lines(card, &model.reading.codebook), totals(model, card));
+    format!("\nThe card\n{INSTRUCTION}\n{lines}\nThe risk at each total\n{totals}")
+}
