@@ -6,8 +6,12 @@ use riskmodel::{CutChoice, Cuts, Direction, EvaluationOptions, Lambdas, ModelKin
 use crate::training::kernel_kind;
 use crate::value_error;
 
-pub(crate) const KINDS: [(&str, ModelKind); 3] =
-    [("linear", ModelKind::Linear), ("additive", ModelKind::Additive), ("blend", ModelKind::Blend)];
+pub(crate) const KINDS: [(&str, ModelKind); 4] = [
+    ("linear", ModelKind::Linear),
+    ("additive", ModelKind::Additive),
+    ("blend", ModelKind::Blend),
+    ("points", ModelKind::Points),
+];
 
 /// An attribute, with an error that names it.
 fn field<'py, T: FromPyObjectOwned<'py>>(object: &Bound<'py, PyAny>, name: &str) -> PyResult<T> {
@@ -46,6 +50,7 @@ pub(crate) fn of_fit(given: &Bound<'_, PyAny>) -> PyResult<Options> {
         };
     options.model = chosen("model", &field::<String>(given, "model")?, &KINDS)?;
     options.pairs = field(given, "pairs")?;
+    options.lines = field(given, "lines")?;
     options.loss = field::<Option<String>>(given, "loss")?
         .map(|loss| loss.parse())
         .transpose()

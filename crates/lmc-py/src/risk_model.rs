@@ -151,6 +151,9 @@ impl RiskModel {
                 PredictionField::Count(read) => {
                     PyArray1::from_iter(py, rows.map(|row| read(row) as i64)).into_any()
                 }
+                PredictionField::Total(read) => {
+                    PyArray1::from_iter(py, rows.map(|row| i64::from(read(row)))).into_any()
+                }
                 PredictionField::Flag(read) => PyArray1::from_iter(py, rows.map(read)).into_any(),
             };
             columns.set_item(name, values)?;

@@ -21,7 +21,7 @@ impl Line<'_> {
         self.raw(zmij::Buffer::new().format(value));
     }
 
-    pub fn count(&mut self, value: usize) {
+    pub fn count(&mut self, value: impl itoa::Integer) {
         self.raw(itoa::Buffer::new().format(value));
     }
 

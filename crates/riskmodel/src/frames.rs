@@ -26,6 +26,9 @@ impl RiskModel {
                     PredictionField::Count(read) => {
                         Column::new(name, Vec::from_iter(rows.map(|row| read(row) as i64)))
                     }
+                    PredictionField::Total(read) => {
+                        Column::new(name, Vec::from_iter(rows.map(|row| i64::from(read(row)))))
+                    }
                     PredictionField::Flag(read) => {
                         Column::new(name, Vec::from_iter(rows.map(read)))
                     }

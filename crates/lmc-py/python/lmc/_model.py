@@ -44,7 +44,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    model : "linear", "additive" or "blend"
+    model : "linear", "additive", "blend" or "points"
     cuts : rising probabilities, or "auto" for the base rate's odds times 1/3, 1 and 3
     reject : a cost d, for the cuts d and 1 − d
     positive : the outcome, or several, whose risk is wanted; None for `classes_[1]`
@@ -58,9 +58,10 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     weights, sampling_weights : a column of counts, or one of survey weights
     prevalence : the population's share of positive cases, for a case-control sample
     standardize : whether a linear model's features are scaled to variance 1
-    loss : None for "piecewise", or in a blend "logistic"; "exponential", "squared_hinge", "dwd"
+    loss : "piecewise", "logistic", "exponential", "squared_hinge" or "dwd"; None for the first, or
+        in a blend or a points model the second
     kernel, gamma, degree : "linear", "rbf" or "poly"; one γ or several to tune; the degree
-    pairs : the most pairs in an additive model
+    pairs, lines : the most pairs in an additive model, and the most lines in a points model
     l1_ratio, max_columns : the lasso's share of the penalty, and the most columns to use
     monotone : a dict from columns to "up" or "down"
     alpha : the command's --lambda: a penalty, or several to tune over
@@ -82,6 +83,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     time: str | None = None
     horizon: float | None = None
     competing: Any = None
+    lines: int | None = None
 
     def __init__(
         self,
@@ -108,6 +110,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         gamma: ArrayLike | None = None,
         degree: int | None = None,
         pairs: int | None = None,
+        lines: int | None = None,
         l1_ratio: float = 0.0,
         max_columns: int | None = None,
         monotone: Mapping[str, str] | None = None,
@@ -126,6 +129,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         self.prevalence, self.standardize = prevalence, standardize
         self.loss, self.kernel, self.gamma, self.degree = loss, kernel, gamma, degree
         self.pairs, self.l1_ratio, self.max_columns = pairs, l1_ratio, max_columns
+        self.lines = lines
         self.monotone, self.alpha, self.folds, self.seed = monotone, alpha, folds, seed
         self.tolerance, self.cache, self.n_jobs = tolerance, cache, n_jobs
 
@@ -270,7 +274,11 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         columns = self._predict(X)
         return np.column_stack([columns["p_low"], columns["p_high"]])
 
-    @available_if(lambda self: self.model == "blend" or _core.estimates_probability(str(self.loss)))
+    @available_if(
+        lambda self: (
+            self.model in ("blend", "points") or _core.estimates_probability(str(self.loss))
+        )
+    )
     def predict_proba(self, X: Any) -> Floats:
         """Each class's probability. The piecewise loss estimates none, so it lacks this method."""
         risks = self._predict(X)["probability"]

@@ -49,7 +49,8 @@ fn write(prediction: &Prediction, fields: &[PredictionField], line: &mut Line<'_
         match field {
             PredictionField::Number(read) => line.number(read(prediction)),
             PredictionField::Count(read) => line.count(read(prediction)),
-            PredictionField::Flag(read) => line.count(read(prediction).into()),
+            PredictionField::Total(read) => line.count(read(prediction)),
+            PredictionField::Flag(read) => line.count(u8::from(read(prediction))),
         }
     }
 }

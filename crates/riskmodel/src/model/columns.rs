@@ -10,13 +10,15 @@ pub enum PredictionField {
     Number(fn(&Prediction) -> f64),
     /// A group.
     Count(fn(&Prediction) -> usize),
+    /// A total of points.
+    Total(fn(&Prediction) -> i32),
     /// Whether a rule covers the row.
     Flag(fn(&Prediction) -> bool),
 }
 
 /// The columns that this model's predictions have, in order.
 pub fn prediction_columns(model: &RiskModel) -> Vec<(&'static str, PredictionField)> {
-    use PredictionField::{Count, Flag, Number};
+    use PredictionField::{Count, Flag, Number, Total};
     let mut columns = vec![
         ("score", Number(|row| row.score)),
         ("group", Count(|row| row.group)),
@@ -31,6 +33,9 @@ pub fn prediction_columns(model: &RiskModel) -> Vec<(&'static str, PredictionFie
     }
     if let Some(rule) = &model.guarantee.rule_in {
         columns.push((rule.column(), Flag(|row| row.ruled_in == Some(true))));
+    }
+    if model.kind.points().is_some() {
+        columns.push(("points", Total(|row| row.points.unwrap_or(0))));
     }
     columns
 }

@@ -33,6 +33,8 @@ pub struct Prediction {
     pub score_interval: Option<(f64, f64)>,
     /// The same for the probability.
     pub probability_interval: Option<(f64, f64)>,
+    /// The total, of a points model.
+    pub points: Option<i32>,
 }
 
 impl Prediction {
@@ -51,6 +53,7 @@ impl Prediction {
             ruled_in: covers(&model.guarantee.rule_in),
             score_interval: None,
             probability_interval: None,
+            points: model.kind.points().map(|card| card.total(score)),
         }
     }
 }

@@ -66,6 +66,11 @@ impl Points {
         self.intercept + self.slope * f64::from(total)
     }
 
+    /// The total that has this score.
+    pub fn total(&self, score: f64) -> i32 {
+        ((score - self.intercept) / self.slope).round() as i32
+    }
+
     pub fn lines_by_column(&self) -> impl Iterator<Item = &[Line]> {
         self.lines.chunk_by(|a, b| a.column == b.column)
     }
