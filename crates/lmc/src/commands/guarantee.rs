@@ -1,5 +1,5 @@
 use anyhow::Result;
-use riskmodel::{GuaranteeOptions, Promise, RiskModel};
+use riskmodel::{GuaranteeOptions, ModelKind, Promise, RiskModel};
 
 use crate::arguments::GuaranteeArguments;
 use crate::console::monitor;
@@ -21,5 +21,8 @@ pub(crate) fn guarantee(arguments: &GuaranteeArguments) -> Result<()> {
     let table = arguments.outcomes.read(&arguments.source, &model)?;
     let model = model.with_guarantee(&table, &options, &monitor())?;
     runkit::write_whole(&arguments.output, model.to_json())?;
+    if model.kind() == ModelKind::Points {
+        runkit::print(format!("{}\n\n", model.points()?.cost()))?;
+    }
     runkit::print(format!("{}\nSaved {}\n", model.guarantee(), arguments.output.display()))
 }

@@ -28,12 +28,19 @@ pub(crate) struct Card {
 /// A column's table, or a pair's.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Item {
+pub(crate) struct Item<T = usize> {
     pub columns: Vec<String>,
     /// The labels along each column.
     pub bands: Vec<Vec<String>>,
     /// The last column runs fastest.
-    pub points: Vec<usize>,
+    pub points: Vec<T>,
+}
+
+impl<T> Item<T> {
+    pub fn map<U>(&self, change: impl Fn(&T) -> U) -> Item<U> {
+        let points = self.points.iter().map(change).collect();
+        Item { columns: self.columns.clone(), bands: self.bands.clone(), points }
+    }
 }
 
 /// The totals that give one group.

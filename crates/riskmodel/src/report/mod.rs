@@ -40,3 +40,11 @@ impl ReportFigure {
         Self { heading: heading.into(), note: reason.into(), figure: None }
     }
 }
+
+/// `status = dead by months = 36`.
+pub(crate) fn outcome_title(model: &crate::model::RiskModel) -> String {
+    let by =
+        model.horizon().map_or(String::new(), |own| format!(" by {} = {}", own.time, own.horizon));
+    let positives = Vec::from_iter(model.labels.of_class(true)).join(" or ");
+    format!("{} = {positives}{by}", model.labels.column)
+}

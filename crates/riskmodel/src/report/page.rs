@@ -1,6 +1,6 @@
 //! The report: one HTML file with no scripts and nothing to fetch.
 
-use super::{ReportFigure, html, opening, plots, sections, tables};
+use super::{ReportFigure, html, opening, plots, points, sections, tables};
 use crate::Result;
 use crate::data::cases::Case;
 use crate::model::RiskModel;
@@ -56,16 +56,20 @@ impl Page<'_> {
                 .map(ToString::to_string),
         );
         body += &html::section("The model", &html::paragraphs("lead", lines), "");
+        if let Some(card) = model.kind.points() {
+            let lines = html::table(&points::lines(card, &model.reading.codebook));
+            body += &html::section("The card", &lines, points::INSTRUCTION);
+            let note = card
+                .unreached_groups()
+                .map_or(String::new(), |finding| format!("On this card, {finding}."));
+            body += &html::section(
+                "The risk at each total",
+                &html::table(&points::totals(model, card)),
+                &note,
+            );
+        }
         body += &grid(&super::kinds::figures(model))?;
-        let by = model
-            .horizon()
-            .map_or(String::new(), |own| format!(" by {} = {}", own.time, own.horizon));
-        let positives = Vec::from_iter(model.labels.of_class(true)).join(" or ");
-        Ok(html::document(
-            &format!("Risk groups for {} = {positives}{by}", model.labels.column),
-            "",
-            &body,
-        ))
+        Ok(html::document(&format!("Risk groups for {}", super::outcome_title(model)), "", &body))
     }
 
     fn plots(&self, Checked { assessment, scores, cases, .. }: Checked<'_>) -> Vec<ReportFigure> {

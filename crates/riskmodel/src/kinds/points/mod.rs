@@ -71,6 +71,16 @@ impl Points {
         ((score - self.intercept) / self.slope).round() as i32
     }
 
+    /// A threshold with the same totals below it, or with `is_below` false above it, that lies
+    /// halfway between two of them. No rounding of a score can then cross it.
+    pub fn between_totals(&self, threshold: f64, is_below: bool) -> f64 {
+        let farthest = MOST_POINTS * MOST_LINES as i32 + 1;
+        let nearest = self.total(threshold).clamp(-farthest, farthest);
+        let own = self.score(nearest);
+        let is_under = own < threshold || own == threshold && !is_below;
+        own + self.slope * if is_under { 0.5 } else { -0.5 }
+    }
+
     pub fn lines_by_column(&self) -> impl Iterator<Item = &[Line]> {
         self.lines.chunk_by(|a, b| a.column == b.column)
     }

@@ -92,7 +92,11 @@ impl RiskModel {
                 require_population(&labelled, &counts, promise).at(table.source())?;
             }
             let counted = losses::at_their_worst(promise, scores, cases, &counts).into_iter();
-            let threshold = search::threshold(promise, options.confidence, counted).at(&place)?;
+            let mut threshold =
+                search::threshold(promise, options.confidence, counted).at(&place)?;
+            if let Some(card) = self.kind.points() {
+                threshold = card.between_totals(threshold, promise.rules_out());
+            }
             let rule = Rule {
                 promise,
                 confidence: options.confidence,

@@ -1,0 +1,159 @@
+//! Cards of points: a model rounded, or a points model as it is.
+
+mod sheet;
+
+use readout::TextTable;
+
+use self::sheet::{Sheet, Terms};
+use crate::kinds::points::Points;
+use crate::model::RiskModel;
+use crate::model::card::{Card, Item, check_size};
+use crate::report::points::{self, promised};
+use crate::{Error, Result};
+
+const INSTRUCTION: &str =
+    "Take the points from one line of each table, add them up, and find the total.";
+
+/// The outcome of [`RiskModel::points`].
+#[derive(Debug, Clone, Copy)]
+pub struct PointsCard<'m> {
+    model: &'m RiskModel,
+    form: Form<'m>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Form<'m> {
+    Rounded(&'m Card),
+    Exact(&'m Points),
+}
+
+fn stretch(least: i64, most: i64) -> String {
+    if least == most { least.to_string() } else { format!("{least} to {most}") }
+}
+
+impl PointsCard<'_> {
+    /// What rounding costs, in a few sentences. Of a points model, that it costs nothing, and which
+    /// totals its rules cover.
+    pub fn cost(&self) -> String {
+        self.sheet().note
+    }
+
+    /// Its points, and a table from totals to groups.
+    pub fn to_markdown(&self) -> String {
+        self.sheet().to_markdown()
+    }
+
+    /// One page with no scripts and nothing to fetch.
+    pub fn to_html(&self) -> String {
+        self.sheet().to_html()
+    }
+
+    /// Rows whose `kind` is `points`, then `group` with the totals in `value`, then a `note`.
+    pub fn to_csv(&self) -> String {
+        self.sheet().to_csv()
+    }
+
+    fn sheet(&self) -> Sheet<'_> {
+        match self.form {
+            Form::Rounded(card) => rounded(self.model, card),
+            Form::Exact(card) => exact(self.model, card),
+        }
+    }
+}
+
+fn tier_table(model: &RiskModel, tiers: &[(String, usize)]) -> TextTable {
+    let mut table = TextTable::new(["total", "group", "risk"]);
+    for (totals, group) in tiers {
+        table.push([
+            totals.clone(),
+            group.to_string(),
+            promised(model.surrogate().cuts().interval(*group)),
+        ]);
+    }
+    table
+}
+
+/// The note on a card that moves so many rows, and has this loss. `cause` opens it.
+fn cost(model: &RiskModel, card: &Card, cause: &str, changed_rows: usize, loss: f64) -> String {
+    let Card { rows, model_loss, .. } = *card;
+    let share = 100.0 * changed_rows as f64 / rows as f64;
+    let known = if model.horizon().is_some() { " of known outcome" } else { "" };
+    let mut cost = format!(
+        "{cause} moves {changed_rows} of the {rows} training rows{known} ({share:.1}%) to another group, \
+         and takes their theoretical loss from {model_loss:.4} to {loss:.4}."
+    );
+    if card.items.iter().any(|item| item.columns.len() > 1) {
+        cost += " For a card without two-way tables, fit with --pairs 0.";
+    }
+    if model.guarantee.rules().next().is_some() {
+        cost += " The model's guarantee does not hold for the card.";
+    }
+    cost
+}
+
+fn rounded<'m>(model: &'m RiskModel, card: &Card) -> Sheet<'m> {
+    let tiers =
+        card.tiers.iter().map(|tier| (stretch(tier.least as i64, tier.most as i64), tier.group));
+    let tiers = Vec::from_iter(tiers);
+    Sheet {
+        model,
+        instruction: INSTRUCTION.into(),
+        terms: Terms::Tables(
+            card.items.iter().map(|item| item.map(|&points| points as i64)).collect(),
+        ),
+        totals: tier_table(model, &tiers),
+        tiers,
+        note: cost(model, card, "Rounding", card.changed_rows, card.card_loss),
+    }
+}
+
+/// Each line as an item with one band.
+fn lines(model: &RiskModel, card: &Points, points: impl Fn(i32) -> i64) -> Terms {
+    let items = card.lines.iter().map(|line| Item {
+        columns: vec![card.schema.fields()[line.column].name.clone()],
+        bands: vec![vec![points::answer(card, &model.reading.codebook, line)]],
+        points: vec![points(line.points)],
+    });
+    Terms::Lines(items.collect())
+}
+
+fn exact<'m>(model: &'m RiskModel, card: &Points) -> Sheet<'m> {
+    let (totals, group) = (card.totals(), |total| model.surrogate().group(card.score(total)));
+    let tiers = totals.chunk_by(|&a, &b| group(a) == group(b));
+    let tiers = tiers.map(|run| (stretch(run[0].into(), run[run.len() - 1].into()), group(run[0])));
+    let mut note = "The card is the model, so nothing is lost by rounding.".to_string();
+    note.extend(card.unreached_groups().map(|finding| format!(" On this card, {finding}.")));
+    for rule in model.guarantee.rules() {
+        let nearest = |by: f64| card.total(rule.threshold + by * card.slope / 4.0);
+        note += &match rule.promise.rules_out() {
+            true => format!(" Its guarantee rules out totals of {} or less.", nearest(-1.0)),
+            false => format!(" Its guarantee rules in totals of {} or more.", nearest(1.0)),
+        };
+    }
+    Sheet {
+        model,
+        instruction: points::INSTRUCTION.into(),
+        terms: lines(model, card, i64::from),
+        totals: points::totals(model, card),
+        tiers: tiers.collect(),
+        note,
+    }
+}
+
+impl RiskModel {
+    /// Its card, if it is a points model, or a linear or additive one of up to 30 columns.
+    pub fn points(&self) -> Result<PointsCard<'_>> {
+        if let Some(card) = self.kind.points() {
+            return Ok(PointsCard { model: self, form: Form::Exact(card) });
+        }
+        check_size(&self.exact_formula("points")?)?;
+        let card = self.card.as_ref().ok_or_else(too_old)?;
+        Ok(PointsCard { model: self, form: Form::Rounded(card) })
+    }
+}
+
+fn too_old() -> Error {
+    Error::Invalid(
+        "a card is made from the training rows, and this older model has none; refit it".into(),
+    )
+}

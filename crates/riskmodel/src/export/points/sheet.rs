@@ -1,0 +1,203 @@
+//! A card as Markdown, CSV or a page to print.
+
+use readout::{TextTable, csv_text};
+
+use crate::model::RiskModel;
+use crate::model::card::Item;
+use crate::report::html;
+
+const STYLE: &str = ".card { columns: 15rem; column-gap: 1.5rem; }\n\
+    .card section { padding-top: .6rem; } .card h2 { margin: 0; font-size: 1em; }\n\
+    .card table { width: 100%; margin: .1rem 0; } .card th, .card td { padding: .08rem .4rem; }\n\
+    .pairs { columns: 22rem; }\n\
+    @media print { .card { columns: 3; font-size: 8.5pt; } .pairs { columns: 2; font-size: 7.5pt; } }\n";
+
+/// What a card shows, in any format.
+pub(super) struct Sheet<'m> {
+    pub model: &'m RiskModel,
+    pub instruction: String,
+    pub terms: Terms,
+    /// From totals to risks and groups.
+    pub totals: TextTable,
+    /// The totals that give each group.
+    pub tiers: Vec<(String, usize)>,
+    pub note: String,
+}
+
+pub(super) enum Terms {
+    /// Of each, one band applies.
+    Tables(Vec<Item<i64>>),
+    /// Each has one band, which applies or does not.
+    Lines(Vec<Item<i64>>),
+}
+
+impl Item<i64> {
+    fn table(&self) -> TextTable {
+        let mut table = match self.bands.get(1) {
+            Some(across) => TextTable::new(
+                [&format!("{} ↓ {} →", self.columns[0], self.columns[1])].into_iter().chain(across),
+            ),
+            None => TextTable::new(["value", "points"]),
+        };
+        for (band, points) in
+            self.bands[0].iter().zip(self.points.chunks(self.points.len() / self.bands[0].len()))
+        {
+            table.push([band.clone()].into_iter().chain(points.iter().map(i64::to_string)));
+        }
+        table
+    }
+}
+
+fn line_table(lines: &[Item<i64>]) -> TextTable {
+    let mut table = TextTable::new(["column", "if it is", "points"]);
+    lines.iter().for_each(|line| {
+        table.push([&line.columns[0], &line.bands[0][0], &format!("{:+}", line.points[0])])
+    });
+    table
+}
+
+/// Text that no Markdown reader takes for markup.
+fn markdown_text(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match character {
+            '<' | '>' | '&' => escaped += &html::escape(&character.to_string()),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' | '!' => {
+                escaped.extend(['\\', character])
+            }
+            _ => escaped.push(if character.is_control() { ' ' } else { character }),
+        }
+    }
+    escaped
+}
+
+fn markdown_section(heading: &str, table: &TextTable) -> String {
+    let line = |cells: &Vec<String>| {
+        format!(
+            "| {} |\n",
+            Vec::from_iter(cells.iter().map(|cell| markdown_text(cell))).join(" | ")
+        )
+    };
+    let rule = String::from_iter(
+        (0..table.rows()[0].len())
+            .map(|column| if table.is_numeric(column) { "|--:" } else { "|---" }),
+    );
+    let (header, body) =
+        (line(&table.rows()[0]), String::from_iter(table.rows()[1..].iter().map(line)));
+    format!("## {}\n\n{header}{rule}|\n{body}\n", markdown_text(heading))
+}
+
+impl Sheet<'_> {
+    fn title(&self) -> String {
+        format!("Points for {}", crate::report::outcome_title(self.model))
+    }
+
+    pub fn to_markdown(&self) -> String {
+        let terms = match &self.terms {
+            Terms::Tables(items) => items
+                .iter()
+                .map(|item| markdown_section(&item.columns.join(" × "), &item.table()))
+                .collect(),
+            Terms::Lines(lines) => markdown_section("Lines", &line_table(lines)),
+        };
+        let (title, totals) =
+            (markdown_text(&self.title()), markdown_section("Total", &self.totals));
+        format!(
+            "# {title}\n\n{}\n\n{terms}{totals}{}\n",
+            markdown_text(&self.instruction),
+            self.note
+        )
+    }
+
+    pub fn to_html(&self) -> String {
+        let terms = match &self.terms {
+            Terms::Tables(items) => {
+                let [single, pairs] = [1, 2].map(|sides| {
+                    let items = items.iter().filter(|item| item.columns.len() == sides);
+                    String::from_iter(items.map(|item| {
+                        html::section(&item.columns.join(" × "), &html::table(&item.table()), "")
+                    }))
+                });
+                format!(
+                    "<div class=\"card\">\n{single}</div>\n<div class=\"card pairs\">\n{pairs}</div>\n"
+                )
+            }
+            Terms::Lines(lines) => html::section("Lines", &html::table(&line_table(lines)), ""),
+        };
+        let totals = html::section("Total", &html::table(&self.totals), &self.note);
+        let body = html::paragraphs("lead", [&self.instruction]) + &terms + &totals;
+        html::document(&self.title(), STYLE, &body)
+    }
+
+    pub fn to_csv(&self) -> String {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let mut write = |cells: [&str; 9]| {
+            writer
+                .write_record(cells.map(|cell| csv_text(cell).into_owned()))
+                .expect("memory takes any row");
+        };
+        write([
+            "kind",
+            "column",
+            "value",
+            "second_column",
+            "second_value",
+            "points",
+            "group",
+            "p_low",
+            "p_high",
+        ]);
+        let (Terms::Tables(items) | Terms::Lines(items)) = &self.terms;
+        for Item { columns, bands, points } in items {
+            let width = points.len() / bands[0].len();
+            for (cell, points) in points.iter().enumerate() {
+                let [second, across] =
+                    bands.get(1).map_or(["", ""], |across| [&columns[1], &across[cell % width]]);
+                write([
+                    "points",
+                    &columns[0],
+                    &bands[0][cell / width],
+                    second,
+                    across,
+                    &points.to_string(),
+                    "",
+                    "",
+                    "",
+                ]);
+            }
+        }
+        for (totals, group) in &self.tiers {
+            let (low, high) = self.model.surrogate().cuts().interval(*group);
+            write([
+                "group",
+                "",
+                totals,
+                "",
+                "",
+                "",
+                &group.to_string(),
+                &low.to_string(),
+                &high.to_string(),
+            ]);
+        }
+        if let Some(card) = self.model.kind.points() {
+            for total in card.totals() {
+                let (score, surrogate) = (card.score(total), self.model.surrogate());
+                let risk = surrogate.probability(score).unwrap_or(f64::NAN).to_string();
+                write([
+                    "risk",
+                    "",
+                    &risk,
+                    "",
+                    "",
+                    &total.to_string(),
+                    &surrogate.group(score).to_string(),
+                    "",
+                    "",
+                ]);
+            }
+        }
+        write(["note", "", &self.note, "", "", "", "", "", ""]);
+        String::from_utf8_lossy(&writer.into_inner().expect("memory takes any row")).into_owned()
+    }
+}
