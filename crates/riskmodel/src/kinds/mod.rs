@@ -63,6 +63,8 @@ pub(crate) struct Learnt {
     pub path: Option<CoefficientPath>,
     /// On a grid that may have been too narrow.
     pub hints: Vec<String>,
+    /// Of a points model that is to be shown: the cards of 1, 2, … lines at most.
+    pub other_lengths: Vec<Kind>,
     /// Of an additive model that is to be shown.
     pub uncertainty: Option<uncertainty::Uncertainty>,
 }
@@ -89,12 +91,21 @@ pub(crate) struct Validation {
     pub uncertified: usize,
     /// Whether it has only the cases of one fold, which were enough.
     pub is_one_fold: bool,
+    /// The same scores from each of [`Learnt::other_lengths`].
+    pub other_lengths: Vec<Vec<f64>>,
 }
 
 impl Validation {
     pub fn of_one_fold(held_out: &DataSet<'_>, scores: Vec<f64>, uncertified: usize) -> Self {
         let cases = held_out.cases().into();
-        Self { cases, scores, curve: Vec::new(), uncertified, is_one_fold: true }
+        Self {
+            cases,
+            scores,
+            curve: Vec::new(),
+            uncertified,
+            is_one_fold: true,
+            other_lengths: Vec::new(),
+        }
     }
 }
 

@@ -15,6 +15,7 @@ pub(crate) struct NestedScores {
     pub scores: Vec<f64>,
     /// How many of the folds' final fits were not certified.
     pub uncertified: usize,
+    pub other_lengths: Vec<Vec<f64>>,
 }
 
 /// Adds out-of-fold scores to a learner that has none to show.
@@ -54,15 +55,32 @@ impl DataSet<'_> {
     ) -> Result<Validation> {
         if let Some([training, held_out]) = self.held_out_share(count, seed)? {
             let learnt = learner.learn(&training, seed, tick)?;
-            let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
             let uncertified = usize::from(!learnt.solution.is_certified());
-            return Ok(Validation::of_one_fold(&held_out, scores, uncertified));
+            let mut other_lengths = held_out.scores_of(&learnt)?;
+            let scores = other_lengths.remove(0);
+            return Ok(Validation {
+                other_lengths,
+                ..Validation::of_one_fold(&held_out, scores, uncertified)
+            });
         }
         let (dealt, folds) = self.dealt(count, seed)?;
-        let NestedScores { scores, uncertified } =
+        let NestedScores { scores, uncertified, other_lengths } =
             dealt.nested_scores(learner, &folds, seed, tick)?;
         let cases = dealt.cases().into();
-        Ok(Validation { cases, scores, curve: Vec::new(), uncertified, is_one_fold: false })
+        Ok(Validation {
+            cases,
+            scores,
+            curve: Vec::new(),
+            uncertified,
+            is_one_fold: false,
+            other_lengths,
+        })
+    }
+
+    /// By the model, and then by each of its other lengths.
+    fn scores_of(&self, learnt: &Learnt) -> Result<Vec<Vec<f64>>> {
+        let kinds = [&learnt.kind].into_iter().chain(&learnt.other_lengths);
+        kinds.map(|kind| kind.scorer().bind(self.table)?.scores(&self.rows())).collect()
     }
     pub(crate) fn nested_scores(
         &self,
@@ -80,14 +98,17 @@ impl DataSet<'_> {
                 let learnt = learner
                     .learn(&training, seed, tick)
                     .at("inside one fold of the nested cross-validation")?;
-                let scores = learnt.kind.scorer().bind(self.table)?.scores(&held_out.rows())?;
-                Ok((scores, learnt.solution))
+                Ok((held_out.scores_of(&learnt)?, learnt.solution))
             });
             for (scores, solution) in results.collect::<Result<Vec<_>>>()? {
                 by_fold.push(scores);
                 uncertified += usize::from(!solution.is_certified());
             }
         }
-        Ok(NestedScores { scores: outer.in_row_order(&by_fold)?, uncertified })
+        let joined = (0..by_fold[0].len()).map(|model| {
+            outer.in_row_order(&Vec::from_iter(by_fold.iter().map(|fold| fold[model].clone())))
+        });
+        let mut other_lengths = joined.collect::<Result<Vec<_>, _>>()?;
+        Ok(NestedScores { scores: other_lengths.remove(0), uncertified, other_lengths })
     }
 }

@@ -60,7 +60,9 @@ impl Specification {
         if options.time.is_none() && self.model != ModelKind::Points {
             return self.learner_of_labels(options, cuts, study, purpose, monitor);
         }
-        let mut inner = self.learner_of_labels(options, cuts, study, Purpose::Score, monitor)?;
+        // A points learner never validates itself, but makes other lengths if it is to be shown.
+        let own = if self.model == ModelKind::Points { purpose } else { Purpose::Score };
+        let mut inner = self.learner_of_labels(options, cuts, study, own, monitor)?;
         if options.time.is_some() {
             inner = Box::new(HorizonLearner { inner, monitor });
         }
@@ -86,7 +88,9 @@ impl Specification {
             ModelKind::Additive => {
                 Box::new(AdditiveLearner::new(surrogate, options, purpose, monitor)?)
             }
-            ModelKind::Points => Box::new(PointsLearner::new(cuts.clone(), options, monitor)?),
+            ModelKind::Points => {
+                Box::new(PointsLearner::new(cuts.clone(), options, purpose, monitor)?)
+            }
             ModelKind::Blend => {
                 Box::new(BlendLearner::new(cuts.clone(), options, purpose, monitor)?)
             }

@@ -53,4 +53,7 @@ pub(crate) struct TuningRecord {
     /// Whether only the first fold was scored. Since format 5.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub one_fold: bool,
+    /// Of a points model: each most number of lines, with its out-of-fold loss. Since format 6.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub losses_by_lines: Vec<(usize, f64)>,
 }

@@ -82,6 +82,6 @@ pub(super) fn figures(
             path.into_iter().chain(additive::all(model, codebook, uncertainty.as_ref())).collect()
         }
         Kind::Blend(model) => blend::figures(model),
-        Kind::Points(_) => Vec::new(),
+        Kind::Points(card) => points::lengths(card, training).into_iter().collect(),
     }
 }

@@ -1,13 +1,18 @@
 //! A points model for people: its lines in words, and the risk at each total.
 
+use charts::theme::{BLUE, INK};
+use charts::{Axis, Marker, Pen, Plot};
 use readout::{TextTable, short_number};
 use tables::internal::{Codebook, Scale};
 
+use super::ReportFigure;
+use super::plots::{HEIGHT, alone};
 use super::tables::percent;
 use crate::kinds::points::condition::Condition;
 use crate::kinds::points::{Line, Points};
 use crate::model::RiskModel;
 use crate::model::predict::Prediction;
+use crate::model::records::TrainingRecord;
 
 /// When the line applies, such as `60 or more`, with categories as the user wrote them.
 pub(crate) fn answer(model: &Points, codebook: &Codebook, line: &Line) -> String {
@@ -83,5 +88,29 @@ pub(crate) const INSTRUCTION: &str = "Add up the points of every line that appli
 
 pub(super) fn findings(model: &RiskModel, card: &Points) -> String {
     let (lines, totals) = (lines(card, &model.reading.codebook), totals(model, card));
-    format!("\nThe card\n{INSTRUCTION}\n{lines}\nThe risk at each total\n{totals}")
+    let losses = model.training.tuning.iter().flat_map(|tuning| &tuning.losses_by_lines);
+    let mut lengths = TextTable::new(
+        ["lines".into()].into_iter().chain(losses.clone().map(|one| one.0.to_string())),
+    );
+    lengths.push(["loss".into()].into_iter().chain(losses.map(|one| format!("{:.4}", one.1))));
+    format!(
+        "\nThe card\n{INSTRUCTION}\n{lines}\nThe risk at each total\n{totals}\n\
+         The out-of-fold loss of cards of other lengths\n{lengths}"
+    )
+}
+
+pub(super) fn lengths(card: &Points, training: &TrainingRecord) -> Option<ReportFigure> {
+    let losses = &training.tuning.as_ref()?.losses_by_lines;
+    let ticks = losses.iter().map(|one| (one.0 as f64, one.0.to_string()));
+    let x = Axis::linear(
+        "Lines, at most",
+        (losses.first()?.0 as f64 - 0.5, losses.last()?.0 as f64 + 0.5),
+    );
+    let y = Axis::around("Out-of-fold theoretical loss", losses.iter().map(|one| one.1));
+    let mut plot = Plot::new("", x.with_ticks(ticks), y);
+    plot.vertical("This card", Pen::new(INK).width(1.0).dashed(), card.lines.len() as f64);
+    let pen = Pen::new(BLUE).marker(Marker::Dot, 3.0);
+    plot.line_with_points("", pen, losses.iter().map(|one| (one.0 as f64, one.1)));
+    let note = "Each card was learnt afresh in every fold. Take the fewest lines beyond which the loss levels off: small dips are chance.";
+    Some(ReportFigure::new("Loss against the number of lines", note, alone(plot, HEIGHT)))
 }

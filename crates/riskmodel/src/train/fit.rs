@@ -14,7 +14,7 @@ use crate::model::guarantee::Guarantee;
 use crate::model::profile::{Profile, group_shares};
 use crate::model::records::{Roles, TrainingRecord, TuningRecord};
 use crate::model::{RiskModel, overlap};
-use crate::validation::assessment::Assessment;
+use crate::validation::assessment::{Assessment, mean_loss};
 use crate::{Monitor, Result};
 
 /// A new model, and how it fared. It displays as `lmc fit` prints it.
@@ -51,7 +51,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let learner = specification.learner(options, &cuts, &study, Purpose::Show, monitor)?;
 
     let task = monitor.begin("cross-validation", learner.steps());
-    let Learnt { kind, solution, validation, path, hints, mut uncertainty } =
+    let Learnt { kind, solution, validation, path, hints, mut uncertainty, .. } =
         learner.learn(&study, options.seed, &|| task.tick())?;
     drop(task);
 
@@ -88,7 +88,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let mut out_of_fold = None;
     let mut tuning = None;
     let (cases, scores) = match validation {
-        Some(Validation { cases, scores, curve, uncertified, is_one_fold }) => {
+        Some(Validation { cases, scores, curve, uncertified, is_one_fold, other_lengths }) => {
             if uncertified > 0 {
                 monitor.warn(format!(
                     "{uncertified} of the cross-validation's fits are not certified"
@@ -107,6 +107,9 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
                 out_of_fold_loss,
                 curve,
                 one_fold: is_one_fold,
+                losses_by_lines: (1..)
+                    .zip(other_lengths.iter().map(|own| mean_loss(surrogate, own, &cases)))
+                    .collect(),
             });
             out_of_fold = Some(assessment);
             (cases, scores)

@@ -220,6 +220,7 @@ impl<'m> AdditiveLearner<'m> {
                 curve,
                 uncertified: best.uncertified,
                 is_one_fold: false,
+                other_lengths: Vec::new(),
             },
             place,
         ))
@@ -267,6 +268,7 @@ impl Learner for AdditiveLearner<'_> {
                 validation,
                 path: None,
                 hints: Vec::new(),
+                other_lengths: Vec::new(),
             });
         }
         // The folds share the grid of all cases.
@@ -292,6 +294,7 @@ impl Learner for AdditiveLearner<'_> {
             validation,
             path,
             hints: Vec::new(),
+            other_lengths: Vec::new(),
             uncertainty: None,
         })
     }

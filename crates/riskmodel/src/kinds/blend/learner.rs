@@ -249,6 +249,7 @@ impl Learner for BlendLearner<'_> {
                 validation,
                 path: None,
                 hints: Vec::new(),
+                other_lengths: Vec::new(),
                 uncertainty: None,
             });
         }
@@ -283,6 +284,7 @@ impl Learner for BlendLearner<'_> {
                     curve: Vec::new(),
                     uncertified: 0,
                     is_one_fold: false,
+                    other_lengths: Vec::new(),
                 })
             }
             Purpose::Show => Some(self.nested(study, seed, tick)?),
@@ -290,6 +292,14 @@ impl Learner for BlendLearner<'_> {
         tick();
 
         let kind = Kind::Blend(Box::new(Blend { weights, additive, forest, rbf }));
-        Ok(Learnt { kind, solution, validation, path: None, hints: Vec::new(), uncertainty: None })
+        Ok(Learnt {
+            kind,
+            solution,
+            validation,
+            path: None,
+            hints: Vec::new(),
+            other_lengths: Vec::new(),
+            uncertainty: None,
+        })
     }
 }

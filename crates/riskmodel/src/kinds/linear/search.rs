@@ -58,6 +58,7 @@ impl Search {
             curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
             uncertified: tuning.trials.iter().map(|trial| trial.uncertified).sum(),
             is_one_fold: false,
+            other_lengths: Vec::new(),
         };
         Ok((tuning.best, validation))
     }
@@ -181,6 +182,14 @@ impl Learner for Search {
         tick();
         let solution = Solution::of(&fit);
         let kind = Kind::Linear(Box::new(Linear::new(preparation, fit.model)));
-        Ok(Learnt { kind, solution, validation, path, hints, uncertainty: None })
+        Ok(Learnt {
+            kind,
+            solution,
+            validation,
+            path,
+            hints,
+            other_lengths: Vec::new(),
+            uncertainty: None,
+        })
     }
 }

@@ -7,7 +7,7 @@ use lmcore::{Cuts, Loss, Status, Surrogate};
 use super::candidates::{BinnedColumn, Problem};
 use super::selection::Selection;
 use super::whole_points::Draft;
-use super::{Line, Points, USUAL_LINES};
+use super::{Line, MOST_LINES, Points, USUAL_LINES};
 use crate::data::cases::written_out;
 use crate::data::dataset::DataSet;
 use crate::data::options::Options;
@@ -24,17 +24,31 @@ const MOST_COLUMNS: usize = 40;
 /// A further line must add this much to the log-likelihood of all cases.
 const LEAST_GAIN: f64 = 0.05;
 
+const FURTHER_LINES: usize = 3;
+
 pub(crate) struct PointsLearner<'m> {
     teacher: AdditiveLearner<'m>,
     lines: usize,
+    /// Cards of up to so many lines are made too, for a user to choose among.
+    longest_shown: usize,
     monitor: &'m Monitor,
 }
 
 impl<'m> PointsLearner<'m> {
-    pub fn new(cuts: Cuts, options: &Options, monitor: &'m Monitor) -> Result<Self> {
+    pub fn new(
+        cuts: Cuts,
+        options: &Options,
+        purpose: Purpose,
+        monitor: &'m Monitor,
+    ) -> Result<Self> {
         let surrogate = Surrogate::new(Loss::Logistic, cuts);
         let teacher = AdditiveLearner::new(surrogate, options, Purpose::Score, monitor)?;
-        Ok(Self { teacher, lines: options.lines.unwrap_or(USUAL_LINES), monitor })
+        let lines = options.lines.unwrap_or(USUAL_LINES);
+        let longest_shown = match purpose {
+            Purpose::Show => (lines.max(USUAL_LINES) + FURTHER_LINES).min(MOST_LINES),
+            Purpose::Score => 0,
+        };
+        Ok(Self { teacher, lines, longest_shown, monitor })
     }
 
     /// The best lines, and then the best with one more, up to `most`.
@@ -141,24 +155,27 @@ impl Learner for PointsLearner<'_> {
         let schema = study.schema()?;
         let frame = Frame::new(study, &schema)?;
         let problem = problem(&frame, &self.teacher.draft(&frame)?);
-        let selections = self.selections(&problem, frame.cases(), self.lines)?;
-        let Some(last) = selections.last() else {
+        let selections =
+            self.selections(&problem, frame.cases(), self.lines.max(self.longest_shown))?;
+        let of_length = |most: usize| selections[..most.min(selections.len())].last();
+        let Some(last) = of_length(self.lines) else {
             return Err(study
                 .table
                 .error("no column varies enough to make a line of a card")
                 .into());
         };
-        let card = self.card(&frame, &problem, last);
+        let card = |selection| Kind::Points(self.card(&frame, &problem, selection).into());
         tick();
         Ok(Learnt {
-            kind: Kind::Points(card.into()),
+            kind: card(last),
+            other_lengths: (1..=self.longest_shown).filter_map(of_length).map(card).collect(),
             // No penalised problem is solved, so there is no gap to certify.
             solution: Solution {
                 lambda: 0.0,
                 status: Status::Converged,
                 objective: last.loss,
                 gap: 0.0,
-                iterations: selections.len(),
+                iterations: last.lines.len(),
             },
             validation: None,
             path: None,

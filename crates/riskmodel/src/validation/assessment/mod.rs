@@ -110,6 +110,13 @@ pub(crate) fn losses(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> V
         .collect()
 }
 
+/// The theoretical loss without its interval, allowing for any cases that were lost.
+pub(crate) fn mean_loss(surrogate: &Surrogate, scores: &[f64], cases: &[Case]) -> f64 {
+    let known = follow_up::observed(scores, cases);
+    let losses = losses(surrogate, &known.pick(scores), &known.cases);
+    SamplingDesign::new(&known.cases, false).mean(|k| losses[k]).value
+}
+
 impl Assessment {
     pub(crate) fn new(
         surrogate: &Surrogate,
