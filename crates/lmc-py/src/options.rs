@@ -51,6 +51,7 @@ pub(crate) fn of_fit(given: &Bound<'_, PyAny>) -> PyResult<Options> {
     options.model = chosen("model", &field::<String>(given, "model")?, &KINDS)?;
     options.pairs = field(given, "pairs")?;
     options.lines = field(given, "lines")?;
+    options.keep = field(given, "keep")?;
     options.loss = field::<Option<String>>(given, "loss")?
         .map(|loss| loss.parse())
         .transpose()

@@ -80,6 +80,7 @@ impl Training {
         };
         options.pairs = self.pairs;
         options.lines = self.lines;
+        options.keep = self.keep.clone();
         options.l1_ratio = self.l1_ratio.0;
         options.max_columns = self.max_columns;
         options.monotone = self.monotone.iter().flat_map(|word| word.0.clone()).collect();

@@ -63,6 +63,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     kernel, gamma, degree : "linear", "rbf" or "poly"; one γ or several to tune; the degree
     pairs, lines : the most pairs in an additive model, and the most lines in a points model
     l1_ratio, max_columns : the lasso's share of the penalty, and the most columns to use
+    keep : columns that those two, or a points model, may not leave out
     monotone : a dict from columns to "up" or "down"
     alpha : the command's --lambda: a penalty, or several to tune over
     folds, seed : of the cross-validation
@@ -84,6 +85,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     horizon: float | None = None
     competing: Any = None
     lines: int | None = None
+    keep: Any = None
 
     def __init__(
         self,
@@ -113,6 +115,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         lines: int | None = None,
         l1_ratio: float = 0.0,
         max_columns: int | None = None,
+        keep: Any = None,
         monotone: Mapping[str, str] | None = None,
         alpha: ArrayLike | None = None,
         folds: int = 5,
@@ -129,7 +132,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         self.prevalence, self.standardize = prevalence, standardize
         self.loss, self.kernel, self.gamma, self.degree = loss, kernel, gamma, degree
         self.pairs, self.l1_ratio, self.max_columns = pairs, l1_ratio, max_columns
-        self.lines = lines
+        self.lines, self.keep = lines, keep
         self.monotone, self.alpha, self.folds, self.seed = monotone, alpha, folds, seed
         self.tolerance, self.cache, self.n_jobs = tolerance, cache, n_jobs
 

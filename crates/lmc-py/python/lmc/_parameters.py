@@ -38,7 +38,7 @@ def texts(values: Any) -> list[str]:
 
 def fit_options(parameters: dict[str, Any], **replaced: Any) -> SimpleNamespace:
     options = SimpleNamespace(**{**parameters, **replaced})
-    for name in ["positive", "competing", "missing", "drop", "categorical"]:
+    for name in ["positive", "competing", "missing", "drop", "categorical", "keep"]:
         setattr(options, name, texts(getattr(options, name)))
     is_auto = isinstance(options.cuts, str) and options.cuts == "auto"
     options.cuts = None if is_auto else _inputs.numbers("cuts", options.cuts)

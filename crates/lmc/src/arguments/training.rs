@@ -177,6 +177,9 @@ pub(crate) struct Training {
     /// Uses at most this many of the table's columns
     #[arg(long, value_name = "N", help_heading = "Model")]
     pub max_columns: Option<usize>,
+    /// Columns that a points model, --max-columns or --l1-ratio may not leave out
+    #[arg(long, value_name = "COL", num_args = 1.., help_heading = "Model")]
+    pub keep: Vec<String>,
     /// Columns against whose direction the score never moves, such as age:up exercise:down
     #[arg(long, value_name = "COL:up|down", num_args = 1.., value_parser = directed, help_heading = "Model")]
     pub monotone: Vec<Directed>,

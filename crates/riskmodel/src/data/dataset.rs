@@ -27,6 +27,8 @@ pub struct DataSet<'t> {
     /// Whether features that are mostly 0 are kept so.
     sparse: bool,
     pub(crate) directions: Directions,
+    /// The headers of the columns that no choice may leave out.
+    pub(crate) kept: Vec<String>,
     limit: Option<Arc<dyn ColumnChoice + 't>>,
     cases: Vec<Case>,
     /// The columns that the limit leaves, once these cases have chosen them.
@@ -83,6 +85,7 @@ impl<'t> DataSet<'t> {
             standardize,
             sparse: false,
             directions: Directions::default(),
+            kept: Vec::new(),
             limit: None,
             cases,
             chosen: OnceLock::new(),
@@ -95,6 +98,7 @@ impl<'t> DataSet<'t> {
         Self {
             features: self.features.clone(),
             directions: self.directions.clone(),
+            kept: self.kept.clone(),
             limit: self.limit.clone(),
             cases,
             chosen: OnceLock::new(),

@@ -8,6 +8,8 @@ use super::directions::Direction;
 use super::sampling::Sampling;
 use crate::Monitor;
 
+pub(crate) const USUAL_LINES: usize = 7;
+
 /// The kinds of score.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -118,6 +120,8 @@ pub struct Options {
     pub l1_ratio: f64,
     /// The most columns that the model may read. Default: none, for all.
     pub max_columns: Option<usize>,
+    /// Columns that a points model, `max_columns` or an L1 penalty may not leave out.
+    pub keep: Vec<String>,
     /// Columns of numbers against whose direction the score may never move.
     pub monotone: Vec<(String, Direction)>,
 
@@ -164,6 +168,7 @@ impl Options {
             degree: None,
             l1_ratio: 0.0,
             max_columns: None,
+            keep: Vec::new(),
             monotone: Vec::new(),
             lambdas: None,
             folds: 5,

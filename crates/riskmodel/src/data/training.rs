@@ -1,7 +1,7 @@
 //! The part of a table that `fit`, `compare` and `path` learn from.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use tables::internal::{Codebook, Request};
 use tables::{Classes, Features, Table, Tally};
@@ -11,7 +11,8 @@ use super::checks;
 use super::dataset::DataSet;
 use super::directions::Directions;
 use super::horizon::{FollowUpCounts, Horizon, unnamed_time};
-use super::options::{ModelKind, Options};
+use super::options::{ModelKind, Options, USUAL_LINES};
+use crate::error::require;
 use crate::{Monitor, Result};
 
 pub(crate) struct TrainingData<'t> {
@@ -22,6 +23,8 @@ pub(crate) struct TrainingData<'t> {
     cases: Vec<Case>,
     standardize: bool,
     pub directions: Directions,
+    /// The headers that `--keep` names.
+    pub kept: Vec<String>,
 }
 
 /// The rows, columns and labels that were used.
@@ -135,6 +138,7 @@ impl<'t> TrainingData<'t> {
         monitor.warn_of(table, options.sampling().remark());
         let directions = Directions::new(&options.monotone, table, &features)?;
         Ok(Self {
+            kept: kept_columns(table, &features, options)?,
             table,
             classes,
             horizon,
@@ -149,6 +153,7 @@ impl<'t> TrainingData<'t> {
         let mut study =
             DataSet::new(self.table, &self.features, self.cases.clone(), self.standardize);
         study.directions = self.directions.clone();
+        study.kept = self.kept.clone();
         study
     }
 
@@ -170,6 +175,24 @@ impl<'t> TrainingData<'t> {
             classes: self.classes.clone(),
         }
     }
+}
+
+fn kept_columns(table: &Table, features: &Features<'_>, options: &Options) -> Result<Vec<String>> {
+    let mut kept = BTreeSet::new();
+    for name in column_list(table, &options.keep) {
+        let name = table.column(name)?.name();
+        require!(
+            features.columns().any(|own| own.0 == name),
+            "--keep: column {name:?} is not among the features"
+        );
+        kept.insert(name.to_string());
+    }
+    let lines = options.lines.or((options.model == ModelKind::Points).then_some(USUAL_LINES));
+    for (flag, most) in [("--max-columns", options.max_columns), ("--lines", lines)] {
+        let (count, most) = (kept.len(), most.unwrap_or(usize::MAX));
+        require!(count <= most, "--keep names {count} columns, and {flag} allows only {most}");
+    }
+    Ok(Vec::from_iter(kept))
 }
 
 /// `a,b` means two columns, unless one has that very name.

@@ -17,6 +17,8 @@ pub(crate) struct Frame<'s> {
     pub columns: Vec<Vec<f64>>,
     /// That each column's coefficients must have.
     pub signs: Vec<Sign>,
+    /// Whether each column must stay in the model.
+    pub kept: Vec<bool>,
     pub labels: Vec<bool>,
     pub weights: Vec<f64>,
     /// How many rows each case would be, were its count written out.
@@ -32,6 +34,7 @@ impl<'s> Frame<'s> {
             schema,
             columns: gather(schema, &schema.cells(study.table)?, &study.rows()),
             signs: schema.fields().iter().map(|field| study.directions.sign(&field.name)).collect(),
+            kept: schema.fields().iter().map(|field| study.kept.contains(&field.name)).collect(),
             labels: study.each(|case| case.positive),
             weights: study.each(|case| case.weight),
             repeats: repeats(study.cases()),
@@ -66,6 +69,7 @@ impl<'s> Frame<'s> {
             schema: self.schema,
             columns: self.columns.iter().map(|column| pick(column, members)).collect(),
             signs: self.signs.clone(),
+            kept: self.kept.clone(),
             labels: pick(&self.labels, members),
             weights: pick(&self.weights, members),
             repeats: pick(&self.repeats, members),

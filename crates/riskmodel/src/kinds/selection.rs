@@ -77,6 +77,11 @@ impl Limit<'_> {
             }
         }
         let mut columns = Vec::from_iter(preparation.column_names().zip(sizes));
+        for (name, size) in &mut columns {
+            if study.kept.iter().any(|kept| kept == name) {
+                *size = f64::INFINITY;
+            }
+        }
         columns.sort_by(|a, b| b.1.total_cmp(&a.1));
         let used = columns.iter().filter(|column| column.1 > 0.0).count();
         Ok(columns.into_iter().take(used.clamp(1, count)).map(|column| column.0.into()).collect())

@@ -155,6 +155,13 @@ pub(crate) fn check(options: &Options, specifications: &[Specification]) -> Resu
             "a points model gives the risk at each total, so its loss is logistic; leave out --loss"
         );
     }
+    require!(
+        options.keep.is_empty()
+            || has(ModelKind::Points)
+            || options.max_columns.is_some()
+            || options.l1_ratio > 0.0,
+        "--keep needs --model points, --max-columns or --l1-ratio; otherwise every column is kept"
+    );
     if let Some(lines) = options.lines {
         require!(has(ModelKind::Points), "--lines needs --model points");
         require!(

@@ -60,6 +60,9 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let bound = scorer.bind(table)?;
     monitor.warn_of(table, scorer.note().into_iter().chain(bound.tally(&rows).sentences()));
     solution.warn_if_uncertified(monitor);
+    for name in data.kept.iter().filter(|name| !scorer.columns().contains(&name.as_str())) {
+        monitor.warn(format!("--keep: column {name:?} has no effect at all on these rows, so the model does not read it"));
+    }
     if let Some(finding) = kind.points().and_then(|card| card.unreached_groups()) {
         monitor.warn(format!("{finding}; try other --cuts, or more --lines"));
     }
@@ -109,6 +112,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
                 one_fold: is_one_fold,
                 losses_by_lines: (1..)
                     .zip(other_lengths.iter().map(|own| mean_loss(surrogate, own, &cases)))
+                    .skip(data.kept.len().saturating_sub(1))
                     .collect(),
             });
             out_of_fold = Some(assessment);

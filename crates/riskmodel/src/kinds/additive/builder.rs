@@ -92,10 +92,14 @@ impl<'f> Builder<'f> {
         Ok(builder)
     }
 
-    /// The places of the `keep` curves that the fit can least do without.
+    /// The places of the `keep` curves that the fit can least do without, or may not lose.
     pub fn survivors(&self, keep: usize) -> Vec<usize> {
-        let features = |block: &Block| block.shapes.iter().map(|shape| shape.0).collect();
-        self.evidence.survivors(&Vec::from_iter(self.blocks.iter().map(features)), keep)
+        let (kept, open): (Vec<_>, Vec<_>) =
+            (0..self.blocks.len()).partition(|&k| self.frame.kept[self.blocks[k].owner()]);
+        let features = |&k: &usize| self.blocks[k].shapes.iter().map(|shape| shape.0).collect();
+        let sets = Vec::from_iter(open.iter().map(features));
+        let others = self.evidence.survivors(&sets, keep.saturating_sub(kept.len()));
+        kept.into_iter().chain(others.into_iter().map(|k| open[k])).collect()
     }
 
     fn new(frame: &'f Frame<'f>, bases: &[Basis]) -> Self {

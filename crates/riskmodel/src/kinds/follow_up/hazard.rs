@@ -136,6 +136,7 @@ fn chances(
         schema: &schema,
         columns: columns.chain([each(&|one| one.period as f64)]).collect(),
         signs: vec![Sign::Free; schema.fields().len()],
+        kept: vec![false; schema.fields().len()],
         has_subjects: cases.has_subjects,
         labels: exposures.iter().map(|one| one.label).collect(),
         weights,

@@ -7,10 +7,10 @@ use lmcore::{Cuts, Loss, Status, Surrogate};
 use super::candidates::{BinnedColumn, Problem};
 use super::selection::Selection;
 use super::whole_points::Draft;
-use super::{Line, MOST_LINES, Points, USUAL_LINES};
+use super::{Line, MOST_LINES, Points};
 use crate::data::cases::written_out;
 use crate::data::dataset::DataSet;
-use crate::data::options::Options;
+use crate::data::options::{Options, USUAL_LINES};
 use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::frame::{ColumnScorer, Frame};
 use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick};
@@ -130,14 +130,18 @@ fn problem(frame: &Frame<'_>, teacher: &Additive) -> Problem {
         term.axes.iter().for_each(|axis| importances[axis.column] += term.importance);
     }
     let mut places = Vec::from_iter(0..frame.columns.len());
-    places.sort_by(|&a, &b| importances[b].total_cmp(&importances[a]));
+    places.sort_by(|&a, &b| {
+        frame.kept[b].cmp(&frame.kept[a]).then(importances[b].total_cmp(&importances[a]))
+    });
     places.truncate(MOST_COLUMNS);
     let columns = places.into_iter().map(|place| {
         let values = &frame.columns[place];
-        match frame.categories(place) {
+        let mut column = match frame.categories(place) {
             Some(count) => BinnedColumn::of_categories(place, values, count, &weights, &risks),
             None => BinnedColumn::of_numbers(place, values, &weights, frame.signs[place]),
-        }
+        };
+        column.is_kept = frame.kept[place] && !column.candidates.is_empty();
+        column
     });
     Problem { columns: columns.collect(), weights, risks }
 }

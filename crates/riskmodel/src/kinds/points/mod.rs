@@ -25,7 +25,6 @@ use crate::Result;
 /// No line is worth more, either way.
 pub(crate) const MOST_POINTS: i32 = 5;
 pub(crate) const MOST_LINES: usize = 20;
-pub(crate) const USUAL_LINES: usize = 7;
 
 /// Model files hold it, so its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]
