@@ -68,6 +68,14 @@ impl Model {
         Ok(Self(StoredModel { feature_count: features.len(), coefficients, ..self.0.clone() }))
     }
 
+    /// The same with another intercept, and each coefficient times the factor for its place.
+    #[doc(hidden)]
+    pub fn rescaled(mut self, intercept: f64, factor: impl Fn(usize) -> f64) -> Self {
+        self.0.intercept = intercept;
+        self.0.coefficients.iter_mut().enumerate().for_each(|(place, own)| *own *= factor(place));
+        self
+    }
+
     /// The training rows that a kernel model keeps, each with its coefficient. None if linear.
     pub fn support(&self) -> impl ExactSizeIterator<Item = (&[f64], f64)> {
         self.0.support_rows.iter().map(Vec::as_slice).zip(self.0.coefficients.iter().copied())

@@ -18,6 +18,10 @@ use crate::error::Placed;
 const LEAST_HELD_OUT: f64 = 2_000.0;
 const LEAST_HELD_OUT_RARER: f64 = 300.0;
 
+/// Under an L1 penalty a kept column's features are stretched by this, which leaves them next to no
+/// penalty. It is a power of two, so undoing it is exact.
+pub(crate) const KEPT_STRETCH: f64 = 1_024.0;
+
 /// Cases to learn from, and the columns that describe them.
 #[derive(Debug, Clone)]
 pub struct DataSet<'t> {
@@ -237,12 +241,32 @@ impl<'t> DataSet<'t> {
 
     /// These cases as the solver sees them.
     pub fn sample(&self, preparation: &Preparation) -> Result<Sample<'static>> {
+        self.stretched_sample(preparation, &[])
+    }
+
+    /// For each feature under this L1 ratio, or for none if all would be 1.
+    pub(crate) fn stretches(&self, preparation: &Preparation, l1_ratio: f64) -> Vec<f64> {
+        let columns = preparation.column_names().zip(preparation.widths());
+        let stretch =
+            |name: &str| if self.kept.iter().any(|kept| kept == name) { KEPT_STRETCH } else { 1.0 };
+        let columns = columns.filter(|_| l1_ratio > 0.0 && !self.kept.is_empty());
+        columns.flat_map(|(name, width)| vec![stretch(name); width]).collect()
+    }
+
+    pub(crate) fn stretched_sample(
+        &self,
+        preparation: &Preparation,
+        stretches: &[f64],
+    ) -> Result<Sample<'static>> {
         let encoder = preparation.encoder(self.table)?;
         let (rows, labels) = (self.rows(), self.each(|case| case.positive));
         let sample = if self.sparse && encoder.is_sparse() {
-            sparse_rows(&encoder, preparation, &rows).and_then(|rows| Sample::sparse(rows, labels))
+            sparse_rows(&encoder, preparation, &rows, stretches)
+                .and_then(|rows| Sample::sparse(rows, labels))
         } else {
-            Sample::new(encoder.encode(&rows), labels)
+            let mut features = encoder.encode(&rows);
+            features.columns_mut().into_iter().zip(stretches).for_each(|(mut own, &by)| own *= by);
+            Sample::new(features, labels)
         };
         let sample = sample.at(self.table.source())?.with_weights(self.each(|case| case.weight))?;
         if self.directions.is_empty() {
@@ -269,8 +293,11 @@ pub(crate) fn sparse_rows(
     encoder: &Encoder<'_>,
     preparation: &Preparation,
     rows: &[usize],
+    stretches: &[f64],
 ) -> lmcore::Result<SparseRows> {
     let mut features = SparseRows::new(preparation.feature_count());
-    rows.iter().try_for_each(|&row| features.push(encoder.entries(row)))?;
+    let stretched = |(j, value): (usize, f64)| (j, value * stretches.get(j).unwrap_or(&1.0));
+    rows.iter()
+        .try_for_each(|&row| features.push(encoder.entries(row).into_iter().map(stretched)))?;
     Ok(features)
 }

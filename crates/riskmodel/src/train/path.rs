@@ -74,8 +74,10 @@ pub fn path(table: &Table, options: &Options, monitor: &Monitor) -> Result<Vec<P
     let trainer = Search::new(surrogate, specification.kernel, &untuned, &study, monitor)?
         .candidates
         .swap_remove(0);
-    let sample = study.sample(preparation)?;
-    let lambdas = options.lambdas.clone().map_or_else(|| trainer.default_lambdas(&sample), Ok)?;
+    let usual = || Ok::<_, crate::Error>(trainer.default_lambdas(&study.sample(preparation)?)?);
+    let lambdas = options.lambdas.clone().map_or_else(usual, Ok)?;
+    let sample =
+        study.stretched_sample(preparation, &study.stretches(preparation, options.l1_ratio))?;
 
     let task = monitor.begin("path", lambdas.values().len());
     recorder.start = Instant::now();

@@ -74,3 +74,34 @@ fn an_l1_path_starts_with_no_columns_and_its_model_needs_only_those_in_use() {
         assert!(pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-12));
     }
 }
+
+#[test]
+fn a_kept_column_stays_under_every_way_of_choosing() {
+    let data = table(columns(400, 70, 3, three_matter));
+    let mut all = Vec::from_iter(ModelKind::ALL.map(|kind| {
+        let mut options = options(kind);
+        options.max_columns = Some(3);
+        options
+    }));
+    all.push(options(ModelKind::Points));
+    for (kind, loss) in
+        KINDS[..2].iter().flat_map(|&kind| [(kind, Loss::Piecewise), (kind, Loss::Logistic)])
+    {
+        let mut options = options(kind);
+        (options.loss, options.l1_ratio) = (Some(loss), 1.0);
+        options.lambdas = Some(riskmodel::Lambdas::new([0.03]).unwrap());
+        all.push(options);
+    }
+    for mut options in all {
+        options.keep = vec!["X9".into()];
+        let monitor = Monitor::default();
+        let model = riskmodel::fit(&data, &options, &monitor).unwrap().model;
+        let (used, said) = (model.columns(), format!("{:?}", monitor.take_warnings()));
+        assert!(used.contains(&"x9") && (3..20).contains(&used.len()), "{options:?}: {used:?}");
+        assert!(
+            used.len() <= options.max_columns.unwrap_or(20) && !said.contains("certified"),
+            "{said}"
+        );
+        assert!(error(&model, 70, three_matter) < 2.2, "{options:?}");
+    }
+}

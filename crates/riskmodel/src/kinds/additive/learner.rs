@@ -137,8 +137,12 @@ impl<'m> AdditiveLearner<'m> {
         if is_piecewise || structure.entries_per_row() * frame.rows() > MAX_ENTRIES {
             structure = structure.with_estimated_shapes(frame);
         }
-        let sample = structure.sample(frame)?;
+        let mut sample = structure.sample(frame)?;
         let lambdas = lambdas.cloned().map_or_else(|| self.grid(&structure, &sample, frame), Ok)?;
+        if self.l1_ratio > 0.0 && frame.kept.contains(&true) {
+            structure = structure.with_kept_columns_stretched(frame);
+            sample = structure.sample(frame)?;
+        }
         for fit in self.trainer.path(&sample, &lambdas)? {
             let mut fit = fit?;
             let mut own = Cow::Borrowed(&structure);

@@ -9,6 +9,7 @@ use super::basis::Basis;
 use super::builder::{Block, Builder, combine};
 use super::detail::Summary;
 use super::term::{Term, cell_count, read, refined, visit_cells};
+use crate::data::dataset::KEPT_STRETCH;
 use crate::kinds::add_scaled;
 use crate::kinds::empirical_bayes::information;
 use crate::kinds::formula::{Formula, Part};
@@ -111,6 +112,23 @@ impl Structure {
         }
         self.blocks.sort_by_key(Block::owner);
         self
+    }
+
+    /// Frees each kept column's curve from the penalty. It takes its estimated shape, which is smooth.
+    pub fn with_kept_columns_stretched(self, frame: &Frame<'_>) -> Self {
+        let is_kept = |block: &Block| block.axes.len() == 1 && frame.kept[block.owner()];
+        let mut structure = self.clone().with_estimated_shapes(frame);
+        for (block, original) in structure.blocks.iter_mut().zip(self.blocks) {
+            match is_kept(block) {
+                true => block
+                    .shapes
+                    .iter_mut()
+                    .flat_map(|shape| &mut shape.1)
+                    .for_each(|value| *value *= KEPT_STRETCH),
+                false => *block = original,
+            }
+        }
+        structure
     }
 
     /// Gives each term that is not monotone one shape, its logistic estimate, for a fit to resize.

@@ -120,7 +120,12 @@ impl Bound for BoundLinear<'_> {
     fn scores(&self, rows: &[usize]) -> Result<Vec<f64>> {
         let Linear { preparation, model, .. } = self.linear;
         if self.is_sparse {
-            return Ok(model.sparse_scores(&sparse_rows(&self.encoder, preparation, rows)?)?);
+            return Ok(model.sparse_scores(&sparse_rows(
+                &self.encoder,
+                preparation,
+                rows,
+                &[],
+            )?)?);
         }
         Ok(model.scores(self.encoder.encode(rows).view())?)
     }

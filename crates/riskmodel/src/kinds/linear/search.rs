@@ -1,6 +1,6 @@
 //! Choosing λ and γ by cross-validation, with the features prepared inside each fold.
 
-use lmcore::{Folds, Kernel, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_validate};
+use lmcore::{Fit, Folds, Kernel, Lambdas, Surrogate, Trainer, Trial, Tuning, cross_validate};
 use readout::lambda_label;
 
 use super::Linear;
@@ -40,7 +40,11 @@ impl Search {
             tick();
             let [training, held_out] = study.split(folds, fold);
             let preparation = training.preparation()?;
-            Ok((training.sample(preparation)?, held_out.sample(preparation)?))
+            let stretches = study.stretches(preparation, self.l1_ratio);
+            Ok((
+                training.stretched_sample(preparation, &stretches)?,
+                held_out.stretched_sample(preparation, &stretches)?,
+            ))
         })
     }
 
@@ -161,10 +165,14 @@ impl Learner for Search {
             validation = Some(tuned);
         }
         let preparation = study.preparation()?.clone();
-        let sample = study.sample(&preparation)?;
+        let stretches = study.stretches(&preparation, self.l1_ratio);
+        let sample = study.stretched_sample(&preparation, &stretches)?;
         let mut path = None;
         let fit = if self.l1_ratio > 0.0 {
             let mut fits = trainer.path(&sample, &self.lambdas)?.collect::<Result<Vec<_>, _>>()?;
+            for Fit { model, .. } in fits.iter_mut().filter(|_| !stretches.is_empty()) {
+                *model = model.clone().rescaled(model.intercept(), |j| stretches[j]);
+            }
             let lambdas = self.lambdas.values();
             let chosen = lambdas.partition_point(|&other| other > lambda);
             let values = Vec::from_iter(fits.iter().filter_map(|fit| fit.model.coefficients()));
