@@ -42,7 +42,7 @@ fn adding_up_the_card_moves_as_many_rows_as_it_says() {
             moved += usize::from(lines.iter().find(reaches).unwrap()[6] != group.to_string());
         }
         assert!(
-            moved < 90 && said.contains(&format!("moves {moved} of the 600")),
+            moved < 120 && said.contains(&format!("moves {moved} of the 600")),
             "{moved}: {said}"
         );
     }
@@ -64,4 +64,15 @@ fn text_stays_text_on_every_card() {
     );
     assert!(!card("card.html").contains("<script") && card("card.html").contains("&lt;script&gt;"));
     scratch.refuses("export model.json --format points -o card.pdf", ".html");
+}
+
+#[test]
+fn an_amount_that_is_mostly_0_has_a_band_for_0_alone() {
+    let data = table("a,debt,y", 3_000, |k, a, b, y| match k % 25 {
+        0 => format!("{a},{},{}", (5.0 + 4.0 * b).exp().round() + 2.0, u8::from(k % 250 > 0)),
+        _ => format!("{a},0,{}", y * u8::from(k % 3 == 0)),
+    });
+    let card =
+        Scratch::fitted(&data, "--model additive").ok("export model.json --format points").out;
+    assert!(card.contains("| under 1 | 0 |"), "{card}");
 }

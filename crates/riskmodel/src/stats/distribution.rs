@@ -86,6 +86,12 @@ impl Distribution {
         gaps
     }
 
+    /// The commonest value, if it has at least this share.
+    pub fn mode(&self, least: f64) -> Option<f64> {
+        let commonest = self.values.iter().zip(self.shares()).max_by(|a, b| a.1.total_cmp(&b.1));
+        commonest.filter(|own| own.1 >= least).map(|own| *own.0)
+    }
+
     fn shares(&self) -> Vec<f64> {
         let starts = [0.0].iter().chain(&self.reached);
         self.reached.iter().zip(starts).map(|(end, start)| end - start).collect()

@@ -4,11 +4,16 @@ use tables::Field;
 use tables::internal::Codebook;
 
 use crate::stats::distribution::Distribution;
+use crate::stats::round_numbers::roundest_within;
 
 /// Edges are sought among this many quantiles.
 const CANDIDATES: usize = 24;
 /// An edge is rounded to about this share of the distance between its neighbours.
 const ROUNDING: f64 = 0.5;
+/// A value that this share of the cases has, such as an amount of 0, may mean something else.
+const COMMON: f64 = 0.15;
+const LEAST_PART: f64 = 0.002;
+const MOST_DECIMALS: i32 = 6;
 
 #[derive(Debug, Clone)]
 pub(crate) enum Bands {
@@ -20,13 +25,22 @@ pub(crate) enum Bands {
 
 /// The number with the fewest digits that is above `low` and up to `high`.
 fn roundest(low: f64, high: f64) -> f64 {
-    let power = high.abs().max(low.abs()).log10().ceil() as i32;
-    let steps = (0..16).flat_map(|digits| [10, 5].map(|step| (step, power - digits - 1)));
-    let multiple = |(step, power): (i64, i32)| {
-        let count = (high / (step as f64 * 10f64.powi(power)) + 1e-9).floor();
-        format!("{}e{power}", count * step as f64).parse().ok()
+    roundest_within([low.next_up(), high], high)
+}
+
+/// The edges that leave the commonest value in a band of its own, if many cases share it.
+fn edges_of_mode(distribution: &Distribution, values: &[f64]) -> Vec<f64> {
+    let Some(mode) = distribution.mode(COMMON) else { return Vec::new() };
+    // The next number that could be written with as many decimals as the column has.
+    let has_decimals = |decimals: &i32| {
+        let scaled = values.iter().map(|value| value * 10f64.powi(*decimals));
+        !scaled.into_iter().any(|value| (value - value.round()).abs() > 1e-6)
     };
-    steps.filter_map(multiple).find(|&edge| low < edge && edge <= high).unwrap_or(high) + 0.0
+    let unit = (0..=MOST_DECIMALS).find(has_decimals).map(|decimals| 10f64.powi(-decimals));
+    let above = distribution
+        .next_above(mode)
+        .map(|next| roundest(mode, unit.map_or(next, |unit| next.min(mode + 1.5 * unit))));
+    distribution.gap(mode, false).map(|_| mode).into_iter().chain(above).collect()
 }
 
 impl Bands {
@@ -35,13 +49,15 @@ impl Bands {
         let distribution = Distribution::new(values, weights);
         // The ends are there too, so that a rare large value can have its own band.
         let inner = (1..CANDIDATES).map(|k| k as f64 / CANDIDATES as f64);
-        let mut points = Vec::from_iter(
-            [0.0, 0.01]
-                .into_iter()
-                .chain(inner)
-                .chain([0.99, 1.0])
-                .map(|share| distribution.quantile(share)),
-        );
+        let shares = [0.0, 0.01].into_iter().chain(inner).chain([0.99, 1.0]);
+        let mut points = Vec::from_iter(shares.map(|share| distribution.quantile(share)));
+        let fixed = edges_of_mode(&distribution, values);
+        if !fixed.is_empty() {
+            // The other values may be few, and need quantiles of their own.
+            let gaps = distribution.gaps_around_ties(CANDIDATES, LEAST_PART);
+            points.extend(gaps.iter().map(|gap| gap[0]));
+            points.sort_by(f64::total_cmp);
+        }
         points.dedup();
         let mut edges = Vec::from_iter(points.windows(2).map(|pair| {
             let next = distribution.next_above(pair[0]).unwrap_or(pair[1]);
@@ -52,12 +68,21 @@ impl Bands {
                 roundest(pair[0], reach)
             }
         }));
+        edges.extend(&fixed);
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
         let mut bands = Self::Edges(edges.clone()).totals(values, effects, weights);
-        while edges.len() >= most {
+        while edges.len() >= most
+            || edges.len() > fixed.len() && bands[..=edges.len()].iter().any(|band| band.1 == 0.0)
+        {
             let cost = |&edge: &usize| {
                 let [(first, own), (second, other)] = [bands[edge], bands[edge + 1]];
                 let gap = first / own - second / other;
-                if own * other > 0.0 { gap * gap * own * other / (own + other) } else { 0.0 }
+                match own * other > 0.0 {
+                    _ if fixed.contains(&edges[edge]) => f64::INFINITY,
+                    true => gap * gap * own * other / (own + other),
+                    false => -1.0,
+                }
             };
             let cheapest = (0..edges.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
             edges.remove(cheapest);
