@@ -7,7 +7,7 @@ use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
 use riskmodel::internal::{PredictionField, interval_columns, prediction_columns, reason_columns};
-use riskmodel::{Fitted, GuaranteeOptions, Monitor, Promise, Table};
+use riskmodel::{Fitted, GuaranteeOptions, Monitor, Promise, ScorecardScale, Table};
 
 use crate::interrupt::interruptibly;
 use crate::table::Columns;
@@ -241,9 +241,14 @@ impl RiskModel {
         self.model.to_pmml().map_err(value_error)
     }
 
-    /// As Markdown, CSV and HTML.
-    fn points(&self) -> PyResult<[String; 3]> {
-        let card = self.model.points().map_err(value_error)?;
+    /// As Markdown, CSV and HTML. `scale` has a scorecard's `pdo`, `odds` and `at`.
+    fn points(&self, scale: [Option<f64>; 3]) -> PyResult<[String; 3]> {
+        let mut own = ScorecardScale::default();
+        for (usual, given) in [&mut own.pdo, &mut own.odds, &mut own.at].into_iter().zip(scale) {
+            *usual = given.unwrap_or(*usual);
+        }
+        let card = if scale == [None; 3] { self.model.points() } else { self.model.scorecard(own) };
+        let card = card.map_err(value_error)?;
         Ok([card.to_markdown(), card.to_csv(), card.to_html()])
     }
 }

@@ -26,7 +26,7 @@
 //! | Rule cases out or in, with a promise | [`RiskModel::with_guarantee`] |
 //! | See whether new rows are like the old | [`RiskModel::drift`] |
 //! | Say why a row has its score | [`RiskModel::explain`] |
-//! | Use it without this crate | [`RiskModel::to_sql`], [`RiskModel::to_sql_for`], [`RiskModel::to_pmml`], [`RiskModel::points`] |
+//! | Use it without this crate | [`RiskModel::to_sql`], [`RiskModel::to_sql_for`], [`RiskModel::to_pmml`], [`RiskModel::points`], [`RiskModel::scorecard`] |
 //! | Choose among models | [`compare`] |
 //! | Follow the solver over the penalties | [`path`] |
 //! | Get warnings, show progress or cancel | [`Monitor`] |
@@ -83,6 +83,7 @@ pub use self::data::options::{KernelKind, ModelKind, Options};
 pub use self::data::sampling_design::Estimate;
 pub use self::error::{Error, Result};
 pub use self::export::points::PointsCard;
+pub use self::export::points::scorecard::ScorecardScale;
 pub use self::export::sql::dialect::SqlDialect;
 #[cfg(feature = "polars")]
 pub use self::frames::fit_frame;

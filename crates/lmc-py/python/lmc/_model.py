@@ -393,9 +393,15 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         """A PMML 4.4 document, for a linear or an additive model."""
         return self._fitted.to_pmml()
 
-    def points(self) -> PointsCard:
-        """A card to add up by hand, for a linear or additive model of up to 30 columns."""
-        return PointsCard(*self._fitted.points())
+    def points(
+        self, *, pdo: float | None = None, odds: float | None = None, at: float | None = None
+    ) -> PointsCard:
+        """A card to add up: a points model's, or a linear or additive model of up to 30 columns.
+
+        With any of the arguments it is a lender's scorecard, on which `at` points (600) mean `odds`
+        of good to bad (50), and `pdo` more (20) double them.
+        """
+        return PointsCard(*self._fitted.points([pdo, odds, at]))
 
     def to_html(self) -> str:
         """The report, from out-of-fold scores unless the model was loaded or unpickled."""

@@ -139,7 +139,7 @@ pub(crate) enum ExportFormat {
 
 #[derive(Args)]
 pub(crate) struct ExportArguments {
-    /// A linear or additive model saved by `lmc fit`
+    /// A linear, additive or points model saved by `lmc fit`
     pub model: PathBuf,
     #[arg(long, ignore_case = true)]
     pub format: ExportFormat,
@@ -150,6 +150,15 @@ pub(crate) struct ExportArguments {
     /// The table that the SQL reads [default: cases]
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,
+    /// Scales a logistic model's card as lenders do: the points that double the odds [default: 20]
+    #[arg(long, value_name = "POINTS", allow_negative_numbers = true, help_heading = "Scorecard")]
+    pub pdo: Option<f64>,
+    /// The odds of good to bad, N to 1, at the total of --at [default: 50]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Scorecard")]
+    pub odds: Option<f64>,
+    /// The total at those odds [default: 600]
+    #[arg(long, value_name = "POINTS", allow_negative_numbers = true, help_heading = "Scorecard")]
+    pub at: Option<f64>,
     /// Where to write it [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -7,14 +7,67 @@ use crate::scratch::*;
 fn holds(band: &str, cell: &str) -> bool {
     let number = |text: &str| text.trim_start_matches('\'').parse::<f64>().unwrap();
     let Ok(value) = cell.parse::<f64>() else {
-        return band.trim_start_matches('\'') == if cell.is_empty() { "(missing)" } else { cell };
+        let cell = if cell.is_empty() { "(missing)" } else { cell };
+        return band.trim_start_matches('\'').split(" or ").any(|named| named == cell);
     };
     match Vec::from_iter(band.split(' '))[..] {
         ["under", high] => value < number(high),
         [low, "to", "under", high] => (number(low)..number(high)).contains(&value),
         [low, "or", "more"] => value >= number(low),
+        [high, "or", "less"] => value <= number(high),
+        ["over", low] => value > number(low),
         _ => band == "any number",
     }
+}
+
+/// Each row of [`mixed`], added up from a card in CSV.
+fn totals(card: &str, rows: usize) -> Vec<f64> {
+    let lines = Vec::from_iter(card.lines().map(|line| Vec::from_iter(line.split(','))));
+    let total = |row: &str| {
+        let cells: HashMap<_, _> = ["a", "b", "score"].into_iter().zip(row.split(',')).collect();
+        let applies = |line: &&Vec<&str>| {
+            line[0] == "base"
+                || line[0] == "points"
+                    && holds(line[2], cells[line[1]])
+                    && (line[3].is_empty() || holds(line[4], cells[line[3]]))
+        };
+        lines.iter().filter(applies).map(|line| line[5].parse::<f64>().unwrap()).sum()
+    };
+    mixed(rows).lines().skip(1).map(total).collect()
+}
+
+#[test]
+fn a_points_models_card_adds_up_to_its_predictions() {
+    let scratch = Scratch::fitted(&mixed(600), "--model points --lines 5");
+    scratch.ok("export model.json --format points -o card.csv");
+    let (card, out) = (scratch.read("card.csv"), scratch.ok("predict model.json data.csv").out);
+    assert_eq!(totals(&card, 600), column(&out, "points"));
+    assert_eq!(card.lines().filter(|line| line.starts_with("points,")).count(), 5);
+    for (total, risk) in column(&out, "points").into_iter().zip(column(&out, "probability")) {
+        assert!(card.contains(&format!("risk,,{risk},,,{total},")), "{total}: {card}");
+    }
+}
+
+#[test]
+fn a_scorecards_total_is_the_lenders_formula() {
+    for flags in ["--loss logistic", "--model additive --loss logistic --pairs 0", "--model points"]
+    {
+        let scratch = Scratch::fitted(&mixed(600), flags);
+        scratch.ok("export model.json --format points --pdo 40 --odds 20 --at 500 -o card.csv");
+        let risks = column(&scratch.ok("predict model.json data.csv").out, "probability");
+        let exact = risks.iter().map(|p| 500.0 + 40.0 * ((1.0 - p) / p / 20.0).log2());
+        let errors = Vec::from_iter(
+            totals(&scratch.read("card.csv"), 600)
+                .iter()
+                .zip(exact)
+                .map(|(own, exact)| own - exact),
+        );
+        let (mean, square) =
+            (errors.iter().sum::<f64>() / 600.0, errors.iter().map(|e| e * e).sum::<f64>() / 600.0);
+        assert!(mean.abs() < 2.0 && square.sqrt() < 8.0, "{flags}: {mean}, {square}");
+    }
+    Scratch::fitted(&mixed(200), "")
+        .refuses("export model.json --format points --pdo 20", "--loss logistic");
 }
 
 #[test]
@@ -26,16 +79,7 @@ fn adding_up_the_card_moves_as_many_rows_as_it_says() {
         let lines = Vec::from_iter(card.lines().map(|line| Vec::from_iter(line.split(','))));
         let groups = column(&scratch.ok("predict model.json data.csv").out, "group");
         let mut moved = 0;
-        for (row, group) in mixed(600).lines().skip(1).zip(groups) {
-            let cells: HashMap<_, _> =
-                ["a", "b", "score"].into_iter().zip(row.split(',')).collect();
-            let applies = |line: &&Vec<&str>| {
-                line[0] == "points"
-                    && holds(line[2], cells[line[1]])
-                    && (line[3].is_empty() || holds(line[4], cells[line[3]]))
-            };
-            let total: usize =
-                lines.iter().filter(applies).map(|line| line[5].parse::<usize>().unwrap()).sum();
+        for (total, group) in totals(&card, 600).into_iter().zip(groups) {
             let reaches = |line: &&Vec<&str>| {
                 line[0] == "group" && total <= line[2].rsplit(' ').next().unwrap().parse().unwrap()
             };

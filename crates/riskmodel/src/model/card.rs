@@ -23,6 +23,21 @@ pub(crate) struct Card {
     /// The theoretical loss on the training rows.
     pub model_loss: f64,
     pub card_loss: f64,
+    /// Of a logistic model. Since format 6.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unrounded: Option<Unrounded>,
+}
+
+/// The same bands in log-odds, from which a scorecard is scaled.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Unrounded {
+    pub baseline: f64,
+    pub items: Vec<Item<f64>>,
+    pub changed_rows: usize,
+    pub loss: f64,
+    /// The root mean square of its log-odds less the model's.
+    pub error: f64,
 }
 
 /// A column's table, or a pair's.
@@ -40,6 +55,13 @@ impl<T> Item<T> {
     pub fn map<U>(&self, change: impl Fn(&T) -> U) -> Item<U> {
         let points = self.points.iter().map(change).collect();
         Item { columns: self.columns.clone(), bands: self.bands.clone(), points }
+    }
+
+    fn is_whole(&self) -> bool {
+        (1..=2).contains(&self.columns.len())
+            && self.bands.len() == self.columns.len()
+            && !self.points.is_empty()
+            && self.points.len() == self.bands.iter().map(Vec::len).product::<usize>()
     }
 }
 
@@ -72,12 +94,8 @@ pub(crate) fn check_size(formula: &Formula) -> Result<()> {
 
 impl Card {
     pub fn is_intact(&self, groups: usize) -> bool {
-        let is_whole = |Item { columns, bands, points }: &Item| {
-            (1..=2).contains(&columns.len())
-                && bands.len() == columns.len()
-                && !points.is_empty()
-                && points.len() == bands.iter().map(Vec::len).product::<usize>()
-        };
-        self.items.iter().all(is_whole) && self.tiers.iter().all(|tier| tier.group < groups)
+        self.items.iter().all(Item::is_whole)
+            && self.unrounded.iter().flat_map(|own| &own.items).all(Item::is_whole)
+            && self.tiers.iter().all(|tier| tier.group < groups)
     }
 }

@@ -1,20 +1,22 @@
-//! Cards of points: a model rounded, or a points model as it is.
+//! Cards of points: a model rounded, a points model as it is, or either on a lender's scale.
 
+pub(crate) mod scorecard;
 mod sheet;
 
 use readout::TextTable;
 
+use self::scorecard::ScorecardScale;
 use self::sheet::{Sheet, Terms};
 use crate::kinds::points::Points;
 use crate::model::RiskModel;
-use crate::model::card::{Card, Item, check_size};
+use crate::model::card::{Card, Item, Unrounded, check_size};
 use crate::report::points::{self, promised};
 use crate::{Error, Result};
 
 const INSTRUCTION: &str =
     "Take the points from one line of each table, add them up, and find the total.";
 
-/// The outcome of [`RiskModel::points`].
+/// The outcome of [`RiskModel::points`] or [`RiskModel::scorecard`].
 #[derive(Debug, Clone, Copy)]
 pub struct PointsCard<'m> {
     model: &'m RiskModel,
@@ -25,6 +27,8 @@ pub struct PointsCard<'m> {
 enum Form<'m> {
     Rounded(&'m Card),
     Exact(&'m Points),
+    ScaledBands(&'m Card, &'m Unrounded, ScorecardScale),
+    ScaledLines(&'m Points, ScorecardScale),
 }
 
 fn stretch(least: i64, most: i64) -> String {
@@ -57,6 +61,10 @@ impl PointsCard<'_> {
         match self.form {
             Form::Rounded(card) => rounded(self.model, card),
             Form::Exact(card) => exact(self.model, card),
+            Form::ScaledBands(card, unrounded, scale) => {
+                scale.of_bands(self.model, card, unrounded)
+            }
+            Form::ScaledLines(card, scale) => scale.of_lines(self.model, card),
         }
     }
 }
@@ -98,6 +106,7 @@ fn rounded<'m>(model: &'m RiskModel, card: &Card) -> Sheet<'m> {
     Sheet {
         model,
         instruction: INSTRUCTION.into(),
+        base: None,
         terms: Terms::Tables(
             card.items.iter().map(|item| item.map(|&points| points as i64)).collect(),
         ),
@@ -133,6 +142,7 @@ fn exact<'m>(model: &'m RiskModel, card: &Points) -> Sheet<'m> {
     Sheet {
         model,
         instruction: points::INSTRUCTION.into(),
+        base: None,
         terms: lines(model, card, i64::from),
         totals: points::totals(model, card),
         tiers: tiers.collect(),
@@ -153,7 +163,5 @@ impl RiskModel {
 }
 
 fn too_old() -> Error {
-    Error::Invalid(
-        "a card is made from the training rows, and this older model has none; refit it".into(),
-    )
+    Error::Invalid("a card is made from the training rows, and this older model keeps too little of them; refit it".into())
 }

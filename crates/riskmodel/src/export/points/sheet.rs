@@ -16,6 +16,8 @@ const STYLE: &str = ".card { columns: 15rem; column-gap: 1.5rem; }\n\
 pub(super) struct Sheet<'m> {
     pub model: &'m RiskModel,
     pub instruction: String,
+    /// The points that every case starts from, on a lender's scale.
+    pub base: Option<i64>,
     pub terms: Terms,
     /// From totals to risks and groups.
     pub totals: TextTable,
@@ -147,6 +149,9 @@ impl Sheet<'_> {
             "p_low",
             "p_high",
         ]);
+        if let Some(base) = self.base {
+            write(["base", "", "", "", "", &base.to_string(), "", "", ""]);
+        }
         let (Terms::Tables(items) | Terms::Lines(items)) = &self.terms;
         for Item { columns, bands, points } in items {
             let width = points.len() / bands[0].len();
@@ -180,7 +185,7 @@ impl Sheet<'_> {
                 &high.to_string(),
             ]);
         }
-        if let Some(card) = self.model.kind.points() {
+        if let Some(card) = self.model.kind.points().filter(|_| self.base.is_none()) {
             for total in card.totals() {
                 let (score, surrogate) = (card.score(total), self.model.surrogate());
                 let risk = surrogate.probability(score).unwrap_or(f64::NAN).to_string();

@@ -4,7 +4,7 @@
 
 mod bands;
 
-use lmcore::Surrogate;
+use lmcore::{Loss, Surrogate};
 use rayon::prelude::*;
 use tables::Table;
 use tables::internal::Codebook;
@@ -16,7 +16,7 @@ use crate::kinds::Kind;
 use crate::kinds::additive::axis::Grid;
 use crate::kinds::formula::{Formula, Part};
 use crate::kinds::frame::{Columns, gather};
-use crate::model::card::{Card, Item, Tier, check_size};
+use crate::model::card::{Card, Item, Tier, Unrounded, check_size};
 
 /// The card is designed on this many rows, and then checked on all.
 const DESIGN_ROWS: usize = 20_000;
@@ -188,10 +188,13 @@ fn card(
     let (_, terms, starts, most) =
         designs.iter().find(|design| design.0 <= best + TOLERATED).unwrap_or(&designs[0]);
 
-    let by_card: Vec<_> = cases
-        .par_chunks(CHUNK_ROWS)
-        .flat_map_iter(|cases| totals(terms, &columns_of(cases), cases.len()))
-        .collect();
+    let sums = |terms: &[Banded]| -> Vec<f64> {
+        let sums = cases.par_chunks(CHUNK_ROWS).flat_map_iter(|cases| {
+            let columns = columns_of(cases);
+            (0..cases.len()).map(move |row| terms.iter().map(|term| term.read(&columns, row)).sum())
+        });
+        sums.collect()
+    };
     let total: f64 = cases.iter().map(|case| case.weight).sum();
     let mut card = Card {
         items: Vec::new(),
@@ -200,9 +203,10 @@ fn card(
         changed_rows: 0,
         model_loss: 0.0,
         card_loss: 0.0,
+        unrounded: None,
     };
-    for ((case, &score), points) in cases.iter().zip(scores).zip(by_card) {
-        let (own, rounded) = (surrogate.group(score), group(starts, points));
+    for ((case, &score), points) in cases.iter().zip(scores).zip(sums(terms)) {
+        let (own, rounded) = (surrogate.group(score), group(starts, points as usize));
         card.changed_rows += usize::from(own != rounded);
         card.model_loss += case.weight * cuts.theoretical_loss(case.positive, own) / total;
         card.card_loss += case.weight * cuts.theoretical_loss(case.positive, rounded) / total;
@@ -211,17 +215,28 @@ fn card(
     let tiers = bounds.windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]);
     card.tiers.extend(tiers.map(|(group, ends)| Tier { group, least: ends[0], most: ends[1] - 1 }));
     let fields = formula.schema.fields();
-    card.items.extend(terms.iter().map(|term| {
-        Item {
-            columns: term.sides.iter().map(|side| fields[side.0].name.clone()).collect(),
-            bands: term
-                .sides
-                .iter()
-                .map(|(column, bands)| bands.labels(&fields[*column], codebook))
-                .collect(),
-            points: term.values.iter().map(|&points| points as usize).collect(),
+    let item = |term: &Banded| Item {
+        columns: term.sides.iter().map(|side| fields[side.0].name.clone()).collect(),
+        bands: term
+            .sides
+            .iter()
+            .map(|(column, bands)| bands.labels(&fields[*column], codebook))
+            .collect(),
+        points: term.values.clone(),
+    };
+    card.items.extend(terms.iter().map(|term| item(term).map(|&points| points as usize)));
+    if surrogate.loss() == Loss::Logistic {
+        let (baseline, items) = (formula.baseline, banded.iter().map(item).collect());
+        let mut own = Unrounded { baseline, items, changed_rows: 0, loss: 0.0, error: 0.0 };
+        for ((case, &score), sum) in cases.iter().zip(scores).zip(sums(&banded)) {
+            own.changed_rows +=
+                usize::from(surrogate.group(score) != surrogate.group(baseline + sum));
+            own.loss +=
+                case.weight * surrogate.theoretical_loss(case.positive, baseline + sum) / total;
+            own.error += case.weight * (baseline + sum - score).powi(2) / total;
         }
-    }));
+        card.unrounded = Some(Unrounded { error: own.error.sqrt(), ..own });
+    }
     card.items.sort_by_key(|item| {
         (item.columns.len(), std::cmp::Reverse(item.points.iter().max().copied()))
     });

@@ -1,0 +1,154 @@
+//! A card scaled as lenders do: points = offset + PDO / ln 2 × ln(odds of good to bad).
+
+use lmcore::Loss;
+use readout::short_number;
+
+use super::sheet::{Sheet, Terms};
+use super::{Form, PointsCard, cost, lines, stretch, tier_table, too_old};
+use crate::Result;
+use crate::error::require;
+use crate::model::RiskModel;
+use crate::model::card::{Card, Unrounded};
+use crate::report::points::INSTRUCTION;
+
+/// The scale of a scorecard, on which more points mean less risk.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ScorecardScale {
+    /// The points that double the odds. Default: 20.
+    pub pdo: f64,
+    /// Odds of a negative outcome to a positive one. Default: 50.
+    pub odds: f64,
+    /// The total at those odds. Default: 600.
+    pub at: f64,
+}
+
+impl Default for ScorecardScale {
+    fn default() -> Self {
+        Self { pdo: 20.0, odds: 50.0, at: 600.0 }
+    }
+}
+
+impl ScorecardScale {
+    /// The points for a rise in the log-odds of the positive outcome.
+    fn change(self, log_odds: f64) -> f64 {
+        -self.pdo / std::f64::consts::LN_2 * log_odds
+    }
+
+    fn whole(self, log_odds: f64) -> i64 {
+        self.change(log_odds).round() as i64
+    }
+
+    fn total(self, score: f64) -> f64 {
+        self.at + self.change(score + self.odds.ln())
+    }
+
+    /// A sheet that starts from the total for `baseline`.
+    fn sheet<'m>(
+        self,
+        model: &'m RiskModel,
+        baseline: f64,
+        terms: Terms,
+        how: &str,
+        note: String,
+    ) -> Sheet<'m> {
+        // The least total of each group but the riskiest.
+        let floors =
+            model.surrogate().thresholds().iter().map(|&limit| self.total(limit).ceil() as i64);
+        let floors = Vec::from_iter(floors);
+        let tiers = (0..=floors.len()).filter_map(|group| {
+            let totals =
+                match (floors.get(group), group.checked_sub(1).map(|safer| floors[safer] - 1)) {
+                    (Some(&least), Some(most)) => (least <= most).then(|| stretch(least, most))?,
+                    (Some(least), None) => format!("{least} or more"),
+                    (None, most) => format!("{} or less", most?),
+                };
+            Some((totals, group))
+        });
+        let (tiers, base) = (Vec::from_iter(tiers), self.total(baseline).round() as i64);
+        let Self { pdo, odds, at } = self;
+        let instruction = format!(
+            "Start from {base} points. {how} More points mean less risk: at {at} the odds against the outcome are {odds} to 1, and every {pdo} points double them."
+        );
+        Sheet {
+            model,
+            instruction,
+            base: Some(base),
+            terms,
+            totals: tier_table(model, &tiers),
+            tiers,
+            note,
+        }
+    }
+
+    pub(super) fn of_bands<'m>(
+        self,
+        model: &'m RiskModel,
+        card: &Card,
+        own: &Unrounded,
+    ) -> Sheet<'m> {
+        let items = own.items.iter().map(|item| item.map(|&effect| self.whole(effect)));
+        let mut items =
+            Vec::from_iter(items.filter(|item| item.points.iter().any(|&points| points != 0)));
+        items.sort_by_key(|item| {
+            let (least, most) = (item.points.iter().min(), item.points.iter().max());
+            (item.columns.len(), least.zip(most).map(|(least, most)| least.saturating_sub(*most)))
+        });
+        let note = format!(
+            "{} A total is typically {} points from the model's own, and whole points add a little to that.",
+            cost(model, card, "Banding", own.changed_rows, own.loss),
+            short_number(self.change(own.error).abs()),
+        );
+        self.sheet(
+            model,
+            own.baseline,
+            Terms::Tables(items),
+            "Add the points from one line of each table.",
+            note,
+        )
+    }
+
+    pub(super) fn of_lines<'m>(
+        self,
+        model: &'m RiskModel,
+        card: &crate::kinds::points::Points,
+    ) -> Sheet<'m> {
+        let terms = lines(model, card, |points| self.whole(card.slope * f64::from(points)));
+        let mut note =
+            "Each line is rounded to whole points, so a case next to a boundary may change group."
+                .to_string();
+        if model.guarantee.rules().next().is_some() {
+            note += " The model's guarantee is stated on its own card, and not on this scale.";
+        }
+        self.sheet(model, card.intercept, terms, INSTRUCTION, note)
+    }
+}
+
+impl RiskModel {
+    /// Its card on a lender's scale, if it has a card and the logistic loss.
+    pub fn scorecard(&self, scale: ScorecardScale) -> Result<PointsCard<'_>> {
+        const LARGEST: f64 = 1e9;
+        let ScorecardScale { pdo, odds, at } = scale;
+        for (flag, value) in [("--pdo", pdo), ("--odds", odds)] {
+            require!(
+                value > 0.0 && value < LARGEST,
+                "{flag}: {value} is not above 0 and under a billion"
+            );
+        }
+        require!(at.abs() < LARGEST, "--at: {at} is no usable total");
+        let form = match self.points()?.form {
+            Form::Rounded(card) => {
+                let loss = self.surrogate().loss();
+                require!(
+                    loss == Loss::Logistic,
+                    "a scorecard scales log-odds, and a {loss} score is none; fit with --loss logistic"
+                );
+                Form::ScaledBands(card, card.unrounded.as_ref().ok_or_else(too_old)?, scale)
+            }
+            Form::Exact(card) => Form::ScaledLines(card, scale),
+            scaled => scaled,
+        };
+        Ok(PointsCard { model: self, form })
+    }
+}
