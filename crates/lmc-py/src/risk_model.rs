@@ -237,6 +237,10 @@ impl RiskModel {
         riskmodel::SqlDialect::ALL.iter().map(ToString::to_string).collect()
     }
 
+    fn to_calculator(&self) -> PyResult<String> {
+        self.model.to_calculator().map_err(value_error)
+    }
+
     fn to_pmml(&self) -> PyResult<String> {
         self.model.to_pmml().map_err(value_error)
     }

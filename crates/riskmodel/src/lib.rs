@@ -26,7 +26,7 @@
 //! | Rule cases out or in, with a promise | [`RiskModel::with_guarantee`] |
 //! | See whether new rows are like the old | [`RiskModel::drift`] |
 //! | Say why a row has its score | [`RiskModel::explain`] |
-//! | Use it without this crate | [`RiskModel::to_sql`], [`RiskModel::to_sql_for`], [`RiskModel::to_pmml`], [`RiskModel::points`], [`RiskModel::scorecard`] |
+//! | Use it without this crate | [`RiskModel::to_sql`], [`RiskModel::to_sql_for`], [`RiskModel::to_pmml`], [`RiskModel::points`], [`RiskModel::scorecard`], [`RiskModel::to_calculator`] |
 //! | Choose among models | [`compare`] |
 //! | Follow the solver over the penalties | [`path`] |
 //! | Get warnings, show progress or cancel | [`Monitor`] |

@@ -390,8 +390,12 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         return self._fitted.to_sql(table, dialect)
 
     def to_pmml(self) -> str:
-        """A PMML 4.4 document, for a linear or an additive model."""
+        """A PMML 4.4 document, for a linear, additive or points model."""
         return self._fitted.to_pmml()
+
+    def to_calculator(self) -> str:
+        """One HTML page that works offline, on which a person enters a case."""
+        return self._fitted.to_calculator()
 
     def points(
         self, *, pdo: float | None = None, odds: float | None = None, at: float | None = None

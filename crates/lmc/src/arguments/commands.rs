@@ -135,6 +135,8 @@ pub(crate) enum ExportFormat {
     Pmml,
     /// Small whole numbers to add up: Markdown, or by the output's extension CSV or a page
     Points,
+    /// One page that works offline, on which a person enters a case
+    Calculator,
 }
 
 #[derive(Args)]

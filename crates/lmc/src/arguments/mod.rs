@@ -75,10 +75,12 @@ pub(crate) enum Command {
     /// Shows how a table differs from the training table. It needs no labels
     #[command(after_help = "Example:\n  lmc drift model.json this-month.csv")]
     Drift(DriftArguments),
-    /// Writes a model as SQL, PMML or a card of points
+    /// Writes a model as SQL, PMML, a card of points or a calculator
     #[command(after_help = "Examples:
   lmc export model.json --format sql --table patients -o score.sql
-  lmc export model.json --format points -o card.html")]
+  lmc export model.json --format points -o card.html
+  lmc export model.json --format points --pdo 20 --odds 50 --at 600 -o scorecard.html
+  lmc export model.json --format calculator -o calculator.html")]
     Export(ExportArguments),
     /// Compares models by nested cross-validation on the same folds
     #[command(after_help = "By default: piecewise and logistic, each linear and RBF.

@@ -31,6 +31,7 @@ pub(crate) fn export(
                 .with_context(place)?
         }
         ExportFormat::Pmml => model.to_pmml().with_context(place)?,
+        ExportFormat::Calculator => model.to_calculator().with_context(place)?,
         ExportFormat::Points => {
             let card = scale
                 .map_or_else(|| model.points(), |scale| model.scorecard(scale))

@@ -6,6 +6,8 @@ use crate::kinds::formula::Part;
 use crate::kinds::points::points_of;
 
 /// `column` is a place among the inputs.
+#[derive(serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(super) enum Effect {
     Constant(f64),
     /// `slope` × (value − `origin`), or `missing`.
@@ -36,6 +38,7 @@ pub(super) enum Effect {
     },
 }
 
+#[derive(serde::Serialize)]
 pub(super) struct Step {
     pub limit: f64,
     /// Whether the limit itself counts as under it.

@@ -1,5 +1,6 @@
 //! A model in forms that need no program of ours.
 
+mod calculator;
 mod effect;
 mod inputs;
 mod pmml;

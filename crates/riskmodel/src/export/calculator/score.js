@@ -1,0 +1,60 @@
+"use strict";
+
+/**
+ * A number, a level's name, "" for a missing level, or null for a missing number or another level.
+ * @typedef {number | string | null} Value
+ */
+
+/** @param {any} effect @param {Value[]} values @returns {number} */
+function effectOf(effect, values) {
+  const [kind, own] = Object.entries(effect)[0];
+  if (kind === "constant") return own;
+  const value = values[own.column];
+  if (kind === "levels") {
+    const level = own.levels.find(([name]) => name === value);
+    return effectOf(level ? level[1] : own.otherwise, values);
+  }
+  if (value === null) return kind === "curve" ? effectOf(own.missing, values) : own.missing;
+  if (kind === "line") return own.slope * (value - own.origin);
+  if (kind === "steps") {
+    const step = own.steps.find((one) => value < one.limit || (one.is_inclusive && value === one.limit));
+    return step ? step.effect : own.last;
+  }
+  const above = own.knots.findIndex(([knot]) => value < knot);
+  if (above <= 0) return effectOf(own.knots.at(above)[1], values);
+  const [[low, from], [high, to]] = own.knots.slice(above - 1, above + 1);
+  const start = effectOf(from, values);
+  return start + ((value - low) / (high - low)) * (effectOf(to, values) - start);
+}
+
+/** The inverse of the loss's link. @param {string} loss @param {number} score @returns {number | null} */
+function probabilityOf(loss, score) {
+  const lesser = 1 / (1 + Math.max(4 * score * score, 1));
+  switch (loss) {
+    case "logistic": return 1 / (1 + Math.exp(-score));
+    case "exponential": return 1 / (1 + Math.exp(-2 * score));
+    case "squared_hinge": return Math.min(Math.max((score + 1) / 2, 0), 1);
+    case "dwd": return score > 0 ? 1 - lesser : lesser;
+    default: return null;
+  }
+}
+
+/** @param {any} model @param {Value[]} values */
+function predict(model, values) {
+  const effects = values.map(() => 0);
+  let total = 0;
+  for (const { columns, effect } of model.terms) {
+    const own = effectOf(effect, values);
+    total += own;
+    for (const column of columns) effects[column] += own / columns.length;
+  }
+  const score = model.intercept + model.slope * total;
+  return {
+    total,
+    score,
+    effects,
+    group: model.thresholds.filter((threshold) => threshold < score).length,
+    probability: probabilityOf(model.loss, score),
+    rules: model.rules.filter((rule) => (rule.rules_out ? score < rule.threshold : score > rule.threshold)),
+  };
+}
