@@ -20,6 +20,7 @@ FITS = [
     "--loss squared-hinge --lambda 0.1",
     "--loss dwd --lambda 0.1",
     "--model additive --loss logistic --monotone severity:up",
+    "--model points --lines 14 --monotone severity:up --keep town grade dose",
 ]
 HOSTILE = 'it\'s `<x>` "&"; -- /*\\'
 TOWNS = ["İzmir", "izmir", "résumé", "resume", "a\u3000b", "O'Neil\\", "${x}", "a\nb", "<&>", None]
@@ -74,8 +75,11 @@ def test_an_export_gives_the_predictions_or_names_the_column(command, start, eng
     else:
         found = run(new, command(f"export m.json {flags} --table", TABLE))
         rest = ["ruled_out", "ruled_in", *expected.filter(["probability"]), "unrecognised"]
+        rest += list(expected.filter(["points"]))
         assert list(found) == ["order", "score", "risk_group", *rest]
     assert found.unrecognised.fillna("").tolist() == ["town"] * 2 + ["grade"] * 2 + [""] * 196
+    for column in expected.filter(["points"]):
+        assert_array_equal(found[column].astype(int), expected[column])
     # SQLite has no 4-byte floats and PMML's fields are doubles, so both get 0.1 as 0.100000001.
     tolerance = 1e-6 if engine in ("sqlite", "pmml") else 1e-9
     for column in expected.filter(["score", "probability"]):
