@@ -18,6 +18,7 @@ MODELS = {
     "additive, logistic loss": ["--model", "additive", "--loss", "logistic"],
     "additive, no pairs": ["--model", "additive", "--pairs", "0"],
     "blend": ["--model", "blend"],
+    "points": ["--model", "points"],
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from catboost import CatBoostClassifier
+from fasterrisk.fasterrisk import RiskScoreClassifier, RiskScoreOptimizer
 from interpret.glassbox import ExplainableBoostingClassifier
 from lightgbm import LGBMClassifier, early_stopping
 from sklearn.compose import make_column_transformer
@@ -55,11 +56,40 @@ class _LightGBM:
         return np.asarray(self.model.predict_proba(frame.astype(self.texts)))
 
 
+class _FasterRisk:
+    """Seven lines, chosen among each number's deciles and missing cells, and each category."""
+
+    def __init__(self, numbers: list[str], texts: list[str]) -> None:
+        self.numbers, self.texts = numbers, texts
+
+    def _answers(self, frame: pd.DataFrame) -> Floats:
+        lines = [frame[name] > limit for name, limit in self.limits]
+        lines += [frame[name].isna() for name in self.numbers]
+        lines += [frame[name] == value for name, value in self.values]
+        return np.column_stack(lines).astype(float)
+
+    def fit(self, frame: pd.DataFrame, labels: Groups) -> "_FasterRisk":
+        deciles = frame[self.numbers].astype(float).quantile(np.arange(1, 10) / 10)
+        self.limits = [(name, limit) for name in self.numbers for limit in deciles[name].unique()]
+        self.values = [(name, value) for name in self.texts for value in frame[name].unique()]
+        answers = self._answers(frame)
+        self.varied = answers.std(axis=0) > 0
+        search = RiskScoreOptimizer(answers[:, self.varied], 2.0 * labels - 1, k=7)
+        search.optimize()
+        self.card = RiskScoreClassifier(*search.get_models(0))
+        return self
+
+    def predict_proba(self, frame: pd.DataFrame) -> Floats:
+        risks = self.card.predict_prob(self._answers(frame)[:, self.varied])
+        return np.column_stack([1 - risks, risks])
+
+
 PEERS: dict[str, Callable[[list[str], list[str]], Any]] = {
     "logistic regression": _logistic,
     "CatBoost": _catboost,
     "EBM": _ebm,
     "LightGBM": _LightGBM,
+    "FasterRisk": _FasterRisk,
 }
 # EBM does not finish these wide tables in seven minutes.
 UNFINISHED = {("EBM", "darwin"), ("EBM", "csf")}

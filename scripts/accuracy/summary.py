@@ -35,7 +35,7 @@ def _markdown(table: pd.DataFrame) -> str:
 def tables(results: pd.DataFrame) -> str:
     ratios = _ratios(results)
     seconds = results.pivot(index="table", columns="model", values="cpu_seconds")[ratios.columns]
-    complete, timed = ratios.dropna(), seconds.dropna()
+    complete = ratios.dropna()
     overall = pd.DataFrame(
         {
             "Geometric mean": _geometric_mean(ratios.dropna(axis=1)).map("{:.3f}".format),
@@ -44,7 +44,6 @@ def tables(results: pd.DataFrame) -> str:
             ),
             "Worst table": ratios.max().map("{:.3f}".format),
             "CPU seconds": seconds.sum(skipna=False).map("{:.0f}".format),
-            f"On the {len(timed)} with all timed": timed.sum().map("{:.1f}".format),
         },
         index=ratios.columns,
     )
