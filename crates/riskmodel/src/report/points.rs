@@ -106,7 +106,9 @@ pub(super) fn lengths(card: &Points, training: &TrainingRecord) -> Option<Report
         "Lines, at most",
         (losses.first()?.0 as f64 - 0.5, losses.last()?.0 as f64 + 0.5),
     );
-    let y = Axis::around("Out-of-fold theoretical loss", losses.iter().map(|one| one.1));
+    // With some room, so that chance does not fill the picture.
+    let room = losses.iter().flat_map(|one| [0.95 * one.1, 1.05 * one.1]);
+    let y = Axis::around("Out-of-fold theoretical loss", room);
     let mut plot = Plot::new("", x.with_ticks(ticks), y);
     plot.vertical("This card", Pen::new(INK).width(1.0).dashed(), card.lines.len() as f64);
     let pen = Pen::new(BLUE).marker(Marker::Dot, 3.0);

@@ -11,7 +11,7 @@ const CANDIDATES: usize = 24;
 /// An edge is rounded to about this share of the distance between its neighbours.
 const ROUNDING: f64 = 0.5;
 /// A value that this share of the cases has, such as an amount of 0, may mean something else.
-const COMMON: f64 = 0.15;
+const COMMON: f64 = 0.25;
 const LEAST_PART: f64 = 0.002;
 const MOST_DECIMALS: i32 = 6;
 
