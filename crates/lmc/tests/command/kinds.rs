@@ -11,7 +11,7 @@ fn bent(header: &str) -> String {
 fn the_report_of_a_fit_draws_every_term_and_keeps_text_as_text() {
     let scratch = Scratch::fitted(&bent("<i>a,b,town,y"), "--model additive --report fit.html");
     let model = scratch.model();
-    assert_eq!(model["format"], 5);
+    assert_eq!(model["format"], 6);
     let html = scratch.read("fit.html");
     let terms = model["additive"]["terms"].as_array().unwrap().len();
     assert_eq!(html.matches("<svg").count(), 4 + terms);

@@ -3,47 +3,21 @@
 use charts::theme::{BLUE, INK};
 use charts::{Axis, Marker, Pen, Plot};
 use readout::{TextTable, short_number};
-use tables::internal::{Codebook, Scale};
+use tables::internal::Codebook;
 
 use super::ReportFigure;
 use super::plots::{HEIGHT, alone};
 use super::tables::percent;
-use crate::kinds::points::condition::Condition;
-use crate::kinds::points::{Line, Points};
+use crate::kinds::points::Points;
 use crate::model::RiskModel;
 use crate::model::predict::Prediction;
 use crate::model::records::TrainingRecord;
-
-/// When the line applies, such as `60 or more`, with categories as the user wrote them.
-pub(crate) fn answer(model: &Points, codebook: &Codebook, line: &Line) -> String {
-    let field = &model.schema.fields()[line.column];
-    let mut named = codebook.named_values(&field.name);
-    if codebook.coding(&field.name).is_some_and(|coding| coding.scale == Scale::ZeroOrOne) {
-        named = vec![(0.0, "0"), (1.0, "1")];
-    }
-    named.retain(|one| line.condition.holds(one.0));
-    match line.condition {
-        Condition::Among(ref places) => {
-            let names =
-                codebook.written(&field.name, field.categories.as_deref().unwrap_or_default());
-            let name =
-                |&place: &usize| if names[place].is_empty() { "(missing)" } else { &names[place] };
-            Vec::from_iter(places.iter().map(name)).join(" or ")
-        }
-        Condition::Missing => "(missing)".into(),
-        _ if !named.is_empty() => Vec::from_iter(named.iter().map(|one| one.1)).join(" or "),
-        Condition::AtLeast(limit) => format!("{limit} or more"),
-        Condition::Above(limit) => format!("over {limit}"),
-        Condition::AtMost(limit) => format!("{limit} or less"),
-        Condition::Below(limit) => format!("under {limit}"),
-    }
-}
 
 pub(crate) fn lines(model: &Points, codebook: &Codebook) -> TextTable {
     let mut table = TextTable::new(["column", "if it is", "points"]);
     for line in &model.lines {
         let name = model.schema.fields()[line.column].name.clone();
-        table.push([name, answer(model, codebook, line), format!("{:+}", line.points)]);
+        table.push([name, model.answer(codebook, line), format!("{:+}", line.points)]);
     }
     table
 }

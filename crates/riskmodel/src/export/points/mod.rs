@@ -120,7 +120,7 @@ fn rounded<'m>(model: &'m RiskModel, card: &Card) -> Sheet<'m> {
 fn lines(model: &RiskModel, card: &Points, points: impl Fn(i32) -> i64) -> Terms {
     let items = card.lines.iter().map(|line| Item {
         columns: vec![card.schema.fields()[line.column].name.clone()],
-        bands: vec![vec![points::answer(card, &model.reading.codebook, line)]],
+        bands: vec![vec![card.answer(&model.reading.codebook, line)]],
         points: vec![points(line.points)],
     });
     Terms::Lines(items.collect())

@@ -8,6 +8,7 @@ pub(crate) mod condition;
 mod learner;
 mod selection;
 mod whole_points;
+mod wording;
 
 use std::collections::BTreeSet;
 
