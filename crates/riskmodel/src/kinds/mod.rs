@@ -58,7 +58,7 @@ pub(crate) trait Learner: Sync {
 pub(crate) struct Learnt {
     pub kind: Kind,
     pub solution: Solution,
-    pub validation: Option<Validation>,
+    pub validation: Option<CrossValidation>,
     /// Under an L1 penalty.
     pub path: Option<CoefficientPath>,
     /// On a grid that may have been too narrow.
@@ -80,7 +80,7 @@ pub(crate) struct Solution {
 }
 
 /// The cross-validation that a learner ran.
-pub(crate) struct Validation {
+pub(crate) struct CrossValidation {
     /// As they were dealt into folds.
     pub cases: Vec<Case>,
     /// Each case's score from a model fitted without its fold.
@@ -95,7 +95,7 @@ pub(crate) struct Validation {
     pub other_lengths: Vec<Vec<f64>>,
 }
 
-impl Validation {
+impl CrossValidation {
     pub fn of_one_fold(held_out: &DataSet<'_>, scores: Vec<f64>, uncertified: usize) -> Self {
         let cases = held_out.cases().into();
         Self {

@@ -3,7 +3,7 @@
 use lmcore::{Folds, Surrogate};
 use rayon::prelude::*;
 
-use super::{Learner, Learnt, Tick, Validation};
+use super::{CrossValidation, Learner, Learnt, Tick};
 use crate::Result;
 use crate::data::dataset::DataSet;
 use crate::error::Placed;
@@ -40,7 +40,7 @@ impl Learner for CrossValidated<'_> {
         );
         let mut learnt = learnt?;
         let curve = learnt.validation.take().map_or_else(Vec::new, |tuning| tuning.curve);
-        Ok(Learnt { validation: Some(Validation { curve, ..validation? }), ..learnt })
+        Ok(Learnt { validation: Some(CrossValidation { curve, ..validation? }), ..learnt })
     }
 }
 
@@ -52,22 +52,22 @@ impl DataSet<'_> {
         count: usize,
         seed: u64,
         tick: Tick<'_>,
-    ) -> Result<Validation> {
+    ) -> Result<CrossValidation> {
         if let Some([training, held_out]) = self.held_out_share(count, seed)? {
             let learnt = learner.learn(&training, seed, tick)?;
             let uncertified = usize::from(!learnt.solution.is_certified());
             let mut other_lengths = held_out.scores_of(&learnt)?;
             let scores = other_lengths.remove(0);
-            return Ok(Validation {
+            return Ok(CrossValidation {
                 other_lengths,
-                ..Validation::of_one_fold(&held_out, scores, uncertified)
+                ..CrossValidation::of_one_fold(&held_out, scores, uncertified)
             });
         }
         let (dealt, folds) = self.dealt(count, seed)?;
         let NestedScores { scores, uncertified, other_lengths } =
             dealt.nested_scores(learner, &folds, seed, tick)?;
         let cases = dealt.cases().into();
-        Ok(Validation {
+        Ok(CrossValidation {
             cases,
             scores,
             curve: Vec::new(),

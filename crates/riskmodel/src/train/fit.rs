@@ -8,7 +8,7 @@ use crate::data::directions::Directions;
 use crate::data::options::{ModelKind, Options};
 use crate::data::reading::Reading;
 use crate::data::training::{TrainingData, Usage, cleaned};
-use crate::kinds::{Kind, Learnt, Purpose, Solution, Specification, Validation, scores};
+use crate::kinds::{CrossValidation, Kind, Learnt, Purpose, Solution, Specification, scores};
 use crate::model::card::Card;
 use crate::model::guarantee::Guarantee;
 use crate::model::profile::{Profile, group_shares};
@@ -91,7 +91,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
     let mut out_of_fold = None;
     let mut tuning = None;
     let (cases, scores) = match validation {
-        Some(Validation { cases, scores, curve, uncertified, is_one_fold, other_lengths }) => {
+        Some(CrossValidation { cases, scores, curve, uncertified, is_one_fold, other_lengths }) => {
             if uncertified > 0 {
                 monitor.warn(format!(
                     "{uncertified} of the cross-validation's fits are not certified"

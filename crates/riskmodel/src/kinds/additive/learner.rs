@@ -15,7 +15,7 @@ use crate::data::options::Options;
 use crate::error::{Placed, require};
 use crate::kinds::coefficient_path::CoefficientPath;
 use crate::kinds::frame::{ColumnScorer, Frame};
-use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
+use crate::kinds::{CrossValidation, CurvePoint, Kind, Learner, Learnt, Purpose, Solution, Tick};
 use crate::stats::links::{logit, sigmoid};
 use crate::{Monitor, Result};
 
@@ -184,7 +184,7 @@ impl<'m> AdditiveLearner<'m> {
         count: usize,
         seed: u64,
         tick: Tick<'_>,
-    ) -> Result<(Validation, usize)> {
+    ) -> Result<(CrossValidation, usize)> {
         if lambdas.is_none()
             && let Some([training, held_out]) = study.held_out_share(count, seed)?
         {
@@ -192,7 +192,7 @@ impl<'m> AdditiveLearner<'m> {
             let scores = model.scores(&Frame::new(&held_out, &model.schema)?.columns);
             let uncertified = usize::from(!solution.is_certified());
             (0..count).for_each(|_| tick());
-            return Ok((Validation::of_one_fold(&held_out, scores, uncertified), 0));
+            return Ok((CrossValidation::of_one_fold(&held_out, scores, uncertified), 0));
         }
         let (study, folds) = &study.dealt(count, seed)?;
         let by_fold = in_parallel(count, |fold| {
@@ -218,7 +218,7 @@ impl<'m> AdditiveLearner<'m> {
         let scores = folds.in_row_order(&cross_fitted_scores)?;
         let place = grid.values().partition_point(|&other| other > best.lambda);
         Ok((
-            Validation {
+            CrossValidation {
                 cases: study.cases().into(),
                 scores,
                 curve,

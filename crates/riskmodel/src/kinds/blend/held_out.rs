@@ -13,7 +13,7 @@ use crate::Result;
 use crate::data::dataset::DataSet;
 
 use crate::kinds::frame::{ColumnScorer, Frame};
-use crate::kinds::{Solution, Validation};
+use crate::kinds::{CrossValidation, Solution};
 
 impl BlendLearner<'_> {
     pub(super) fn learn_with_share(
@@ -21,7 +21,7 @@ impl BlendLearner<'_> {
         study: &DataSet<'_>,
         [training, held_out]: [DataSet<'_>; 2],
         seed: u64,
-    ) -> Result<(Blend, Solution, Validation)> {
+    ) -> Result<(Blend, Solution, CrossValidation)> {
         let schema = study.schema()?;
         let choose = || -> Result<_> {
             let frame = Frame::new(&training, &schema)?;
@@ -54,7 +54,8 @@ impl BlendLearner<'_> {
                 by_half.push(blend.scores(&Frame::new(&own, &schema)?.columns));
             }
             let (forest, weights) = choose_on(&held_out)?;
-            let validation = Validation::of_one_fold(&held_out, halves.in_row_order(&by_half)?, 0);
+            let validation =
+                CrossValidation::of_one_fold(&held_out, halves.in_row_order(&by_half)?, 0);
             Ok((forest.trees.len(), weights, validation))
         };
         let whole = Frame::new(study, &schema)?;

@@ -19,7 +19,7 @@ use crate::error::Placed;
 use crate::kinds::additive::{Additive, AdditiveLearner};
 use crate::kinds::frame::{ColumnScorer, Frame};
 
-use crate::kinds::{Kind, Learner, Learnt, Purpose, Solution, Tick, Validation};
+use crate::kinds::{CrossValidation, Kind, Learner, Learnt, Purpose, Solution, Tick};
 use crate::stats::links::log_loss;
 use crate::{Cuts, Monitor, Result};
 
@@ -181,7 +181,7 @@ impl<'m> BlendLearner<'m> {
         Ok(folds.in_row_order(&by_fold)?)
     }
 
-    fn nested(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<Validation> {
+    fn nested(&self, study: &DataSet<'_>, seed: u64, tick: Tick<'_>) -> Result<CrossValidation> {
         let inner = Self::new(self.cuts.clone(), &self.options, Purpose::Score, self.monitor)?;
         study.validate_learner(&inner, self.options.folds, seed, tick)
     }
@@ -278,7 +278,7 @@ impl Learner for BlendLearner<'_> {
             Purpose::Show if self.shares_folds() => {
                 let scores = self.out_of_fold(&mut trials, &parts, &folds)?;
                 // These folds' members are drafts, so the exact solver had no fit to certify.
-                Some(Validation {
+                Some(CrossValidation {
                     cases: dealt.cases().into(),
                     scores,
                     curve: Vec::new(),

@@ -7,7 +7,9 @@ use super::Linear;
 use crate::data::cases::Case;
 use crate::data::dataset::DataSet;
 use crate::kinds::coefficient_path::CoefficientPath;
-use crate::kinds::{CurvePoint, Kind, Learner, Learnt, Scorer, Solution, Tick, Validation, scores};
+use crate::kinds::{
+    CrossValidation, CurvePoint, Kind, Learner, Learnt, Scorer, Solution, Tick, scores,
+};
 use crate::{Monitor, Result};
 
 /// With this many rows, and of the rarer class this many per feature, a wide range of λ ties. More
@@ -53,10 +55,10 @@ impl Search {
         study: &DataSet<'_>,
         seed: u64,
         tick: Tick<'_>,
-    ) -> Result<(Trial, Validation)> {
+    ) -> Result<(Trial, CrossValidation)> {
         let (study, folds) = study.dealt(self.folds, seed)?;
         let tuning = self.tune(&study, &folds, tick)?;
-        let validation = Validation {
+        let validation = CrossValidation {
             cases: study.cases().into(),
             scores: folds.in_row_order(&tuning.cross_fitted_scores)?,
             curve: tuning.trials.iter().map(|trial| self.curve_point(trial)).collect(),
@@ -88,7 +90,7 @@ impl Search {
         shares: usize,
         seed: u64,
         tick: Tick<'_>,
-    ) -> Result<(Trial, Validation)> {
+    ) -> Result<(Trial, CrossValidation)> {
         let (study, shares) = study.dealt(shares, seed)?;
         let [rest, share] = study.split(&shares, 0);
         let (best, mut validation) = self.validate(&share, seed, tick)?;
