@@ -18,6 +18,7 @@ pub(crate) mod plots;
 pub(crate) mod points;
 pub(crate) mod sections;
 pub(crate) mod tables;
+mod validation;
 
 use charts::Figure;
 

@@ -107,7 +107,7 @@ impl RiskModel {
     }
 }
 
-fn grid(figures: &[ReportFigure]) -> Result<String> {
+pub(super) fn grid(figures: &[ReportFigure]) -> Result<String> {
     let sections = figures.iter().map(|ReportFigure { heading, note, figure }| {
         let svg = figure.as_ref().map(|figure| figure.to_svg()).transpose()?;
         Ok(html::section(heading, &svg.unwrap_or_default(), note))

@@ -7,7 +7,7 @@ use super::{Checked, tables};
 use crate::data::sampling_design::Estimate;
 use crate::model::guarantee::Promise;
 use crate::validation::assessment::rules::RuleCheck;
-use crate::validation::assessment::{Assessment, Paired, Rival, Subgroups};
+use crate::validation::assessment::{Assessment, Paired, Rival, Subgroup, Subgroups};
 
 pub(crate) struct Section {
     pub heading: String,
@@ -18,7 +18,7 @@ pub(crate) struct Section {
     pub note: &'static str,
 }
 
-fn section(heading: impl Into<String>, table: TextTable, note: &'static str) -> Section {
+pub(super) fn section(heading: impl Into<String>, table: TextTable, note: &'static str) -> Section {
     Section { heading: heading.into(), lead: Vec::new(), table, note }
 }
 
@@ -94,6 +94,18 @@ fn guarantee(checks: &[RuleCheck]) -> Section {
     }
 }
 
+/// The mark at the end of its row.
+pub(super) fn missed_groups(level: &Subgroup) -> String {
+    let missed = level.assessment.groups.iter().filter(|row| row.flagged);
+    let missed = Vec::from_iter(missed.map(|row| row.group.to_string()));
+    match missed.len() {
+        _ if level.too_small => "too small to judge".into(),
+        0 => String::new(),
+        1 => format!("! group {} misses", missed[0]),
+        _ => format!("! groups {} miss", missed.join(", ")),
+    }
+}
+
 fn subgroups(Subgroups { column, levels }: &Subgroups) -> [Section; 2] {
     let mut overall = TextTable::new([column, "rows", "rate", "loss", "AUC", ""]);
     let groups = levels[0].assessment.groups.iter().map(|row| format!("group {}", row.group));
@@ -102,15 +114,7 @@ fn subgroups(Subgroups { column, levels }: &Subgroups) -> [Section; 2] {
         let Assessment {
             rows, base_rate, theoretical_loss: loss, auc, auc_interval, groups, ..
         } = &level.assessment;
-        let missed = Vec::from_iter(
-            groups.iter().filter(|row| row.flagged).map(|row| row.group.to_string()),
-        );
-        let mark = match missed.len() {
-            _ if level.too_small => "too small to judge".into(),
-            0 => String::new(),
-            1 => format!("! group {} misses", missed[0]),
-            _ => format!("! groups {} miss", missed.join(", ")),
-        };
+
         let loss = within(Some(loss.value), Some(loss.interval()));
         overall.push([
             level.value.clone(),
@@ -118,7 +122,7 @@ fn subgroups(Subgroups { column, levels }: &Subgroups) -> [Section; 2] {
             percent(Some(*base_rate)),
             loss,
             within(*auc, *auc_interval),
-            mark,
+            missed_groups(level),
         ]);
         let observed = groups.iter().map(|row| percent_within(row.rate, row.rate_interval));
         rates.push([level.value.clone()].into_iter().chain(observed));

@@ -3,4 +3,5 @@
 pub(crate) mod distribution;
 pub(crate) mod links;
 pub(crate) mod logistic;
+pub(crate) mod random_effects;
 pub(crate) mod round_numbers;

@@ -5,3 +5,4 @@ pub(crate) mod compare;
 pub(crate) mod experiment;
 pub(crate) mod fit;
 pub(crate) mod path;
+pub(crate) mod validate;

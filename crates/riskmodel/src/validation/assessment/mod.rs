@@ -7,7 +7,7 @@ pub(crate) mod follow_up;
 mod reading;
 mod rival;
 pub(crate) mod rules;
-mod strata;
+pub(crate) mod strata;
 mod subgroups;
 mod utility;
 

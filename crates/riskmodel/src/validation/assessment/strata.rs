@@ -14,14 +14,14 @@ pub(super) const MAX_CODES: usize = 12;
 /// More would fill pages that nobody reads.
 const MAX_LEVELS: usize = 100;
 
-pub(super) struct Strata {
+pub(crate) struct Strata {
     pub names: Vec<String>,
     /// For each case, an index into `names`.
     pub of_case: Vec<usize>,
 }
 
 /// The column's numbers in these cases, unless it holds words.
-pub(super) fn numbers(table: &Table, column: &Column, cases: &[Case]) -> Option<Vec<f64>> {
+pub(crate) fn numbers(table: &Table, column: &Column, cases: &[Case]) -> Option<Vec<f64>> {
     let (all, _) = table.censored_numbers(column).ok()?;
     Some(cases.iter().map(|case| all[case.row]).collect())
 }
@@ -66,6 +66,15 @@ pub(super) fn are_measured(values: &[f64]) -> bool {
 impl Strata {
     /// A level for each value, with numbers rising and missing last.
     pub fn of_values(table: &Table, column: &Column, cases: &[Case]) -> Result<Self> {
+        Self::of_values_up_to(MAX_LEVELS, table, column, cases)
+    }
+
+    pub fn of_values_up_to(
+        most: usize,
+        table: &Table,
+        column: &Column,
+        cases: &[Case],
+    ) -> Result<Self> {
         let ranks = column.ranks();
         let mut texts = BTreeMap::new();
         for case in cases {
@@ -76,11 +85,11 @@ impl Strata {
                 .or_insert_with(|| (text.clone(), column.number(case.row)));
             first.0 = first.0.take().min(text);
         }
-        if texts.len() > MAX_LEVELS {
+        if texts.len() > most {
             let (name, count) = (column.name(), texts.len());
             return Err(table
                 .error(format!(
-                    "column {name:?} has {count} values, past the limit of {MAX_LEVELS}; merge some"
+                    "column {name:?} has {count} values, past the limit of {most}; merge some"
                 ))
                 .into());
         }
@@ -127,7 +136,7 @@ impl Strata {
 }
 
 /// The values that these shares of the weight reach.
-pub(super) fn quantiles(values: &[f64], cases: &[Case], shares: &[f64]) -> Vec<f64> {
+pub(crate) fn quantiles(values: &[f64], cases: &[Case], shares: &[f64]) -> Vec<f64> {
     let distribution =
         Distribution::new(values, &Vec::from_iter(cases.iter().map(|case| case.weight)));
     shares.iter().map(|&share| distribution.quantile(share)).collect()

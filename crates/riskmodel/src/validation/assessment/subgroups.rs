@@ -32,6 +32,28 @@ pub struct Subgroup {
     pub assessment: Assessment,
 }
 
+impl Subgroup {
+    pub(crate) fn new(
+        value: String,
+        surrogate: &Surrogate,
+        scores: &[f64],
+        design: SamplingDesign<'_>,
+        seed: u64,
+    ) -> Self {
+        // A given prevalence is the whole's, and leaves a subgroup's own to chance.
+        let (cases, design) = (design.cases, SamplingDesign { fixed_prevalence: false, ..design });
+        let is_scarce =
+            |class| design.effective_count(|k| cases[k].positive == class) < ENOUGH_OF_EACH - 1e-9;
+        Self {
+            value,
+            too_small: is_scarce(true)
+                || is_scarce(false)
+                || crate::data::censoring::is_cut_short(cases.iter()),
+            assessment: Assessment::new(surrogate, scores, design, seed),
+        }
+    }
+}
+
 impl Subgroups {
     pub(crate) fn new(
         table: &Table,
@@ -67,17 +89,14 @@ impl Subgroups {
             let members = (0..scores.len()).filter(|&k| of_case[k] == level);
             let (scores, cases): (Vec<_>, Vec<_>) =
                 members.map(|k| (scores[k], design.cases[k])).unzip();
-            // A given prevalence is the whole's, and leaves a subgroup's own to chance.
-            let design = SamplingDesign { cases: &cases, fixed_prevalence: false, ..design };
-            let is_scarce = |class| {
-                design.effective_count(|k| cases[k].positive == class) < ENOUGH_OF_EACH - 1e-9
-            };
-            (!cases.is_empty()).then(|| Subgroup {
-                value,
-                too_small: is_scarce(true)
-                    || is_scarce(false)
-                    || crate::data::censoring::is_cut_short(cases.iter()),
-                assessment: Assessment::new(surrogate, &scores, design, seed),
+            (!cases.is_empty()).then(|| {
+                Subgroup::new(
+                    value,
+                    surrogate,
+                    &scores,
+                    SamplingDesign { cases: &cases, ..design },
+                    seed,
+                )
             })
         };
         let levels = names.into_iter().enumerate().filter_map(subgroup).collect();

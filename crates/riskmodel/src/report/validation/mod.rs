@@ -1,0 +1,79 @@
+//! What `lmc validate` prints, and its page.
+
+mod sites;
+mod stability;
+
+use std::fmt;
+
+use super::sections::Section;
+use super::{ReportFigure, html};
+use crate::Result;
+use crate::train::validate::Validation;
+
+/// The same in the terminal and on the page, which adds the figures.
+struct Findings {
+    opening: Vec<String>,
+    sections: Vec<Section>,
+    figures: Vec<ReportFigure>,
+}
+
+impl Validation {
+    fn findings(&self) -> Findings {
+        match &self.stability {
+            Some(stability) => stability::findings(stability),
+            None => sites::findings(self),
+        }
+    }
+
+    fn setting(&self) -> String {
+        format!(
+            "{}Model: {}; cuts {}.",
+            self.usage,
+            self.model,
+            crate::data::cuts::listed(&self.cuts)
+        )
+    }
+
+    /// The report: one HTML page with no scripts and nothing to fetch.
+    pub fn to_html(&self) -> Result<String> {
+        let Findings { opening, sections, figures } = self.findings();
+        let mut body = html::paragraphs("lead", opening);
+        body += &html::paragraphs("caveat", self.caveats.iter().map(|caveat| format!("{caveat}.")));
+        body += &super::page::grid(&figures)?;
+        for Section { heading, table, note, .. } in sections {
+            body += &html::section(&heading, &html::table(&table), note);
+        }
+        body += &html::section(
+            "What was fitted",
+            &html::paragraphs("lead", self.setting().lines()),
+            "",
+        );
+        let horizon = self.usage.follow_up.as_ref().map(|own| &own.0);
+        let outcome = super::follow_up::outcome(&self.usage.classes, horizon);
+        Ok(html::document(&format!("Will the risk groups for {outcome} hold?"), "", &body))
+    }
+}
+
+impl fmt::Display for Validation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Findings { opening, sections, .. } = self.findings();
+        opening.iter().try_for_each(|sentence| {
+            writeln!(formatter, "{}", sentence.replace(char::is_control, " "))
+        })?;
+        for Section { heading, table, .. } in sections {
+            write!(formatter, "\n{heading}\n{table}")?;
+        }
+        writeln!(formatter, "\n{}", self.setting())
+    }
+}
+
+/// The first few, for a sentence.
+fn listed(names: &[&str]) -> String {
+    const NAMED: usize = 6;
+    let more = if names.len() > NAMED {
+        format!(" and {} more", names.len() - NAMED)
+    } else {
+        String::new()
+    };
+    names[..names.len().min(NAMED)].join(", ") + &more
+}

@@ -1,0 +1,150 @@
+//! Whether a model will hold elsewhere: at another site, in a later period, or from another sample.
+
+pub(crate) mod bootstrap;
+mod periods;
+pub(crate) mod pooling;
+pub(crate) mod sites;
+
+use lmcore::Cuts;
+use serde::{Deserialize, Serialize};
+use tables::Table;
+
+use self::bootstrap::Stability;
+use self::pooling::Pooled;
+use self::sites::{Site, Unscored};
+use crate::data::cases::{Case, base_rate};
+use crate::data::dataset::DataSet;
+use crate::data::options::Options;
+use crate::data::training::{TrainingData, Usage, cleaned};
+use crate::error::require;
+use crate::kinds::{Learner, Learnt, Purpose, Specification};
+use crate::{Monitor, Result};
+
+const RESAMPLES: (usize, usize) = (2, 10_000);
+
+/// What [`validate`] asks of a model.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Scores each value of this column by a model learnt without it.
+    Site(String),
+    /// Scores each period of this column of numbers or dates by a model learnt on the earlier ones.
+    Period(String),
+    /// Refits on so many resamples.
+    Bootstrap(usize),
+}
+
+/// The outcome of [`validate`]. It displays as `lmc validate` prints it, and serialises as its `--json`.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// What was asked.
+    pub scheme: Scheme,
+    /// The probabilities that divide the groups, in every refit alike.
+    pub cuts: Cuts,
+    /// Or periods, in order. None under the bootstrap.
+    pub sites: Vec<Site>,
+    /// Those for which no model could be learnt.
+    pub unscored: Vec<Unscored>,
+    /// Over the sites.
+    pub pooled: Option<Pooled>,
+    /// Under the bootstrap.
+    pub stability: Option<Stability>,
+    #[serde(skip)]
+    pub(crate) usage: Usage,
+    #[serde(skip)]
+    pub(crate) model: String,
+    #[serde(skip)]
+    pub(crate) caveats: Vec<String>,
+}
+
+/// Learns the model afresh from any of the cases, with every choice that this takes.
+struct Refitter<'a, 't> {
+    study: &'a DataSet<'t>,
+    learner: &'a dyn Learner,
+    options: &'a Options,
+    monitor: &'a Monitor,
+}
+
+impl Refitter<'_, '_> {
+    fn learn(&self, cases: Vec<Case>) -> Result<Learnt> {
+        self.monitor.check_cancelled()?;
+        for (class, name) in [(true, "positive"), (false, "negative")] {
+            let count: f64 =
+                cases.iter().filter(|case| case.positive == class).map(|case| case.count).sum();
+            require!(
+                count >= self.options.folds as f64,
+                "there are only {count} {name} cases to learn from"
+            );
+        }
+        self.learner.learn(&self.study.afresh(cases), self.options.seed, &|| ())
+    }
+}
+
+impl Scheme {
+    fn column(&self) -> Option<&String> {
+        match self {
+            Self::Site(name) | Self::Period(name) => Some(name),
+            Self::Bootstrap(_) => None,
+        }
+    }
+}
+
+/// Repeats the whole of [`fit`](crate::fit) on parts or resamples of the table.
+pub fn validate(
+    table: &Table,
+    options: &Options,
+    scheme: &Scheme,
+    monitor: &Monitor,
+) -> Result<Validation> {
+    options.check()?;
+    let mut options = options.with_weights_of(table, monitor);
+    if let &Scheme::Bootstrap(count) = scheme {
+        let (least, most) = RESAMPLES;
+        require!(
+            (least..=most).contains(&count),
+            "--bootstrap: {count} is not from {least} to {most}; 200 is usual"
+        );
+    }
+    if let Some(name) = scheme.column() {
+        let header = table.column(name)?.name();
+        let mut outcomes = [&options.label].into_iter().chain(&options.time);
+        require!(
+            !outcomes.any(|own| table.find(own).is_some_and(|own| own.name() == header)),
+            "column {header:?} is part of the outcome, so it cannot divide the rows"
+        );
+        options.drop.push(header.into());
+    }
+    let (table, codebook) = cleaned(table, &options, monitor)?;
+    let data = TrainingData::new(&table, &options, monitor)?;
+    let specification = Specification::of(&options);
+    let study = specification.study(&data.study(), &options, monitor);
+    let cuts = options.cuts.resolve(base_rate(study.cases()))?;
+    let learner = specification.learner(&options, &cuts, &study, Purpose::Score, monitor)?;
+    let refitter = Refitter { study: &study, learner: &*learner, options: &options, monitor };
+
+    let mut validation = Validation {
+        scheme: scheme.clone(),
+        cuts,
+        sites: Vec::new(),
+        unscored: Vec::new(),
+        pooled: None,
+        stability: None,
+        usage: data.usage((study.column_count(), None)),
+        model: specification.to_string(),
+        caveats: Vec::new(),
+    };
+    if let &Scheme::Bootstrap(count) = scheme {
+        let offered = Vec::from_iter(data.features.columns().map(|column| column.0));
+        let codebook = codebook.finish(&data.features, &data.classes.column, &offered);
+        validation.stability =
+            Some(refitter.stability(count, &codebook, &mut validation.caveats)?);
+    } else {
+        refitter.score_sites(&mut validation)?;
+        validation.pooled = Some(Pooled::new(&validation.sites));
+    }
+    monitor.warn_of(&table, &validation.caveats);
+    validation.caveats.extend(options.sampling().remark());
+    Ok(validation)
+}

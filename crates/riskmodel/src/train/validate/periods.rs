@@ -1,0 +1,120 @@
+//! A column of numbers or dates as periods, from the earliest.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use tables::{Column, Table};
+
+use crate::Result;
+use crate::data::cases::Case;
+use crate::validation::assessment::strata::{self, Strata};
+
+/// With more values than these, numbers are divided into fifths, and dates go by the calendar.
+const MOST_NUMBERS: usize = 40;
+const MOST_DATES: usize = 12;
+const FIFTHS: [f64; 4] = [0.2, 0.4, 0.6, 0.8];
+/// Dates go by the longest unit that gives this many periods.
+const ENOUGH_PERIODS: usize = 3;
+const MONTHS: [&str; 12] =
+    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+
+/// The year, the month and the day.
+type Date = [u32; 3];
+
+/// Of cases that all have a value.
+pub(super) fn of(table: &Table, column: &Column, cases: &[Case]) -> Result<Strata> {
+    let numbers =
+        strata::numbers(table, column, cases).filter(|all| all.iter().all(|own| !own.is_nan()));
+    if let Some(numbers) = numbers {
+        if BTreeSet::from_iter(numbers.iter().map(|own| own.to_bits())).len() <= MOST_NUMBERS {
+            return Strata::of_values(table, column, cases);
+        }
+        let mut edges = strata::quantiles(&numbers, cases, &FIFTHS);
+        edges.dedup();
+        return Ok(Strata::of_stretches(&numbers, &edges));
+    }
+    let texts = Vec::from_iter(cases.iter().map(|case| column.text(case.row).unwrap_or_default()));
+    let read = |is_day_first| {
+        Option::<Vec<_>>::from_iter(texts.iter().map(|text| date(text, is_day_first)))
+    };
+    let dates = match [true, false].map(read) {
+        [Some(first), Some(second)] if first != second => {
+            let problem = "its dates may have the day or the month first; write them as 2024-01-31";
+            return Err(table.error(format!("column {:?}: {problem}", column.name())).into());
+        }
+        [Some(dates), _] | [_, Some(dates)] => dates,
+        [None, None] => {
+            let is_odd = |text: &str| date(text, true).or(date(text, false)).is_none();
+            let row = cases[texts.iter().position(|text| is_odd(text)).unwrap_or(0)].row;
+            let problem = "periods must all be numbers, or all dates of one form, such as 2024-01-31, 2024-01 or 2024Q1";
+            return Err(table.error_at(row, column, problem).into());
+        }
+    };
+    let units: [fn(&Date) -> String; 4] = [
+        |[year, ..]| year.to_string(),
+        |[year, month, _]| format!("{year} Q{}", month.div_ceil(3)),
+        |[year, month, _]| format!("{year}-{month:02}"),
+        |[year, month, day]| format!("{year}-{month:02}-{day:02}"),
+    ];
+    let distinct = BTreeSet::from_iter(dates.iter().copied());
+    let count = |unit: &fn(&Date) -> String| BTreeSet::from_iter(distinct.iter().map(unit)).len();
+    let wanted = if distinct.len() <= MOST_DATES { distinct.len() } else { ENOUGH_PERIODS };
+    let unit = units.iter().find(|unit| count(unit) >= wanted).unwrap_or(&units[3]);
+    let names = Vec::from_iter(BTreeSet::from_iter(distinct.iter().map(unit)));
+    let places = BTreeMap::from_iter(
+        distinct.iter().map(|own| (own, names.partition_point(|name| *name < unit(own)))),
+    );
+    Ok(Strata { of_case: dates.iter().map(|own| places[own]).collect(), names })
+}
+
+/// The year must have four digits. A time of day is passed over.
+fn date(text: &str, is_day_first: bool) -> Option<Date> {
+    let text = text.to_ascii_lowercase();
+    let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|run| !run.is_empty());
+    let numbers = Vec::from_iter(numbers.map_while(|run| run.parse::<u32>().ok()));
+    let named = MONTHS.iter().position(|month| text.contains(month)).map(|place| place as u32 + 1);
+    let own = match (&numbers[..], named) {
+        (&[year @ 1000..=9999], Some(month)) => [year, month, 1],
+        (&[year @ 1000..=9999, day, ..] | &[day, year @ 1000..=9999, ..], Some(month)) => {
+            [year, month, day]
+        }
+        (&[year @ 1000..=9999, quarter @ 1..=4] | &[quarter @ 1..=4, year], None)
+            if text.contains('q') =>
+        {
+            [year, 3 * quarter - 2, 1]
+        }
+        (&[year @ 1000..=9999, month] | &[month, year], None)
+            if !text.contains(char::is_alphabetic) =>
+        {
+            [year, month, 1]
+        }
+        (&[year @ 1000..=9999, month, day, ..], None) => [year, month, day],
+        (&[day, month, year, ..], None) if is_day_first => [year, month, day],
+        (&[month, day, year, ..], None) => [year, month, day],
+        _ => return None,
+    };
+    matches!(own, [1000..=9999, 1..=12, 1..=31]).then_some(own)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_usual_forms_of_a_date_are_read() {
+        for text in [
+            "2021-04-01",
+            "2021-04-01T08:30:00",
+            "1.4.2021",
+            "01APR2021",
+            "April 1, 2021",
+            "2021-04",
+            "2021Q2",
+            "Apr 2021",
+        ] {
+            assert_eq!(super::date(text, true), Some([2021, 4, 1]), "{text}");
+        }
+        assert!(
+            ["1/4/21", "spring", "2021-13-01", "4/31/2021"]
+                .iter()
+                .all(|text| super::date(text, true).is_none())
+        );
+    }
+}
