@@ -26,6 +26,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
         Command::Predict(arguments) => commands::predict(&arguments),
         Command::Evaluate(arguments) => commands::evaluate(&arguments),
         Command::Guarantee(arguments) => commands::guarantee(&arguments),
+        Command::Validate(arguments) => commands::validate(&arguments),
         Command::Drift(arguments) => commands::drift(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Export(arguments) => commands::export(&arguments),

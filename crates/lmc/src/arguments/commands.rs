@@ -21,6 +21,28 @@ pub(crate) struct FitArguments {
 }
 
 #[derive(Args)]
+#[command(group = clap::ArgGroup::new("scheme").required(true))]
+pub(crate) struct ValidateArguments {
+    /// Scores each value of this column, such as a hospital, by a model learnt without it
+    #[arg(long, value_name = "COL", group = "scheme")]
+    pub site: Option<String>,
+    /// Scores each period of this column of numbers or dates by a model learnt on the earlier ones
+    #[arg(long, value_name = "COL", group = "scheme")]
+    pub period: Option<String>,
+    /// Refits on N resamples, to show how often a case would change group; 200 is usual
+    #[arg(long, value_name = "N", group = "scheme")]
+    pub bootstrap: Option<usize>,
+    /// Prints JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    /// Also writes one self-contained page with the tables and plots
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub training: Training,
+}
+
+#[derive(Args)]
 pub(crate) struct PredictArguments {
     #[command(flatten)]
     pub rows: RowArguments,

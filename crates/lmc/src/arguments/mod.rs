@@ -72,6 +72,12 @@ pub(crate) enum Command {
   lmc guarantee model.json held-out.csv --sensitivity 0.95 -o model.json
   lmc guarantee model.json held-out.csv --risk-below 0.02 --specificity 0.9 -o guaranteed.json")]
     Guarantee(GuaranteeArguments),
+    /// Shows whether a model would hold at another site, in a later period, or from another sample
+    #[command(after_help = "Examples:
+  lmc validate patients.csv --label relapse --loss logistic --site hospital --report sites.html
+  lmc validate loans.csv --label default --model additive --period opened
+  lmc validate patients.csv --label relapse --model points --bootstrap 200")]
+    Validate(ValidateArguments),
     /// Shows how a table differs from the training table. It needs no labels
     #[command(after_help = "Example:\n  lmc drift model.json this-month.csv")]
     Drift(DriftArguments),

@@ -19,13 +19,5 @@ pub(crate) fn evaluate(arguments: &EvaluateArguments) -> Result<()> {
     options.seed = arguments.seed;
     let evaluation = model.evaluate(&table, &options, &monitor())?;
 
-    let mut saved = String::new();
-    if let Some(path) = &arguments.report {
-        runkit::write_whole(path, evaluation.to_html()?)?;
-        saved = format!("\nSaved {}\n", path.display());
-    }
-    if arguments.json {
-        return runkit::print(serde_json::to_string_pretty(&evaluation)? + "\n");
-    }
-    runkit::print(format!("{evaluation}{saved}"))
+    super::show(&evaluation, arguments.json, arguments.report.as_deref(), || evaluation.to_html())
 }

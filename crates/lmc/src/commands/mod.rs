@@ -8,6 +8,7 @@ mod fit;
 mod guarantee;
 mod path;
 mod predict;
+mod validate;
 
 pub(crate) use compare::compare;
 pub(crate) use completions::completions;
@@ -19,3 +20,22 @@ pub(crate) use fit::fit;
 pub(crate) use guarantee::guarantee;
 pub(crate) use path::path;
 pub(crate) use predict::predict;
+pub(crate) use validate::validate;
+
+/// Prints a result as tables or as JSON, and writes its `page` if a `report` is wanted.
+fn show(
+    result: &(impl std::fmt::Display + serde::Serialize),
+    as_json: bool,
+    report: Option<&std::path::Path>,
+    page: impl FnOnce() -> riskmodel::Result<String>,
+) -> anyhow::Result<()> {
+    let mut saved = String::new();
+    if let Some(path) = report {
+        runkit::write_whole(path, page()?)?;
+        saved = format!("\nSaved {}\n", path.display());
+    }
+    if as_json {
+        return runkit::print(serde_json::to_string_pretty(result)? + "\n");
+    }
+    runkit::print(format!("{result}{saved}"))
+}
