@@ -76,6 +76,12 @@ impl Model {
         self
     }
 
+    /// The same score with other thresholds.
+    #[doc(hidden)]
+    pub fn with_surrogate(self, surrogate: Surrogate) -> Self {
+        Self(StoredModel { surrogate, ..self.0 })
+    }
+
     /// The training rows that a kernel model keeps, each with its coefficient. None if linear.
     pub fn support(&self) -> impl ExactSizeIterator<Item = (&[f64], f64)> {
         self.0.support_rows.iter().map(Vec::as_slice).zip(self.0.coefficients.iter().copied())

@@ -28,6 +28,7 @@
 //! | Say why a row has its score | [`RiskModel::explain`] |
 //! | Use it without this crate | [`RiskModel::to_sql`], [`RiskModel::to_sql_for`], [`RiskModel::to_pmml`], [`RiskModel::points`], [`RiskModel::scorecard`], [`RiskModel::to_calculator`] |
 //! | See whether it holds at other sites, later, or from another sample | [`validate`] |
+//! | Adapt it to another population | [`RiskModel::recalibrate`] |
 //! | Choose among models | [`compare`] |
 //! | Follow the solver over the penalties | [`path`] |
 //! | Get warnings, show progress or cancel | [`Monitor`] |
@@ -97,6 +98,7 @@ pub use self::monitor::{Monitor, Progress, Warning};
 pub use self::train::compare::{Comparison, Contender, Difference, Lineup, compare};
 pub use self::train::fit::{Fitted, fit};
 pub use self::train::path::{PathPoint, path};
+pub use self::train::recalibrate::{Recalibration, RecalibrationOptions};
 pub use self::train::validate::bootstrap::{CaseStability, Chosen, Stability};
 pub use self::train::validate::pooling::{Pooled, PooledMeasure};
 pub use self::train::validate::sites::{Site, Unscored};

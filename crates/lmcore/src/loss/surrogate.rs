@@ -28,6 +28,9 @@ struct Definition {
     thresholds: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     segments: Option<OwnSegments>,
+    /// Whether the thresholds were set on other data, and no longer follow from the loss.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    recalibrated: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -45,7 +48,10 @@ impl Surrogate {
             None => (Shape::Piecewise(Piecewise::from_logistic(&cuts)), &Logistic as _),
         };
         let thresholds = cuts.values().iter().map(|&cut| link.threshold(cut)).collect();
-        Self { definition: Definition { loss, cuts, thresholds, segments: None }, shape }
+        Self {
+            definition: Definition { loss, cuts, thresholds, segments: None, recalibrated: false },
+            shape,
+        }
     }
 
     /// Your own piecewise linear loss: for each class, the maximum of 0 and one segment per cut.
@@ -57,7 +63,8 @@ impl Surrogate {
         let thresholds =
             piecewise.hinges.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
         let segments = Some(OwnSegments { positive: positive.into(), negative: negative.into() });
-        let definition = Definition { loss: Loss::Piecewise, cuts, thresholds, segments };
+        let definition =
+            Definition { loss: Loss::Piecewise, cuts, thresholds, segments, recalibrated: false };
         Ok(Self { definition, shape: Shape::Piecewise(piecewise) })
     }
 
@@ -74,6 +81,20 @@ impl Surrogate {
             return Err(Condition::Consistency.broken("the thresholds do not rise".into()));
         }
         self.definition.thresholds = thresholds;
+        Ok(self)
+    }
+
+    /// With any rising thresholds, for a piecewise score that is used on another population.
+    #[doc(hidden)]
+    pub fn with_recalibrated_thresholds(mut self, thresholds: Vec<f64>) -> Result<Self> {
+        check_size("thresholds, one per cut", self.thresholds().len(), thresholds.len())?;
+        if self.loss() != Loss::Piecewise || !thresholds.is_sorted() {
+            return Err(Error::setting(
+                "thresholds",
+                "they must rise, and only a piecewise loss's can be recalibrated",
+            ));
+        }
+        (self.definition.thresholds, self.definition.recalibrated) = (thresholds, true);
         Ok(self)
     }
 
@@ -157,7 +178,9 @@ impl Surrogate {
 impl TryFrom<Definition> for Surrogate {
     type Error = Error;
 
-    fn try_from(Definition { loss, cuts, thresholds, segments }: Definition) -> Result<Self> {
+    fn try_from(
+        Definition { loss, cuts, thresholds, segments, recalibrated }: Definition,
+    ) -> Result<Self> {
         let surrogate = match (loss, segments) {
             (_, None) => Self::new(loss, cuts),
             (Loss::Piecewise, Some(own)) => {
@@ -165,7 +188,10 @@ impl TryFrom<Definition> for Surrogate {
             }
             _ => return Err(Error::setting("segments", format!("the {loss} loss has none"))),
         };
-        surrogate.with_thresholds(thresholds)
+        match recalibrated {
+            true => surrogate.with_recalibrated_thresholds(thresholds),
+            false => surrogate.with_thresholds(thresholds),
+        }
     }
 }
 

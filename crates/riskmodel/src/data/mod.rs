@@ -6,7 +6,7 @@ pub(crate) mod checks;
 pub(crate) mod cuts;
 pub(crate) mod dataset;
 pub(crate) mod directions;
-mod folds;
+pub(crate) mod folds;
 pub(crate) mod horizon;
 pub(crate) mod options;
 pub(crate) mod reading;

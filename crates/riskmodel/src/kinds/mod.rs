@@ -10,6 +10,7 @@ pub(crate) mod frame;
 pub(crate) mod linear;
 pub(crate) mod nested;
 pub(crate) mod points;
+mod rescale;
 mod selection;
 mod specification;
 pub(crate) mod uncertainty;

@@ -12,7 +12,7 @@ use super::RiskModel;
 use super::card::Card;
 use super::guarantee::Guarantee;
 use super::profile::Profile;
-use super::records::{Roles, TrainingRecord};
+use super::records::{RecalibrationRecord, Roles, TrainingRecord};
 use crate::data::reading::Reading;
 use crate::data::sampling::Sampling;
 use crate::error::Placed;
@@ -61,6 +61,9 @@ struct ModelFile {
     horizon: Option<crate::data::horizon::Horizon>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     uncertainty: Option<Uncertainty>,
+    /// Since format 6.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    recalibrations: Vec<RecalibrationRecord>,
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -84,6 +87,7 @@ impl RiskModel {
             card,
             horizon,
             uncertainty,
+            recalibrations,
         } = self.clone();
         let mut file = ModelFile {
             format: FORMAT,
@@ -102,6 +106,7 @@ impl RiskModel {
             card,
             horizon,
             uncertainty,
+            recalibrations,
         };
         match kind {
             Kind::Linear(linear) => {
@@ -152,6 +157,7 @@ impl RiskModel {
             card,
             horizon,
             uncertainty,
+            recalibrations,
         } = serde_json::from_str(text).map_err(damaged)?;
         let kind = match (preparation, model, additive, blend, points) {
             (Some(preparation), Some(model), None, None, None) => {
@@ -201,6 +207,7 @@ impl RiskModel {
             card,
             horizon,
             uncertainty,
+            recalibrations,
         })
     }
 

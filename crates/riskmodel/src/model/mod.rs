@@ -19,7 +19,7 @@ use tables::{Classes, ReadOptions, Table, Tally};
 use self::card::Card;
 use self::guarantee::Guarantee;
 use self::profile::Profile;
-use self::records::{Roles, TrainingRecord};
+use self::records::{RecalibrationRecord, Roles, TrainingRecord};
 use crate::data::horizon::Horizon;
 use crate::data::options::{ModelKind, verbatim};
 use crate::data::reading::Reading;
@@ -47,6 +47,8 @@ pub struct RiskModel {
     pub(crate) uncertainty: Option<crate::kinds::uncertainty::Uncertainty>,
     /// None in a model from before format 3.
     pub(crate) profile: Option<Profile>,
+    /// The earliest first.
+    pub(crate) recalibrations: Vec<RecalibrationRecord>,
 }
 
 impl RiskModel {

@@ -62,6 +62,15 @@ impl RiskModel {
         (fingerprint, overlap)
     }
 
+    /// Whether many of these cases were used to recalibrate it.
+    pub(crate) fn was_recalibrated_on(&self, table: &Table, cases: &[Case]) -> bool {
+        self.recalibrations.iter().any(|record| {
+            let own = hashes(&self.reading.codebook, table, &self.columns(), cases);
+            fingerprint(&own, cases) == record.fingerprint
+                || record.sketches.iter().any(|sketch| sketch.overlap(&own).finding().is_some())
+        })
+    }
+
     /// Those models hashed their features, which depend on the table's columns and its format. So
     /// finding nothing shows nothing.
     fn overlap_before_format_4(&self, bound: &dyn Bound, cases: &[Case]) -> (String, Overlap) {

@@ -112,6 +112,10 @@ impl<'a> Scoring<'a> {
             "an L1 penalty biases a score in a way that no interval allows for; fit without --l1-ratio"
         );
         require!(
+            model.recalibrations.is_empty(),
+            "a recalibrated model has no intervals, since they would be about the population that it left"
+        );
+        require!(
             model.uncertainty.is_some(),
             "this model holds no intervals, since an earlier release fitted it or its features are too many; fit again, with fewer columns if it has over a thousand"
         );

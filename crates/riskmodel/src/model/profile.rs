@@ -150,6 +150,22 @@ impl Profile {
         Ok(Some(Self { schema, columns, groups, cases }))
     }
 
+    /// The same bins, with the shares of these cases.
+    pub fn rebased(mut self, table: &Table, cases: &[Case], groups: Vec<f64>) -> Result<Self> {
+        let (rows, weights): (Vec<_>, Vec<_>) =
+            cases.iter().map(|case| (case.row, case.weight)).unzip();
+        let cells = self.schema.cells(table)?;
+        for (place, histogram) in self.columns.iter_mut().enumerate() {
+            histogram.shares = histogram.shares_of(&cells.values(place, &rows), &weights);
+        }
+        drop(cells);
+        Ok(Self {
+            groups,
+            cases: Some(SamplingDesign::new(cases, false).effective_count(|_| true)),
+            ..self
+        })
+    }
+
     pub fn is_intact(&self, groups: usize) -> bool {
         let are_shares = |all: &[f64]| all.iter().all(|share| (0.0..=1.0).contains(share));
         let fits = |(field, own): (&tables::Field, &Histogram)| {

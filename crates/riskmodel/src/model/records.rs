@@ -57,3 +57,18 @@ pub(crate) struct TuningRecord {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub losses_by_lines: Vec<(usize, f64)>,
 }
+
+/// One recalibration. The model's own numbers already hold it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RecalibrationRecord {
+    pub rows: usize,
+    /// The score became this plus `slope` times what it was.
+    pub intercept: f64,
+    pub slope: f64,
+    pub former_thresholds: Vec<f64>,
+    pub out_of_fold_loss: f64,
+    /// By which its rows are recognised.
+    pub fingerprint: String,
+    pub sketches: Vec<RowFingerprints>,
+}

@@ -16,6 +16,7 @@ mod opening;
 mod page;
 pub(crate) mod plots;
 pub(crate) mod points;
+mod recalibration;
 pub(crate) mod sections;
 pub(crate) mod tables;
 mod validation;

@@ -76,8 +76,11 @@ pub(crate) fn model_lines(model: &RiskModel) -> Vec<String> {
     let training = &model.training;
     let shape = super::kinds::shape(&model.kind);
     let cuts = cuts::listed(model.surrogate().cuts());
+    let recalibrated = model.recalibrations.last();
+    let recalibrated = recalibrated
+        .map_or(String::new(), |own| format!(" Recalibrated on {} local rows.", own.rows));
     if model.kind() == ModelKind::Points {
-        return vec![format!("Model: {shape}; cuts {cuts}.")];
+        return vec![format!("Model: {shape}; cuts {cuts}.{recalibrated}")];
     }
     let chosen = match &training.tuning {
         None => "as given".into(),
@@ -98,7 +101,7 @@ pub(crate) fn model_lines(model: &RiskModel) -> Vec<String> {
     let certified =
         if training.status == Status::Converged { "converged" } else { "is NOT certified" };
     vec![
-        format!("Model: {} loss, {shape}; cuts {cuts}.", model.surrogate().loss()),
+        format!("Model: {} loss, {shape}; cuts {cuts}.{recalibrated}", model.surrogate().loss()),
         format!("λ = {}{penalty}, {chosen}.", lambda),
         format!(
             "The {fit} on {} rows {certified}, with a duality gap of {:.1e}.",

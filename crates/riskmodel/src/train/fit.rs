@@ -164,6 +164,7 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         card,
         sampling: options.sampling(),
         guarantee: Guarantee::default(),
+        recalibrations: Vec::new(),
         uncertainty,
     };
     let auto_cuts = options.cuts == CutChoice::Auto;

@@ -5,4 +5,5 @@ pub(crate) mod compare;
 pub(crate) mod experiment;
 pub(crate) mod fit;
 pub(crate) mod path;
+pub(crate) mod recalibrate;
 pub(crate) mod validate;

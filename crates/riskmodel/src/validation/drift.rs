@@ -77,6 +77,9 @@ impl RiskModel {
                     .into(),
             )
         })?;
+        if !self.recalibrations.is_empty() {
+            monitor.warn("the model was recalibrated, so \"training\" here means the rows of its last recalibration");
+        }
         let table = &*self.interpret(table, monitor)?;
         let weighted =
             WeightedRows::new(table, None, self.weight_column(table, monitor).as_deref(), monitor)?;

@@ -147,8 +147,9 @@ impl RiskModel {
     }
 
     fn caveats(&self, labelled: &Labelled<'_>) -> Vec<String> {
-        let Labelled { cases, sampling, weights, subject, overlap, notes, fingerprint, .. } =
-            labelled;
+        let Labelled {
+            table, cases, sampling, weights, subject, overlap, notes, fingerprint, ..
+        } = labelled;
         let mut caveats = notes.clone();
         let out_of_fold = self.training.tuning.as_ref().map_or(String::new(), |tuning| {
             format!("; its out-of-fold loss was {:.4}", tuning.out_of_fold_loss)
@@ -158,6 +159,9 @@ impl RiskModel {
                 .finding()
                 .map(|finding| format!("{finding}, so the results flatter it{out_of_fold}")),
         );
+        if self.was_recalibrated_on(table, cases) {
+            caveats.push("the model was recalibrated on some or all of these rows, so they flatter its calibration".into());
+        }
         if self.guarantee.rules().any(|rule| rule.was_set_on(fingerprint)) {
             caveats.push("these rows set the guarantee, so they are no test of it".into());
         }

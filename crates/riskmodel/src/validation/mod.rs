@@ -4,4 +4,4 @@ pub(crate) mod assessment;
 pub(crate) mod drift;
 pub(crate) mod evaluate;
 pub(crate) mod guarantee;
-mod labelled;
+pub(crate) mod labelled;

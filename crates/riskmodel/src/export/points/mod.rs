@@ -85,9 +85,10 @@ fn tier_table(model: &RiskModel, tiers: &[(String, usize)]) -> TextTable {
 fn cost(model: &RiskModel, card: &Card, cause: &str, changed_rows: usize, loss: f64) -> String {
     let Card { rows, model_loss, .. } = *card;
     let share = 100.0 * changed_rows as f64 / rows as f64;
+    let whose = if model.recalibrations.is_empty() { "training" } else { "local" };
     let known = if model.horizon().is_some() { " of known outcome" } else { "" };
     let mut cost = format!(
-        "{cause} moves {changed_rows} of the {rows} training rows{known} ({share:.1}%) to another group, \
+        "{cause} moves {changed_rows} of the {rows} {whose} rows{known} ({share:.1}%) to another group, \
          and takes their theoretical loss from {model_loss:.4} to {loss:.4}."
     );
     if card.items.iter().any(|item| item.columns.len() > 1) {

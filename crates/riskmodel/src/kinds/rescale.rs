@@ -1,0 +1,41 @@
+//! A change of scale, made in a model's own numbers so that reasons and exports follow it.
+
+use lmcore::Surrogate;
+
+use super::Kind;
+use super::linear::Linear;
+
+impl Kind {
+    /// With the score `intercept` + `slope` × its own, where the slope is above 0, and this `surrogate`.
+    pub fn rescaled(mut self, [intercept, slope]: [f64; 2], surrogate: Surrogate) -> Self {
+        match &mut self {
+            Self::Linear(linear) => {
+                let shifted = intercept + slope * linear.model.intercept();
+                let model =
+                    linear.model.clone().rescaled(shifted, |_| slope).with_surrogate(surrogate);
+                **linear = Linear::new(linear.preparation.clone(), model);
+            }
+            Self::Additive(own) => {
+                (own.baseline, own.surrogate) = (intercept + slope * own.baseline, surrogate);
+                for term in &mut own.terms {
+                    term.effects
+                        .iter_mut()
+                        .chain([&mut term.importance])
+                        .for_each(|value| *value *= slope);
+                }
+            }
+            // These two are logistic, so their thresholds stay.
+            Self::Blend(blend) => {
+                let own = &mut blend.weights;
+                own.intercept = intercept + slope * own.intercept;
+                [&mut own.additive, &mut own.trees, &mut own.rbf]
+                    .into_iter()
+                    .for_each(|weight| *weight *= slope);
+            }
+            Self::Points(own) => {
+                (own.intercept, own.slope) = (intercept + slope * own.intercept, slope * own.slope)
+            }
+        }
+        self
+    }
+}

@@ -1,0 +1,206 @@
+//! Adapting a stored model to local rows. The order of cases stays as it was.
+//!
+//! Reference: Vergouwe and others (2017), on updating prediction models.
+
+mod adjustment;
+
+use lmcore::Loss;
+use serde::{Deserialize, Serialize};
+use tables::Table;
+
+use self::adjustment::Adjustment;
+use crate::data::cases::{Case, row_count};
+use crate::data::censoring::Observed;
+use crate::data::folds;
+use crate::error::{Placed, require};
+use crate::kinds::frame::pick;
+use crate::model::card::Card;
+use crate::model::guarantee::Guarantee;
+use crate::model::profile::group_shares;
+use crate::model::records::RecalibrationRecord;
+use crate::model::{RiskModel, overlap};
+use crate::validation::assessment::Assessment;
+use crate::validation::evaluate::EvaluationOptions;
+use crate::validation::labelled::Labelled;
+use crate::{Monitor, Result};
+
+const FOLDS: usize = 5;
+/// With fewer of either class, an intercept is uncertain by more than ±0.4, and anything further by more.
+const ENOUGH_FOR_AN_INTERCEPT: f64 = 25.0;
+const ENOUGH_FOR_MORE: f64 = 50.0;
+
+/// Choices for [`RiskModel::recalibrate`].
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RecalibrationOptions {
+    /// Whether the slope is refitted too. Default: false.
+    pub slope: bool,
+    /// The labels, weights, subjects and seed, as for an evaluation. The model's prevalence is not used.
+    pub rows: EvaluationOptions,
+}
+
+/// An adapted model. It displays as `lmc recalibrate` prints it, and serialises as its `--json`.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Recalibration {
+    /// Adapted on all the local rows.
+    #[serde(skip)]
+    pub model: RiskModel,
+    /// The new score is this plus `slope` times the old.
+    pub intercept: f64,
+    /// Above 0.
+    pub slope: f64,
+    /// Between the groups, as they were,
+    pub former_thresholds: Vec<f64>,
+    /// and as they are. Only those of a piecewise score move.
+    pub thresholds: Vec<f64>,
+    /// Whether the model had a guarantee, which it no longer has.
+    pub dropped_guarantee: bool,
+    /// Of the model as it was.
+    pub before: Assessment,
+    /// With each row scored by a recalibration on the other folds.
+    pub after: Assessment,
+}
+
+impl RiskModel {
+    /// Refits its intercept, or that and its slope, on labelled local rows. Of a piecewise score, it
+    /// moves the thresholds instead.
+    pub fn recalibrate(
+        &self,
+        table: &Table,
+        options: &RecalibrationOptions,
+        monitor: &Monitor,
+    ) -> Result<Recalibration> {
+        let mut model = self.clone();
+        // The old prevalence would weight the local rows back to the old population.
+        if let (Some(old), None) = (model.sampling.prevalence.take(), options.rows.prevalence) {
+            monitor.warn_of(table, [format!("the model was fitted for a prevalence of {old}, but these rows are taken as they are; if they are a case-control sample, give --prevalence")]);
+        }
+        let labelled = model.labelled(table, &options.rows, monitor)?;
+        let Labelled { table, sampling, notes, overlap: seen, .. } = &labelled;
+        monitor.warn_of(table, notes);
+        monitor.warn_of(
+            table,
+            seen.finding()
+                .map(|finding| format!("{finding}, so they cannot show how it does elsewhere")),
+        );
+        let (scores, cases) = in_order(&labelled);
+        self.check_local_cases(&cases, options, monitor).at(table.source())?;
+
+        let (surrogate, seed) = (self.surrogate(), options.rows.seed);
+        let adjust = |scores: &[f64], cases: &[Case]| {
+            Adjustment::fit(surrogate, scores, cases, options.slope).at(table.source())
+        };
+        let Adjustment { line, thresholds } = adjust(&scores, &cases)?;
+        let mut by_row = vec![0.0; table.row_count()];
+        cases.iter().zip(&scores).for_each(|(case, &score)| by_row[case.row] = score);
+        let (mut dealt, folds) = folds::deal(&cases, FOLDS, seed).at(table.source())?;
+        let mut judged = Vec::from_iter(dealt.iter().map(|case| by_row[case.row]));
+        let former = judged.clone();
+        for (training, held_out) in (0..FOLDS).map(|fold| folds.split(fold)) {
+            monitor.check_cancelled()?;
+            let own = adjust(&pick(&former, &training), &pick(&dealt, &training))?;
+            held_out
+                .into_iter()
+                .for_each(|k| judged[k] = own.apply(former[k], surrogate.thresholds()));
+        }
+        dealt.iter_mut().for_each(|case| case.fold = 0);
+        let before = Assessment::new(surrogate, &scores, sampling.design(&cases), seed);
+        let mut after = Assessment::new(surrogate, &judged, sampling.design(&dealt), seed);
+        // The saved model orders the cases exactly as before.
+        (after.auc, after.auc_interval) = (before.auc, before.auc_interval);
+
+        let moved = match surrogate.loss() {
+            Loss::Piecewise => {
+                surrogate.clone().with_recalibrated_thresholds(thresholds.clone())?
+            }
+            _ => surrogate.clone(),
+        };
+        let scores = Vec::from_iter(scores.iter().map(|score| line[0] + line[1] * score));
+        let weights = Vec::from_iter(cases.iter().map(|case| case.weight));
+        let groups = group_shares(
+            scores.iter().map(|&score| moved.group(score)),
+            &weights,
+            thresholds.len() + 1,
+        );
+        let (codebook, known) = (&self.reading.codebook, Observed::new(&cases));
+        let (fingerprint, sketches) =
+            overlap::record(codebook, table, [&self.columns(), &[]], &cases);
+        model.kind = model.kind.rescaled(line, moved);
+        model.card = Card::new(&model.kind, codebook, table, &known.cases, &known.pick(&scores))?;
+        model.profile = model.profile.map(|own| own.rebased(table, &cases, groups)).transpose()?;
+        (model.guarantee, model.uncertainty) = (Guarantee::default(), None);
+        model.sampling.prevalence = sampling.prevalence;
+        let ([intercept, slope], former_thresholds) = (line, surrogate.thresholds().to_vec());
+        model.recalibrations.push(RecalibrationRecord {
+            rows: row_count(&cases),
+            intercept,
+            slope,
+            former_thresholds: former_thresholds.clone(),
+            out_of_fold_loss: after.theoretical_loss.value,
+            fingerprint,
+            sketches,
+        });
+        let dropped_guarantee = self.guarantee.rules().next().is_some();
+        if dropped_guarantee {
+            monitor.warn("the model's guarantee was for another population, so it has been dropped; set a new one on local rows");
+        }
+        model
+            .kind
+            .points()
+            .and_then(|card| card.unreached_groups())
+            .into_iter()
+            .for_each(|finding| monitor.warn(finding));
+        Ok(Recalibration {
+            model,
+            intercept,
+            slope,
+            former_thresholds,
+            thresholds,
+            dropped_guarantee,
+            before,
+            after,
+        })
+    }
+
+    fn check_local_cases(
+        &self,
+        cases: &[Case],
+        options: &RecalibrationOptions,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let is_piecewise = self.surrogate().loss() == Loss::Piecewise;
+        if is_piecewise && options.slope {
+            monitor.warn("--slope adds nothing here, since each threshold of a piecewise score is set on its own");
+        }
+        let count = |class: bool| -> f64 {
+            cases
+                .iter()
+                .filter(|case| case.positive == class && !case.is_lost())
+                .map(|case| case.count)
+                .sum()
+        };
+        let rarer = count(true).min(count(false)) + 0.0;
+        require!(
+            rarer >= FOLDS as f64,
+            "only {rarer} cases have the rarer outcome, and recalibrating takes at least {FOLDS}"
+        );
+        let enough =
+            if is_piecewise || options.slope { ENOUGH_FOR_MORE } else { ENOUGH_FOR_AN_INTERCEPT };
+        if rarer < enough {
+            monitor.warn(format!("only {rarer} cases have the rarer outcome, so the recalibration is rough; {enough} or more would be better"));
+        }
+        Ok(())
+    }
+}
+
+/// Sorted by their content, so that the order of the table's rows changes nothing.
+fn in_order(Labelled { cases, scores, .. }: &Labelled<'_>) -> (Vec<f64>, Vec<Case>) {
+    let mut both = Vec::from_iter(scores.iter().copied().zip(cases.iter().copied()));
+    let key = |(score, case): &(f64, Case)| {
+        (*score, case.positive, case.subject, case.weight, case.outcome)
+    };
+    both.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+    both.into_iter().unzip()
+}
