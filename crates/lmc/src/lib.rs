@@ -27,6 +27,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<ExitCode> {
         Command::Evaluate(arguments) => commands::evaluate(&arguments),
         Command::Guarantee(arguments) => commands::guarantee(&arguments),
         Command::Validate(arguments) => commands::validate(&arguments),
+        Command::Recalibrate(arguments) => commands::recalibrate(&arguments),
         Command::Drift(arguments) => commands::drift(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Export(arguments) => commands::export(&arguments),

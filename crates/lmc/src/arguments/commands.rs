@@ -113,7 +113,7 @@ pub(crate) struct Outcomes {
     /// The column of survey weights [default: the model's, if the table has it]
     #[arg(long, value_name = "COL")]
     pub sampling_weights: Option<String>,
-    /// The population's share of positive cases, for a case-control sample [default: the model's]
+    /// The population's share of positive cases, for a case-control sample [default: the model's, except in recalibrate]
     #[arg(long, value_name = "P")]
     pub prevalence: Option<Fraction>,
     /// The column whose rows are one subject's [default: the model's, if the table has it]
@@ -147,6 +147,28 @@ pub(crate) struct GuaranteeArguments {
     pub output: PathBuf,
     #[command(flatten)]
     pub outcomes: Outcomes,
+}
+
+#[derive(Args)]
+pub(crate) struct RecalibrateArguments {
+    /// A model saved by `lmc fit`
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
+    /// Refits the slope as well as the intercept, for risks that are too extreme or too timid
+    #[arg(long)]
+    pub slope: bool,
+    /// Where to save the recalibrated model
+    #[arg(short, long, value_name = "MODEL.json")]
+    pub output: PathBuf,
+    /// Prints JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub outcomes: Outcomes,
+    /// The seed of the folds
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]

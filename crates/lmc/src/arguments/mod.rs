@@ -78,6 +78,11 @@ pub(crate) enum Command {
   lmc validate loans.csv --label default --model additive --period opened
   lmc validate patients.csv --label relapse --model points --bootstrap 200")]
     Validate(ValidateArguments),
+    /// Adapts a model to local rows: its intercept, its slope too, or a piecewise score's thresholds
+    #[command(
+        after_help = "Example:\n  lmc recalibrate model.json our-patients.csv --slope -o local.json"
+    )]
+    Recalibrate(RecalibrateArguments),
     /// Shows how a table differs from the training table. It needs no labels
     #[command(after_help = "Example:\n  lmc drift model.json this-month.csv")]
     Drift(DriftArguments),

@@ -8,6 +8,7 @@ mod fit;
 mod guarantee;
 mod path;
 mod predict;
+mod recalibrate;
 mod validate;
 
 pub(crate) use compare::compare;
@@ -20,6 +21,7 @@ pub(crate) use fit::fit;
 pub(crate) use guarantee::guarantee;
 pub(crate) use path::path;
 pub(crate) use predict::predict;
+pub(crate) use recalibrate::recalibrate;
 pub(crate) use validate::validate;
 
 /// Prints a result as tables or as JSON, and writes its `page` if a `report` is wanted.
