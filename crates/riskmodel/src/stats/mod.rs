@@ -5,3 +5,4 @@ pub(crate) mod links;
 pub(crate) mod logistic;
 pub(crate) mod random_effects;
 pub(crate) mod round_numbers;
+pub(crate) mod sample_size;

@@ -167,6 +167,8 @@ pub fn fit(table: &Table, options: &Options, monitor: &Monitor) -> Result<Fitted
         recalibrations: Vec::new(),
         uncertainty,
     };
+    let auc = out_of_fold.as_ref().and_then(|own| own.auc);
+    monitor.warn_of(table, super::sample_size::shortfall(&model, table, study.cases(), auc)?);
     let auto_cuts = options.cuts == CutChoice::Auto;
     let offered_columns = (options.max_columns.is_some()
         || options.l1_ratio > 0.0

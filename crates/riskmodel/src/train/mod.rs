@@ -6,4 +6,5 @@ pub(crate) mod experiment;
 pub(crate) mod fit;
 pub(crate) mod path;
 pub(crate) mod recalibrate;
+mod sample_size;
 pub(crate) mod validate;

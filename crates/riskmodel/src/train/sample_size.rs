@@ -1,0 +1,115 @@
+//! A word when there are too few events for the model that was asked for.
+
+use tables::Table;
+
+use crate::Result;
+use crate::data::cases::Case;
+use crate::data::options::ModelKind;
+use crate::data::sampling_design::SamplingDesign;
+use crate::kinds::frame::gather;
+use crate::model::RiskModel;
+use crate::stats::sample_size::{Criteria, RILEY, largest_r_squared, r_squared_of_auc};
+
+/// Most studies miss Riley's criteria. One is warned if it misses them with each allowance doubled.
+const LENIENT: Criteria = Criteria { shrinkage: 0.8, optimism: 0.1, margin: 0.1 };
+/// Nagelkerke's R² is taken from the out-of-fold AUC, within these bounds. The first is Riley's default.
+const R_SQUARED: (f64, f64) = (0.15, 0.5);
+/// No model stands on fewer.
+const LEAST_EVENTS: f64 = 10.0;
+/// Effects are measured on at most this many rows.
+const MOST_ROWS: usize = 1_000;
+
+/// `auc` is the out-of-fold one, if there is any.
+pub(super) fn shortfall(
+    model: &RiskModel,
+    table: &Table,
+    cases: &[Case],
+    auc: Option<f64>,
+) -> Result<Option<String>> {
+    let design = SamplingDesign::new(cases, false);
+    let [negatives, positives] = [false, true]
+        .map(|class| design.effective_count(|k| cases[k].positive == class && !cases[k].is_lost()));
+    let (count, rarer) = (negatives + positives, negatives.min(positives));
+    let rate = (rarer / count).max(1e-9);
+    let [least, most] = [R_SQUARED.0, R_SQUARED.1].map(|share| share * largest_r_squared(rate));
+    let r_squared = auc.map_or(least, |auc| r_squared_of_auc(auc, rate).clamp(least, most));
+    let parameters = 1.0 + effective_parameters(model, table, cases, count * rate * (1.0 - rate))?;
+    if count >= LENIENT.cases(parameters, rate, r_squared) && rarer >= LEAST_EVENTS {
+        return Ok(None);
+    }
+    let wanted = (rate * RILEY.cases(parameters, rate, r_squared)).max(2.0 * LEAST_EVENTS).ceil();
+    let affordable = (count / RILEY.cases_per_parameter(rate, r_squared)).floor().max(1.0);
+    let advice = match model.kind() {
+        _ if model.columns().len() as f64 <= affordable && model.kind() == ModelKind::Linear
+            || parameters < 3.0 && model.columns().len() <= 2 =>
+        {
+            "only more cases would help".into()
+        }
+        ModelKind::Points => {
+            format!("--lines {} would suit them better", (affordable / 2.0).ceil())
+        }
+        ModelKind::Linear => format!(
+            "--max-columns {affordable}, best with columns chosen beforehand, would suit them better"
+        ),
+        _ => format!("--model linear with --max-columns {affordable} would suit them better"),
+    };
+    Ok(Some(format!(
+        "with {rarer:.0} independent cases of the rarer outcome there are too few events for this model, which as a rough guide needs {wanted}; {advice}"
+    )))
+}
+
+/// A term counts by the share of its free parameters that its shrinkage has left. That follows from
+/// the size of its effects against the `information` in the cases.
+fn effective_parameters(
+    model: &RiskModel,
+    table: &Table,
+    cases: &[Case],
+    information: f64,
+) -> Result<f64> {
+    let columns = model.columns().len() as f64;
+    if let Some(card) = model.kind.points() {
+        // A threshold and a number of points for each line.
+        return Ok(2.0 * card.lines.len() as f64);
+    }
+    // A sparse table's effects would not fit in memory.
+    let Some(explainer) = model.kind.explainer().filter(|_| !table.is_sparse()) else {
+        return Ok(columns.min(information));
+    };
+    let per_number = match model.kind() {
+        ModelKind::Linear => 1.0,
+        ModelKind::Additive => 2.0,
+        _ => 3.0,
+    };
+    // Without the Shapley values of a blend's trees, which are slow.
+    let explainer = match &model.kind {
+        crate::kinds::Kind::Blend(blend) => {
+            Box::new(crate::kinds::formula::Formula::of_additive(&blend.additive))
+        }
+        _ => explainer,
+    };
+    let schema = explainer.schema();
+    let (rows, weights): (Vec<_>, Vec<_>) = cases
+        .iter()
+        .step_by(cases.len().div_ceil(MOST_ROWS))
+        .map(|case| (case.row, case.weight))
+        .unzip();
+    let effects = explainer.effects(&gather(schema, &schema.cells(table)?, &rows));
+    let free = |&column: &usize| {
+        schema.fields()[column].categories.as_ref().map_or(per_number, |all| all.len() as f64 - 1.0)
+    };
+    let mean = |values: &mut dyn Iterator<Item = f64>| {
+        values.zip(&weights).map(|(x, weight)| x * weight).sum::<f64>()
+            / weights.iter().sum::<f64>()
+    };
+    let terms = explainer.terms().into_iter().zip(effects).map(|(columns, effects)| {
+        let (free, centre) = (
+            columns.iter().map(free).product::<f64>().max(1.0),
+            mean(&mut effects.iter().copied()),
+        );
+        let signal =
+            information * mean(&mut effects.iter().map(|effect| (effect - centre).powi(2))) / free;
+        // The share s that is left makes effects of variance s² / (1 − s), in units of the noise.
+        free * ((signal * signal + 4.0 * signal).sqrt() - signal).min(2.0) / 2.0
+    });
+    Ok(terms.sum())
+}
