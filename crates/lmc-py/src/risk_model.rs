@@ -7,7 +7,9 @@ use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
 use riskmodel::internal::{PredictionField, interval_columns, prediction_columns, reason_columns};
-use riskmodel::{Fitted, GuaranteeOptions, Monitor, Promise, ScorecardScale, Table};
+use riskmodel::{
+    Fitted, GuaranteeOptions, Monitor, Promise, RecalibrationOptions, Scheme, ScorecardScale, Table,
+};
 
 use crate::interrupt::interruptibly;
 use crate::table::Columns;
@@ -214,6 +216,44 @@ impl RiskModel {
             let mut fitted = self.fitted.clone();
             fitted.iter_mut().for_each(|fitted| fitted.model = model.clone());
             Ok(Self { model, fitted })
+        })
+    }
+
+    /// As JSON, text and HTML. Just one of the last three is given.
+    #[staticmethod]
+    fn validate(
+        job: Job<'_>,
+        options: &Bound<'_, PyAny>,
+        site: Option<String>,
+        period: Option<String>,
+        bootstrap: Option<usize>,
+    ) -> Warned<[String; 3]> {
+        let options = options::of_fit(options)?;
+        let scheme = match (site, period, bootstrap) {
+            (Some(column), None, None) => Scheme::Site(column),
+            (None, Some(column), None) => Scheme::Period(column),
+            (None, None, Some(count)) => Scheme::Bootstrap(count),
+            _ => return Err(value_error("give one of site, period and bootstrap")),
+        };
+        job.run(|table, monitor| {
+            let validation = riskmodel::validate(table, &options, &scheme, monitor)?;
+            Ok([json(&validation), validation.to_string(), validation.to_html()?])
+        })
+    }
+
+    /// The new model, and the change as JSON and text.
+    fn recalibrate(
+        &self,
+        job: Job<'_>,
+        outcomes: &Bound<'_, PyAny>,
+        slope: bool,
+    ) -> Warned<(Self, [String; 2])> {
+        let mut options = RecalibrationOptions::default();
+        (options.slope, options.rows) = (slope, options::of_evaluation(outcomes)?);
+        job.run(|table, monitor| {
+            let own = self.model.recalibrate(table, &options, monitor)?;
+            let change = [json(&own), own.to_string()];
+            Ok((Self { model: own.model, fitted: None }, change))
         })
     }
 

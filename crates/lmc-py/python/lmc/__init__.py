@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from ._estimators import RiskGroupClassifier, RiskGroupClassifierCV
     from ._metrics import group_table, theoretical_loss
     from ._model import RiskGroupModel, load
-    from ._results import Drift, Evaluation, PointsCard
+    from ._results import Drift, Evaluation, PointsCard, Recalibration, Validation
     from ._scoring import risk_groups, theoretical_loss_scorer
     from ._warnings import RiskGroupWarning
 
@@ -15,10 +15,12 @@ __all__ = [
     "Drift",
     "Evaluation",
     "PointsCard",
+    "Recalibration",
     "RiskGroupClassifier",
     "RiskGroupClassifierCV",
     "RiskGroupModel",
     "RiskGroupWarning",
+    "Validation",
     "group_table",
     "load",
     "risk_groups",

@@ -15,7 +15,7 @@ from . import _core, _follow_up, _frames, _inputs, _labels
 from ._frames import Frame
 from ._inputs import DEFAULT_CUTS, Floats, Integers
 from ._parameters import Outcomes, fit_options, texts
-from ._results import Drift, Evaluation, PointsCard, framed
+from ._results import Drift, Evaluation, PointsCard, Recalibration, Validation, framed
 from ._warnings import relayed, warn
 
 
@@ -77,6 +77,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
     columns_ : those that a frame must have to be scored
     summary_ : what `lmc fit` prints; None for a model that was loaded
     guarantee_ : its promises, if it has any
+    recalibration_ : what `recalibrate` changed, if it was called
     n_features_in_, feature_names_in_
     """
 
@@ -150,11 +151,42 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
 
         Rows without an outcome are dropped.
         """
-        for name in ["_model", "feature_names_in_"]:
+        for name in ["_model", "feature_names_in_", "recalibration_"]:
             if hasattr(self, name):
                 delattr(self, name)
         frame = Frame(X)
         names = [name for name in frame.columns if not (isinstance(y, str) and name == y)]
+        options, known = self._training(frame, y)
+        self._adopt(
+            relayed(_core.RiskModel.fit(self._job(frame, [self.id, self.subject]), options)), known
+        )
+        self.n_features_in_ = len(names)
+        if frame.is_named:
+            self.feature_names_in_ = np.array(names, dtype=object)
+        return self
+
+    def validate(
+        self,
+        X: Any,
+        y: Any,
+        *,
+        site: str | None = None,
+        period: str | None = None,
+        bootstrap: int | None = None,
+    ) -> Validation:
+        """Repeats the whole fit without each `site`, before each `period`, or on resamples.
+
+        Give one of the three, as in `lmc validate`. It needs no earlier fit, and changes none.
+        """
+        frame = Frame(X)
+        options = self._training(frame, y)[0]
+        count = None if bootstrap is None else _inputs.count("bootstrap", bootstrap)
+        job = frame.for_core([self.id, self.subject, site], None), effective_n_jobs(self.n_jobs)
+        numbers, text, page = relayed(_core.RiskModel.validate(job, options, site, period, count))
+        return Validation(numbers, text, page, frame.backend)
+
+    def _training(self, frame: Frame, y: Any) -> tuple[object, NDArray[Any]]:
+        """Gives the frame its outcomes. Returns the core's options, and the known outcomes."""
         own_name, time = getattr(y, "name", None), self.time
         if _follow_up.is_structured(y):
             if self.horizon is None:
@@ -176,13 +208,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         options = fit_options(
             self.get_params(), label=label, positive=positive, time=time, folds=self._folds(known)
         )
-        self._adopt(
-            relayed(_core.RiskModel.fit(self._job(frame, [self.id, self.subject]), options)), known
-        )
-        self.n_features_in_ = len(names)
-        if frame.is_named:
-            self.feature_names_in_ = np.array(names, dtype=object)
-        return self
+        return options, known
 
     def _folds(self, known: NDArray[Any]) -> int:
         folds = _inputs.count("folds", self.folds)
@@ -373,6 +399,32 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         levels = [sensitivity, risk_below, specificity, risk_above]
         job = self._labelled(X, y, outcomes)[1]
         self._adopt(relayed(self._fitted.with_guarantee(job, outcomes, levels, confidence)))
+        return self
+
+    def recalibrate(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        slope: bool = False,
+        positive: Any = None,
+        competing: Any = None,
+        weights: str | None = None,
+        sampling_weights: str | None = None,
+        prevalence: float | None = None,
+        subject: str | None = None,
+        seed: int = 0,
+    ) -> Self:
+        """Adapts this model to local rows, as `lmc recalibrate` does. Any guarantee is dropped.
+
+        `recalibration_` then tells what changed, out of fold.
+        """
+        outcomes = Outcomes(texts(positive), weights, sampling_weights, prevalence, subject)
+        outcomes = outcomes._replace(seed=seed, competing=tuple(texts(competing)))
+        frame, job = self._labelled(X, y, outcomes)
+        model, (numbers, text) = relayed(self._fitted.recalibrate(job, outcomes, bool(slope)))
+        self._adopt(model)
+        self.recalibration_ = Recalibration(numbers, text, frame.backend)
         return self
 
     def drift(self, X: Any) -> Drift:

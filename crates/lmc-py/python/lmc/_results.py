@@ -45,8 +45,8 @@ class _Result:
         return self._text
 
 
-class Evaluation(_Result):
-    """A model checked against known outcomes: `.auc`, `.groups`, `.by_cut` and so on."""
+class _Report(_Result):
+    """A result that has a page too."""
 
     def __init__(self, numbers: str, text: str, page: str, backend: str | None) -> None:
         super().__init__(numbers, text, backend)
@@ -58,6 +58,18 @@ class Evaluation(_Result):
 
     def _repr_html_(self) -> str:
         return framed(self._page)
+
+
+class Evaluation(_Report):
+    """A model checked against known outcomes: `.auc`, `.groups`, `.by_cut` and so on."""
+
+
+class Validation(_Report):
+    """Whether a model holds elsewhere: `.sites` and `.pooled`, or `.stability`."""
+
+
+class Recalibration(_Result):
+    """What recalibrating changed: `.intercept`, `.slope`, `.thresholds`, `.before`, `.after`."""
 
 
 class Drift(_Result):
