@@ -3,6 +3,7 @@
 mod additive;
 mod blend;
 mod data;
+mod elsewhere;
 mod few_columns;
 mod follow_up;
 #[cfg(feature = "polars")]
