@@ -338,8 +338,11 @@ impl Codebook {
     /// A column's categories as the user wrote them, with "" for missing.
     pub fn written(&self, column: &str, categories: &[String]) -> Vec<String> {
         let spellings = self.coding(column).map_or(&[][..], |coding| &coding.spellings);
-        let by_key =
-            BTreeMap::from_iter(spellings.iter().rev().map(|one| (cell::category(one), one)));
+        // A number is known by its shortest form, unless the column has it in two spellings.
+        let by_key = [cell::key, cell::category]
+            .into_iter()
+            .flat_map(|key| spellings.iter().rev().map(move |one| (key(one), one)));
+        let by_key = BTreeMap::from_iter(by_key);
         categories.iter().map(|key| by_key.get(key).map_or(key, |one| one).clone()).collect()
     }
 

@@ -1,4 +1,4 @@
-use tables::internal::{Codebook, Scale};
+use tables::internal::Codebook;
 
 use super::condition::Condition;
 use super::{Line, Points};
@@ -8,9 +8,7 @@ impl Points {
     pub fn answer(&self, codebook: &Codebook, line: &Line) -> String {
         let field = &self.schema.fields()[line.column];
         let mut named = codebook.named_values(&field.name);
-        if codebook.coding(&field.name).is_some_and(|coding| coding.scale == Scale::ZeroOrOne) {
-            named = vec![(0.0, "0"), (1.0, "1")];
-        }
+
         named.retain(|one| line.condition.holds(one.0));
         match line.condition {
             Condition::Among(ref places) => {
