@@ -120,3 +120,15 @@ fn an_amount_that_is_mostly_0_has_a_band_for_0_alone() {
         Scratch::fitted(&data, "--model additive").ok("export model.json --format points").out;
     assert!(card.contains("| under 1 | 0 |"), "{card}");
 }
+
+#[test]
+fn a_card_keeps_a_codes_zeros_and_finds_a_jump_just_above_0() {
+    let data = table("ward,debt,y", 2_000, |k, a, b, y| match k % 4 {
+        0 => format!("01,{},{}", (5.0 + a).exp().ceil(), u8::from(b < 0.6)),
+        1 => format!("007,0,{y}"),
+        _ => format!("01,0,{}", u8::from(b > 0.8)),
+    });
+    let scratch = Scratch::fitted(&data, "--model points --lines 2 --categorical ward");
+    let card = scratch.ok("export model.json --format points").out;
+    assert!(card.contains("| ward | 007 |") && card.contains("| debt | over 0 |"), "{card}");
+}

@@ -12,6 +12,8 @@ const CURVE_LEVELS: [f64; 10] = [0.005, 0.035, 0.12, 0.25, 0.41, 0.59, 0.75, 0.8
 const MORE_CURVE_LEVELS: [f64; 14] =
     [0.003, 0.02, 0.06, 0.13, 0.22, 0.33, 0.44, 0.56, 0.67, 0.78, 0.87, 0.94, 0.98, 0.997];
 const CASES_FOR_MORE_KNOTS: f64 = 300.0;
+/// A value with more than this share of the cases gets a knot on either side of it.
+const COMMON: f64 = 0.3;
 const PAIR_LEVELS: [f64; 4] = [0.02, 0.34, 0.66, 0.98];
 /// A ramp's height is the ranks that it spans to this power. A random walk in the ranks would have
 /// ½, and leave the tails too stiff.
@@ -70,7 +72,20 @@ impl Basis {
             let has_few = frame.cluster_count() < CASES_FOR_MORE_KNOTS;
             let curve_levels = if has_few { &CURVE_LEVELS[..] } else { &MORE_CURVE_LEVELS };
             return [curve_levels, &PAIR_LEVELS].map(|levels| {
-                let knots = distribution.knots(levels);
+                let mut knots = distribution.knots(levels);
+                // A value that many share, such as an amount of 0, may stand apart from its neighbours.
+                if let Some(mode) =
+                    distribution.mode(COMMON).filter(|_| levels.len() > PAIR_LEVELS.len())
+                {
+                    knots.extend(
+                        [true, false]
+                            .into_iter()
+                            .filter_map(|side| distribution.gap(mode, side))
+                            .flatten(),
+                    );
+                    knots.sort_by(f64::total_cmp);
+                    knots.dedup();
+                }
                 let ranks = knots.iter().map(|&knot| distribution.rank(knot)).collect();
                 let axis = Axis { column, grid: Grid::Knots(knots) };
                 Self {
