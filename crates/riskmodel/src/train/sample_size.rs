@@ -16,6 +16,10 @@ const LENIENT: Criteria = Criteria { shrinkage: 0.8, optimism: 0.1, margin: 0.1 
 const R_SQUARED: (f64, f64) = (0.15, 0.5);
 /// No model stands on fewer.
 const LEAST_EVENTS: f64 = 10.0;
+/// With so many, the out-of-fold results speak for themselves, unless the table has under this share
+/// of the cases that it needs.
+const ORDINARY_EVENTS: f64 = 75.0;
+const HOPELESS: f64 = 0.1;
 /// Effects are measured on at most this many rows.
 const MOST_ROWS: usize = 1_000;
 
@@ -34,7 +38,9 @@ pub(super) fn shortfall(
     let [least, most] = [R_SQUARED.0, R_SQUARED.1].map(|share| share * largest_r_squared(rate));
     let r_squared = auc.map_or(least, |auc| r_squared_of_auc(auc, rate).clamp(least, most));
     let parameters = 1.0 + effective_parameters(model, table, cases, count * rate * (1.0 - rate))?;
-    if count >= LENIENT.cases(parameters, rate, r_squared) && rarer >= LEAST_EVENTS {
+    let is_ordinary =
+        rarer >= ORDINARY_EVENTS && count >= HOPELESS * RILEY.cases(parameters, rate, r_squared);
+    if is_ordinary || count >= LENIENT.cases(parameters, rate, r_squared) && rarer >= LEAST_EVENTS {
         return Ok(None);
     }
     let wanted = (rate * RILEY.cases(parameters, rate, r_squared)).max(2.0 * LEAST_EVENTS).ceil();
