@@ -80,3 +80,22 @@ fn a_model_of_format_5_keeps_its_scores_and_its_horizon() {
         "{out}"
     );
 }
+
+/// On the data of format 5: a card, a recalibrated piecewise score, and one with intervals.
+#[test]
+fn a_model_of_format_6_keeps_its_points_thresholds_intervals_and_scorecard() {
+    let data = include_str!("../fixtures/format-5/data.csv");
+    let (points, additive) = (fixture!("format-6", "points"), fixture!("format-6", "additive"));
+    assert_scores_as_when_saved(data, &[points, fixture!("format-6", "recalibrated")]);
+    let scratch = Scratch::new(data);
+    for ((model, saved), flag, name) in
+        [(points, "", "points"), (additive, "--interval", "score_low")]
+    {
+        scratch.write("model.json", model);
+        let out = scratch.ok(&format!("predict model.json data.csv {flag}")).out;
+        assert_close(&column(&out, name), &column(saved, name), 1e-12);
+        assert!(
+            scratch.ok("export model.json --format points --pdo 20").out.contains("Start from")
+        );
+    }
+}
