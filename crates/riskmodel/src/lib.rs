@@ -117,13 +117,14 @@ pub use self::validation::guarantee::GuaranteeOptions;
 /// It serves this workspace, and is no interface for other programs.
 #[doc(hidden)]
 pub mod internal {
-    pub use tables::internal::{shortest_decimal, silence_caught_panics};
+    pub use tables::internal::{ValueLabel, shortest_decimal, silence_caught_panics};
 
     pub use crate::data::cases::{Case, Ending, Outcome};
     pub use crate::data::dataset::DataSet;
     pub use crate::model::columns::{
         PredictionField, interval_columns, prediction_columns, reason_columns,
     };
+    pub use crate::report::terms::{TermRow, term_rows};
     pub use crate::train::experiment::{Experiment, Influence, Run};
-    pub use crate::wording::with_python_keywords;
+    pub use crate::wording::{with_python_keywords, with_r_arguments};
 }

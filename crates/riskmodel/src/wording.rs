@@ -1,11 +1,22 @@
 //! Messages name options as the command's flags. This says the same to a caller who passes keywords.
 
 /// Flags whose keyword is not their own name, or that take no value.
-const KEYWORDS: [(&str, &str); 5] = [
+type Keywords = &'static [(&'static str, &'static str)];
+
+const PYTHON: Keywords = &[
     ("lambda", "alpha"),
     ("no-standardize", "standardize=False"),
     ("missing-indicators", "missing_indicators=True"),
     ("json", "the result's attributes"),
+    ("skip", "your reader"),
+];
+const R: Keywords = &[
+    ("no-standardize", "standardize = FALSE"),
+    ("missing-indicators", "missing_indicators = TRUE"),
+    ("time", "Surv(time, status)"),
+    ("drop", "a minus sign in the formula"),
+    ("categorical", "factor()"),
+    ("json", "the result's data frames"),
     ("skip", "your reader"),
 ];
 /// The words that are a flag's value when they follow it, and not the rest of the sentence.
@@ -14,6 +25,18 @@ const CHOICES: [&str; 9] =
 
 /// The message with `model="additive"` for `--model additive`, and so on. Quoted text is the user's, and stays.
 pub fn with_python_keywords(message: &str) -> String {
+    reworded(message, PYTHON, "=")
+}
+
+/// The same for R, where the commands are functions too.
+pub fn with_r_arguments(message: &str) -> String {
+    let commands = ["evaluate", "guarantee", "validate"];
+    commands.into_iter().fold(reworded(message, R, " = "), |text, command| {
+        text.replace(&format!("`lmc {command}`"), &format!("{command}()"))
+    })
+}
+
+fn reworded(message: &str, keywords: Keywords, equals: &str) -> String {
     let (mut reworded, mut rest) = (String::new(), message);
     let mut is_quoted = false;
     while let Some(next) = rest.chars().next() {
@@ -21,7 +44,7 @@ pub fn with_python_keywords(message: &str) -> String {
         if let Some(flag) = rest.strip_prefix("--").filter(|_| starts_word && !is_quoted)
             && flag.starts_with(|first: char| first.is_ascii_lowercase())
         {
-            rest = push_keyword(flag, &mut reworded);
+            rest = push_keyword(flag, keywords, equals, &mut reworded);
             continue;
         }
         let escaped = rest[next.len_utf8()..].chars().next().filter(|_| is_quoted && next == '\\');
@@ -34,22 +57,27 @@ pub fn with_python_keywords(message: &str) -> String {
 }
 
 /// Rewords the flag that `text` starts with and any value of it, and returns what follows.
-fn push_keyword<'t>(text: &'t str, reworded: &mut String) -> &'t str {
+fn push_keyword<'t>(
+    text: &'t str,
+    keywords: Keywords,
+    equals: &str,
+    reworded: &mut String,
+) -> &'t str {
     let word = |text: &'t str| {
         text.split_at(
             text.find(|c: char| !c.is_ascii_alphanumeric() && c != '-').unwrap_or(text.len()),
         )
     };
     let (flag, rest) = word(text);
-    match KEYWORDS.iter().find(|keyword| keyword.0 == flag) {
+    match keywords.iter().find(|keyword| keyword.0 == flag) {
         Some((_, keyword)) => reworded.push_str(keyword),
         None => reworded.push_str(&flag.replace('-', "_")),
     }
     let (value, after) = word(rest.strip_prefix(' ').unwrap_or_default());
     if CHOICES.contains(&value) {
-        reworded.push_str(&format!("={value:?}"));
+        reworded.push_str(&format!("{equals}{value:?}"));
     } else if value.parse::<u32>().is_ok() {
-        reworded.push_str(&format!("={value}"));
+        reworded.push_str(&format!("{equals}{value}"));
     } else {
         return rest;
     }

@@ -44,4 +44,5 @@ pub mod internal {
     pub use crate::read::format::Format;
     pub use crate::read::guard::silence_caught_panics;
     pub use crate::table::order::grade;
+    pub use crate::table::value_labels::ValueLabel;
 }

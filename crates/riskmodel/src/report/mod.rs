@@ -19,6 +19,7 @@ pub(crate) mod points;
 mod recalibration;
 pub(crate) mod sections;
 pub(crate) mod tables;
+pub(crate) mod terms;
 mod validation;
 
 use charts::Figure;

@@ -47,7 +47,8 @@ pub struct ValueLabel {
 }
 
 impl ValueLabel {
-    pub(crate) fn new(code: &str, label: &str) -> Self {
+    /// For a code as it is written.
+    pub fn new(code: &str, label: &str) -> Self {
         let label = cell::trim(label);
         let missing = !label.is_empty() && cell::parse(label) == Cell::Missing;
         Self { code: cell::key(code), label: label.into(), missing }
@@ -143,8 +144,8 @@ impl<'a> LabelIndex<'a> {
 
 impl Column {
     /// The column with these labels on its codes.
-    #[cfg(feature = "statistical")]
-    pub(crate) fn with_labels(self, mut labels: Vec<ValueLabel>) -> Self {
+    #[doc(hidden)]
+    pub fn with_labels(self, mut labels: Vec<ValueLabel>) -> Self {
         labels.retain(|one| one.missing || !one.label.is_empty());
         if labels.is_empty() || self.is_verbatim() {
             return self;
