@@ -92,6 +92,16 @@ impl RiskModel {
         self.roles.id.as_deref()
     }
 
+    /// The columns of weights and of subjects that it was fitted with, if any.
+    #[doc(hidden)]
+    pub fn role_columns(&self) -> Vec<&str> {
+        [&self.roles.weights, &self.roles.subject]
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+            .collect()
+    }
+
     /// How to read a table for this model, so that ids and subjects stay as they are written.
     pub fn read_options(&self) -> ReadOptions {
         let mut options = verbatim([&self.roles.id, &self.roles.subject]);

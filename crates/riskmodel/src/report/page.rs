@@ -101,6 +101,12 @@ impl Page<'_> {
 }
 
 impl RiskModel {
+    /// Its kind and its cuts, in a line.
+    #[doc(hidden)]
+    pub fn description(&self) -> String {
+        tables::model_lines(self).swap_remove(0)
+    }
+
     /// The report's part on the model itself, for when there are no outcomes to check it against.
     pub fn to_html(&self) -> Result<String> {
         Page { model: self, source: "", checked: None, caveats: &[] }.to_html()
