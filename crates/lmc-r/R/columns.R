@@ -1,0 +1,51 @@
+# R's vectors as the columns of a table.
+
+# As a file would have them, with nothing for a missing value.
+as_text <- function(values) {
+  texts <- if (inherits(values, "POSIXt")) {
+    format(as.POSIXct(values), "%Y-%m-%d %H:%M:%S", tz = "UTC")
+  } else if (is.double(values) && !is.object(values)) {
+    ifelse(values == round(values) & abs(values) < 1e18, sprintf("%.0f", values), as.character(values))
+  } else {
+    as.character(values)
+  }
+  texts[is.na(values)] <- ""
+  enc2utf8(as.character(texts))
+}
+
+core_column <- function(values, name) {
+  if (inherits(values, "haven_labelled")) return(labelled_column(values, name))
+  if (inherits(values, "AsIs")) oldClass(values) <- setdiff(oldClass(values), "AsIs")
+  if (is.list(values) && !inherits(values, "POSIXlt") || is.complex(values) || is.raw(values) || NCOL(values) > 1) {
+    refuse("column \"", name, "\" holds neither numbers nor text; leave it out of the formula")
+  }
+  if (inherits(values, "difftime") || is.numeric(values) && !inherits(values, "integer64")) {
+    # In one unit, since a later table's may be another.
+    numbers <- if (inherits(values, "difftime")) as.double(values, units = "days") else as.double(values)
+    return(list(numbers = replace(numbers, is.na(numbers), NaN)))
+  }
+  column <- list(texts = as_text(values))
+  if (!all(validUTF8(column$texts))) {
+    refuse("column \"", name, "\" has text that is not valid UTF-8; convert it with iconv()")
+  }
+  if (is.factor(values)) column$order <- if (is.ordered(values)) as_text(levels(values)) else character()
+  column
+}
+
+# Codes with their labels, as the command reads them from a Stata or SPSS file.
+labelled_column <- function(values, name) {
+  codes <- as.vector(unclass(values))
+  labels <- attr(values, "labels", exact = TRUE)
+  labels <- labels[!is.na(labels)]
+  absent <- attr(values, "na_values", exact = TRUE)
+  if (!is.null(ends <- attr(values, "na_range", exact = TRUE))) {
+    known <- unique(c(codes, unname(labels)))
+    absent <- union(absent, known[which(known >= ends[1] & known <= ends[2])])
+  }
+  unlabelled <- setdiff(absent, labels)
+  c(core_column(codes, name), list(
+    codes = as_text(c(unname(labels), unlabelled)),
+    labels = as_text(c(names(labels), rep("", length(unlabelled)))),
+    missing = as_text(absent)
+  ))
+}

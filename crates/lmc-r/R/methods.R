@@ -1,0 +1,82 @@
+#' @export
+print.risk_groups <- function(x, ...) {
+  by <- if (!is.null(x$horizon)) paste0(" by ", x$time, " = ", x$horizon)
+  cat("Risk groups for ", x$label, " = ", paste(x$positive, collapse = " or "), by, "\n", x$description, "\n", sep = "")
+  if (!is.null(x$out_of_fold)) {
+    cat("\nOut-of-fold groups\n")
+    print(x$out_of_fold$groups[c("group", "p_low", "p_high", "count", "rate", "rate_low", "rate_high")], digits = 3, row.names = FALSE)
+  }
+  if (nzchar(x$guarantee)) writeLines(c("", strwrap(x$guarantee)))
+  invisible(x)
+}
+
+#' Describe a model
+#'
+#' @param object,x A model from [risk_groups()].
+#' @param data,newdata A data frame, under either name. By default it is the training rows.
+#' @param ... For `augment()`, `reasons` or `interval` as in [predict.risk_groups()]. Otherwise not used.
+#' @return `summary()` prints what was used, the out-of-fold results and what drives the score. It
+#'   holds those results as data frames, and the `terms`.
+#'
+#'   `tidy()` has a row for each coefficient, each line of a card, or each curve with its importance.
+#'   A coefficient is per unit of its column, and a missing number adds its own row's estimate instead.
+#'
+#'   `glance()` has one row, whose measures are out of fold. `augment()` adds the predictions to the
+#'   data, each with a dot before its name.
+#' @examples
+#' fit <- risk_groups(case ~ spontaneous + induced, infert, model = "points", lines = 3)
+#' tidy(fit)
+#' glance(fit)
+#' head(augment(fit))
+#' @export
+summary.risk_groups <- function(object, ...) {
+  text <- if (is.null(object$text)) paste0(utils::capture.output(print(object)), "\n", collapse = "") else paste0(object$text, object$guarantee)
+  terms <- tryCatch(tidy(object), lmc_error = function(error) NULL)
+  as_result(list(text = text, html = object$html), "summary.risk_groups", c(object$out_of_fold, given(terms = terms)))
+}
+
+#' @rdname summary.risk_groups
+#' @export
+tidy.risk_groups <- function(x, ...) {
+  terms <- run(list(terms = given()), x)$value
+  terms$level <- as.character(terms$level)
+  terms
+}
+
+#' @rdname summary.risk_groups
+#' @export
+glance.risk_groups <- function(x, ...) {
+  measures <- x$out_of_fold$measures
+  names <- c("theoretical_loss", "base_rate_loss", "auc", "brier", "slope")
+  values <- stats::setNames(c(measures$estimate, NA_real_)[match(names, measures$measure)], names)
+  data.frame(
+    model = x$kind, loss = x$loss, groups = length(x$cuts) + 1L, columns = length(x$columns),
+    nobs = stats::nobs(x), as.list(values)
+  )
+}
+
+#' @rdname summary.risk_groups
+#' @export
+augment.risk_groups <- function(x, data = NULL, newdata = NULL, ...) {
+  data <- newdata %||% data
+  predictions <- stats::predict(x, data, type = "all", ...)
+  data <- data %||% training_rows(x)
+  data[paste0(".", names(predictions))] <- predictions
+  data
+}
+
+#' @importFrom stats nobs predict
+#' @export
+nobs.risk_groups <- function(object, ...) jsonlite::parse_json(object$json)$training$rows
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment

@@ -1,0 +1,86 @@
+# The library's results as lists of data frames.
+
+as_result <- function(answer, class, frames) {
+  structure(frames, text = answer$text, html = answer$html, class = c(class, "lmc_result"))
+}
+
+#' @export
+print.lmc_result <- function(x, ...) {
+  cat(attr(x, "text"))
+  invisible(x)
+}
+
+#' @export
+as.data.frame.lmc_result <- function(x, ...) x[[1]]
+
+#' @export
+tidy.lmc_result <- function(x, ...) x[[1]]
+
+# With plain columns only: an interval becomes `_low` and `_high`. NULL if there are no rows.
+flat <- function(frame) {
+  if (!is.data.frame(frame)) return(NULL)
+  frame <- jsonlite::flatten(frame)
+  names(frame) <- gsub(".", "_", sub("[.]value$", "", names(frame)), fixed = TRUE)
+  for (name in grep("_interval$", names(frame), value = TRUE)) {
+    ends <- vapply(frame[[name]], function(own) if (length(own) == 2) as.double(own) else c(NA_real_, NA_real_), c(0, 0))
+    frame[paste0(sub("interval$", "", name), c("low", "high"))] <- list(ends[1, ], ends[2, ])
+    frame[[name]] <- NULL
+  }
+  frame[!vapply(frame, is.list, NA)]
+}
+
+stacked <- function(frames, key) {
+  rows <- Map(function(name, frame) cbind(stats::setNames(data.frame(name), key), frame), names(frames), frames)
+  do.call(rbind, unname(rows))
+}
+
+estimate_frame <- function(estimates) {
+  rows <- lapply(Filter(Negate(is.null), estimates), function(own) data.frame(estimate = own$value, low = own$low, high = own$high))
+  stacked(rows, "measure")
+}
+
+assessment_frames <- function(numbers) {
+  auc <- if (!is.null(numbers[["auc"]])) list(value = numbers[["auc"]], low = numbers$auc_interval[1], high = numbers$auc_interval[2])
+  calibration <- numbers$calibration
+  given(
+    measures = estimate_frame(c(
+      numbers[c("theoretical_loss", "base_rate_loss")], list(auc = auc),
+      calibration[c("intercept", "slope", "brier", "observed_over_expected")]
+    )),
+    groups = flat(numbers$groups), by_cut = flat(numbers$by_cut), decision_curve = flat(numbers$decision_curve),
+    calibration_curve = flat(calibration$curve)
+  )
+}
+
+level_frame <- function(levels) flat(levels[setdiff(names(levels), c("positive", "on_training_rows", "by", "against"))])
+
+level_groups <- function(levels) {
+  if (is.data.frame(levels)) stacked(stats::setNames(lapply(levels$groups, flat), levels$value), "value")
+}
+
+rival_frame <- function(rival, cuts) {
+  if (is.null(rival)) return(NULL)
+  benefits <- split(rival$net_benefit, seq_along(cuts))
+  pairs <- c(given(auc = rival$auc, theoretical_loss = rival$theoretical_loss), stats::setNames(benefits, paste0("net_benefit_at_", cuts)))
+  stacked(lapply(pairs, function(own) {
+    data.frame(model = own$model, other = own$other, difference = own$difference$value, low = own$difference$low, high = own$difference$high)
+  }), "measure")
+}
+
+# `rows` are the places in the user's data of the rows that were used.
+validation_frames <- function(numbers, rows) {
+  if (!is.null(own <- numbers$stability)) {
+    own$cases$row <- rows[own$cases$row]
+    groups <- seq_along(own$shares) - 1L
+    transitions <- data.frame(group = groups, refit_group = rep(groups, each = length(groups)), share = as.vector(own$transitions))
+    return(given(cases = own$cases, transitions = transitions, columns = flat(own$columns), lines = flat(own$lines)))
+  }
+  groups <- numbers$pooled$groups
+  groups <- if (is.data.frame(groups)) stats::setNames(split(groups, seq_len(nrow(groups))), paste0("group_", seq_len(nrow(groups)) - 1))
+  measures <- Filter(function(own) isTRUE(own$sites > 0), c(numbers$pooled[c("auc", "observed_over_expected", "slope")], groups))
+  pooled <- lapply(measures, function(own) {
+    range <- c(as.double(unlist(own$prediction_interval)), NA, NA)
+    data.frame(estimate = own$value, low = own$low, high = own$high, new_low = range[1], new_high = range[2], tau_squared = own$tau_squared, sites = own$sites)
+  })
+  given(sites = level_frame(numbers$sites), groups = level_groups(numbers$sites), pooled = stacked(pooled, "measure"))
+}
