@@ -1,0 +1,4 @@
+library(testthat)
+library(lmc)
+
+test_check("lmc")
