@@ -95,7 +95,7 @@ guarantee <- function(fit, newdata, sensitivity = NULL, risk_below = NULL, speci
 #' @param site The name of a column. Each of its values is scored by a model learnt without it.
 #' @param period The name of a column of numbers or dates. Each period is scored by a model learnt on the earlier ones.
 #' @param bootstrap A number of resamples, such as 200, to see how often a case would change group.
-#' @return A list of data frames, which prints as tables: `sites`, `groups` and `pooled`; or under the
+#' @return A list of data frames, which prints as tables: `sites`, `groups`, `pooled` and `overall`; or under the
 #'   bootstrap `cases`, `transitions`, `columns` and any `lines`. [save_report()] writes its page.
 #' @examples
 #' fit <- risk_groups(case ~ spontaneous + induced, infert, loss = "logistic")

@@ -82,5 +82,6 @@ validation_frames <- function(numbers, rows) {
     range <- c(as.double(unlist(own$prediction_interval)), NA, NA)
     data.frame(estimate = own$value, low = own$low, high = own$high, new_low = range[1], new_high = range[2], tau_squared = own$tau_squared, sites = own$sites)
   })
-  given(sites = level_frame(numbers$sites), groups = level_groups(numbers$sites), pooled = stacked(pooled, "measure"))
+  given(sites = level_frame(numbers$sites), groups = level_groups(numbers$sites), pooled = stacked(pooled, "measure"),
+    overall = assessment_frames(numbers$overall)$measures)
 }

@@ -16,7 +16,7 @@ validate(fit, site = NULL, period = NULL, bootstrap = NULL)
 \item{bootstrap}{A number of resamples, such as 200, to see how often a case would change group.}
 }
 \value{
-A list of data frames, which prints as tables: \code{sites}, \code{groups} and \code{pooled}; or under the
+A list of data frames, which prints as tables: \code{sites}, \code{groups}, \code{pooled} and \code{overall}; or under the
 bootstrap \code{cases}, \code{transitions}, \code{columns} and any \code{lines}. \code{\link[=save_report]{save_report()}} writes its page.
 }
 \description{

@@ -9,7 +9,21 @@ use super::tables::{optional, percent, percent_within};
 use crate::train::recalibrate::Recalibration;
 use crate::validation::assessment::{Assessment, GroupRow};
 
+/// A loss that falls by less may be chance.
+const CLEARLY: f64 = 0.97;
+
 impl Recalibration {
+    /// In a way that it has now mended.
+    fn was_miscalibrated(&self) -> bool {
+        self.before.calibration.as_ref().is_some_and(|own| {
+            let slope = own.slope.filter(|_| self.slope != 1.0);
+            [own.observed_over_expected, slope]
+                .iter()
+                .flatten()
+                .any(|one| one.low > 1.0 || one.high < 1.0)
+        })
+    }
+
     fn opening(&self) -> Vec<String> {
         let Self { intercept, slope, before, after, .. } = self;
         let mut sentences = Vec::new();
@@ -42,10 +56,10 @@ impl Recalibration {
         sentences.push(format!(
             "Out of fold, the theoretical loss went from {old:.4} to {new:.4}, and the groups that miss their promise from {was} to {is}."
         ));
-        sentences.push(match (is > 0, new < old || was > 0) {
+        sentences.push(match (is > 0, new < CLEARLY * old || was > 0 || self.was_miscalibrated()) {
             (true, _) => "Some groups still miss, so consider refitting the slope too, or fitting a new model.",
             (false, true) => "Use the recalibrated model here.",
-            (false, false) => "These rows show no gain in the groups, so the model may be left as it was.",
+            (false, false) => "These rows show no clear gain, so the model may be left as it was.",
         }.into());
         sentences.extend(
             self.dropped_guarantee

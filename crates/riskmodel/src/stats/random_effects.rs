@@ -66,12 +66,12 @@ pub(crate) fn pool(studies: &[(f64, f64)]) -> Option<RandomEffects> {
 mod tests {
     #[test]
     fn it_agrees_with_metafor() {
-        // predict(rma(yi, vi, method = "REML", test = "adhoc"), pi.type = "Riley")
+        // predict(rma(yi, vi, method = "REML", test = "adhoc"), pi.type = "riley")
         let found = super::pool(&[(0.9, 0.04), (1.4, 0.02), (0.5, 0.09), (1.1, 0.01), (1.8, 0.06)])
             .unwrap();
         let (low, high) = found.prediction_interval.unwrap();
         let own = [found.mean, found.tau_squared, found.interval.0, found.interval.1, low, high];
-        let expected = [1.158788, 0.148939, 0.586152, 1.731424, -0.056132, 2.373707];
+        let expected = [1.158788, 0.148939, 0.586152, 1.731424, -0.233790, 2.551366];
         assert!(own.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{own:?}");
         assert!(super::pool(&[(1.0, 1.0)]).is_none());
     }

@@ -45,12 +45,12 @@ pub(super) fn shortfall(
     }
     let wanted = (rate * RILEY.cases(parameters, rate, r_squared)).max(2.0 * LEAST_EVENTS).ceil();
     let affordable = (count / RILEY.cases_per_parameter(rate, r_squared)).floor().max(1.0);
+    let is_as_small = match model.kind.points() {
+        Some(card) => card.lines.len() as f64 <= (affordable / 2.0).ceil(),
+        None => model.kind() == ModelKind::Linear && model.columns().len() as f64 <= affordable,
+    };
     let advice = match model.kind() {
-        _ if model.columns().len() as f64 <= affordable && model.kind() == ModelKind::Linear
-            || parameters < 3.0 && model.columns().len() <= 2 =>
-        {
-            "only more cases would help".into()
-        }
+        _ if is_as_small => "only more cases would help".into(),
         ModelKind::Points => {
             format!("--lines {} would suit them better", (affordable / 2.0).ceil())
         }

@@ -74,6 +74,21 @@ fn the_range_for_a_new_site_has_the_sites_true_spread() {
 }
 
 #[test]
+fn sites_with_few_events_in_a_group_do_not_bias_its_pooled_risk() {
+    let mut all = columns(12_000, 2, 7, |x| 3.0 * risk(x));
+    all.push(Column::from_numbers("site", (0..12_000).map(|row| f64::from(row % 100)).collect()));
+    let mut options = options(ModelKind::Linear);
+    (options.loss, options.lambdas) =
+        (Some(Loss::Logistic), Some(riskmodel::Lambdas::new([1e-4]).unwrap()));
+    let found = validated(&table(all), &options, Scheme::Site("site".into()));
+    let (pooled, counted) = (
+        found.pooled.unwrap().groups[0].unwrap(),
+        found.overall.unwrap().assessment.groups[0].rate.unwrap(),
+    );
+    assert!((pooled.estimate.value / counted - 1.0).abs() < 0.03, "{pooled:?}, {counted}");
+}
+
+#[test]
 fn the_bootstrap_moves_cases_as_often_as_new_samples_do_on_any_number_of_threads() {
     let data = table(columns(300, 3, 0, risk));
     let mut options = options(ModelKind::Linear);

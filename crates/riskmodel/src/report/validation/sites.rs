@@ -41,7 +41,7 @@ pub(super) fn findings(validation: &Validation) -> Findings {
         section(
             format!("Each {noun}"),
             own.by_site(),
-            "With 95% intervals. Under 20 independent events, or non-events, is too small to judge alone; it still counts in the pooling.",
+            "With 95% intervals. Under 20 independent events, or non-events, is too small to judge, and is left out of the pooling.",
         ),
         section(
             format!("Each group's observed risk, by {noun}"),
@@ -97,6 +97,12 @@ impl Results<'_> {
                 "The AUC averaged {:.2}, where 0.5 is chance and 1 is perfect. {range}",
                 estimate.value
             ));
+        } else if let Some(auc) =
+            self.validation.overall.as_ref().and_then(|all| all.assessment.auc)
+        {
+            sentences.push(format!(
+                "All together, the AUC was {auc:.2}, where 0.5 is chance and 1 is perfect. Too few {noun}s are large enough to show how much they differ."
+            ));
         }
         let ratio = Measure::ObservedOverExpected;
         if let Some(Estimate { value, low, high }) =
@@ -150,7 +156,7 @@ impl Results<'_> {
         let mut table = TextTable::new(
             [self.noun, "rows", "rate", "loss"].into_iter().chain(names).chain([""]),
         );
-        for site in &self.sites {
+        for site in self.sites.iter().copied().chain(&self.validation.overall) {
             let own = &site.assessment;
             let first = [
                 site.value.clone(),
@@ -169,7 +175,7 @@ impl Results<'_> {
         let groups = (0..cuts.group_count())
             .map(|group| format!("{group}: {}", promised(cuts.interval(group))));
         let mut table = TextTable::new([self.noun.into()].into_iter().chain(groups));
-        for site in &self.sites {
+        for site in self.sites.iter().copied().chain(&self.validation.overall) {
             let rates = site
                 .assessment
                 .groups

@@ -100,7 +100,10 @@ impl RiskModel {
         let former = judged.clone();
         for (training, held_out) in (0..FOLDS).map(|fold| folds.split(fold)) {
             monitor.check_cancelled()?;
-            let own = adjust(&pick(&former, &training), &pick(&dealt, &training))?;
+            // Where the other folds support no change, this one keeps its scores.
+            let Ok(own) = adjust(&pick(&former, &training), &pick(&dealt, &training)) else {
+                continue;
+            };
             held_out
                 .into_iter()
                 .for_each(|k| judged[k] = own.apply(former[k], surrogate.thresholds()));

@@ -18,6 +18,7 @@ use crate::data::options::Options;
 use crate::data::training::{TrainingData, Usage, cleaned};
 use crate::error::require;
 use crate::kinds::{Learner, Learnt, Purpose, Specification};
+use crate::validation::assessment::Subgroup;
 use crate::{Monitor, Result};
 
 const RESAMPLES: (usize, usize) = (2, 10_000);
@@ -49,6 +50,8 @@ pub struct Validation {
     pub unscored: Vec<Unscored>,
     /// Over the sites.
     pub pooled: Option<Pooled>,
+    /// Of the cases of all scored sites together, the small ones included.
+    pub overall: Option<Subgroup>,
     /// Under the bootstrap.
     pub stability: Option<Stability>,
     #[serde(skip)]
@@ -75,7 +78,8 @@ impl Refitter<'_, '_> {
                 cases.iter().filter(|case| case.positive == class).map(|case| case.count).sum();
             require!(
                 count >= self.options.folds as f64,
-                "there are only {count} {name} cases to learn from"
+                "there are only {} {name} cases to learn from",
+                count + 0.0
             );
         }
         self.learner.learn(&self.study.afresh(cases), self.options.seed, &|| ())
@@ -130,6 +134,7 @@ pub fn validate(
         sites: Vec::new(),
         unscored: Vec::new(),
         pooled: None,
+        overall: None,
         stability: None,
         usage: data.usage((study.column_count(), None)),
         model: specification.to_string(),

@@ -8,7 +8,7 @@ use crate::stats::links::{logit, sigmoid};
 use crate::stats::random_effects::pool;
 use crate::validation::assessment::Assessment;
 
-/// Each is None unless two or more sites have it.
+/// Each is None unless two or more sites have it that are not too small to judge.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Pooled {
@@ -70,20 +70,17 @@ impl Measure {
     /// On that scale, with the variance that the width of its interval implies.
     fn study(self, Estimate { value, low, high }: Estimate) -> Option<(f64, f64)> {
         let [value, low, high] = [value, low, high].map(self.links()[0]);
-        // A count of 0 stands as half a case. Its Wilson interval reaches Z² cases.
-        let to_half_a_case = (2.0 * Z * Z).ln();
-        let study = match value {
-            f64::NEG_INFINITY => (high - to_half_a_case, 2.0),
-            f64::INFINITY => (low + to_half_a_case, 2.0),
-            _ => (value, ((high - low) / (2.0 * Z)).powi(2)),
-        };
-        (study.0.is_finite() && study.1.is_normal()).then_some(study)
+        let variance = ((high - low) / (2.0 * Z)).powi(2);
+        (value.is_finite() && variance.is_normal()).then_some((value, variance))
     }
 
     fn pooled(self, sites: &[Site]) -> Option<PooledMeasure> {
-        let studies = Vec::from_iter(
-            sites.iter().filter_map(|site| self.study(self.of(&site.results.assessment)?)),
-        );
+        let judged = sites.iter().filter(|site| !site.results.too_small);
+        let estimates = judged.filter_map(|site| self.of(&site.results.assessment));
+        let studies = match self {
+            Self::Group(_) => rate_studies(&Vec::from_iter(estimates))?,
+            _ => estimates.filter_map(|own| self.study(own)).collect(),
+        };
         let (pooled, back) = (pool(&studies)?, self.links()[1]);
         Some(PooledMeasure {
             estimate: Estimate {
@@ -98,6 +95,33 @@ impl Measure {
             sites: studies.len(),
         })
     }
+}
+
+/// Rates as log-odds, by the tangent at their overall rate. A low group has few events, so variances
+/// from each site's own count would favour the sites that happened to have more.
+fn rate_studies(rates: &[Estimate]) -> Option<Vec<(f64, f64)>> {
+    // The number of independent cases that gives this Wilson interval.
+    let count = |&Estimate { value, low, high }: &Estimate| {
+        let agreeing = |a: f64, b: f64| a * b + (1.0 - a) * (1.0 - b);
+        Z * Z / (agreeing(value, value) / agreeing(low, high) - 1.0)
+    };
+    let rates = Vec::from_iter(
+        rates
+            .iter()
+            .map(|own| (own.value, count(own)))
+            .filter(|own| own.1.is_normal() && own.1 > 0.0),
+    );
+    let overall = rates.iter().map(|own| own.0 * own.1).sum::<f64>()
+        / rates.iter().map(|own| own.1).sum::<f64>();
+    let spread = Some(overall * (1.0 - overall)).filter(|&spread| spread > 0.0)?;
+    Some(
+        rates
+            .iter()
+            .map(|(rate, count)| {
+                (logit(overall) + (rate - overall) / spread, (count * spread).recip())
+            })
+            .collect(),
+    )
 }
 
 impl Pooled {

@@ -124,6 +124,7 @@ impl Refitter<'_, '_> {
             );
             Ok(Ok((
                 results,
+                (scores, held_out),
                 training_rows,
                 bound.tally(&rows),
                 has_shared,
@@ -138,9 +139,12 @@ impl Refitter<'_, '_> {
             ..EvaluationKeys::default()
         };
         let (mut tally, mut shares_subjects, mut uncertified) = (Tally::default(), false, 0);
+        let (mut all_scores, mut all_cases) = (Vec::new(), Vec::new());
         for result in results {
             match result {
-                Ok((results, training_rows, own, has_shared, is_certified)) => {
+                Ok((results, (scores, cases), training_rows, own, has_shared, is_certified)) => {
+                    all_scores.extend(scores);
+                    all_cases.extend(cases);
                     validation.sites.push(Site { results, training_rows, rest: rest.clone() });
                     tally.merge(own);
                     shares_subjects |= has_shared;
@@ -160,6 +164,14 @@ impl Refitter<'_, '_> {
             table.source(),
             failures[failures.len() - 1]
         );
+        let design = SamplingDesign { cases: &all_cases, ..design };
+        validation.overall = Some(Subgroup::new(
+            "(all together)".into(),
+            self.learner.surrogate(),
+            &all_scores,
+            design,
+            options.seed,
+        ));
         let caveats = &mut validation.caveats;
         caveats.extend(failures.into_iter().chain(tally.sentences()));
         caveats.extend(
