@@ -3,6 +3,8 @@
 mod evaluate;
 mod explain;
 mod guarantee;
+#[cfg(unix)]
+mod guides;
 mod kinds;
 mod misleading;
 mod pitfalls;
@@ -13,7 +15,5 @@ mod released;
 mod scratch;
 mod sparse;
 mod stored;
-#[cfg(unix)]
-mod tutorial;
 mod validation;
 mod workflow;

@@ -17,15 +17,15 @@ fn agree(left: &str, right: &str) -> bool {
     }
 }
 
-#[test]
-fn the_tutorials_commands_run_and_print_what_it_shows() {
-    let scratch = Scratch::new("");
-    std::fs::create_dir(scratch.0.path().join("data")).unwrap();
-    scratch.write("data/alzheimer-csf.csv", include_str!("../../../../data/alzheimer-csf.csv"));
+/// Runs a guide's commands, and finds each line that it shows in what the last of them printed.
+fn follow(guide: &str) {
+    let (scratch, root) = (Scratch::new(""), Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."));
+    std::os::unix::fs::symlink(root.join("data"), scratch.0.path().join("data")).unwrap();
+    let page = std::fs::read_to_string(root.join("docs/guides").join(guide)).unwrap();
     let folder = Path::new(env!("CARGO_BIN_EXE_lmc")).parent().unwrap();
     let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
     let mut printed = String::new();
-    for block in include_str!("../../../../docs/tutorial.md").split("```").skip(1).step_by(2) {
+    for block in page.split("```").skip(1).step_by(2) {
         let (language, text) = block.split_once('\n').unwrap();
         if language == "sh" {
             let output = Command::new("sh")
@@ -37,7 +37,7 @@ fn the_tutorials_commands_run_and_print_what_it_shows() {
             assert!(output.status.success(), "{text}{}", String::from_utf8_lossy(&output.stderr));
             printed = String::from_utf8(output.stdout).unwrap();
         } else {
-            for line in text.lines() {
+            for line in text.lines().filter(|line| !line.is_empty()) {
                 let (shown, found) = (words(line), words(&printed));
                 let is_there = found
                     .windows(shown.len())
@@ -46,5 +46,19 @@ fn the_tutorials_commands_run_and_print_what_it_shows() {
             }
         }
     }
-    assert!(scratch.read("card.html").contains("Points for Class"));
+}
+
+#[test]
+fn the_guide_to_a_diagnosis_prints_what_it_shows() {
+    follow("diagnosis.md");
+}
+
+#[test]
+fn the_guide_to_follow_up_prints_what_it_shows() {
+    follow("follow-up.md");
+}
+
+#[test]
+fn the_guide_to_credit_prints_what_it_shows() {
+    follow("credit.md");
 }
