@@ -28,7 +28,14 @@ core_column <- function(values, name) {
   if (!all(validUTF8(column$texts))) {
     refuse("column \"", name, "\" has text that is not valid UTF-8; convert it with iconv()")
   }
-  if (is.factor(values)) column$order <- if (is.ordered(values)) as_text(levels(values)) else character()
+  if (is.factor(values)) {
+    column$order <- if (is.ordered(values)) as_text(levels(values)) else character()
+    used <- levels(droplevels(values))
+    alike <- used[duplicated(tolower(trimws(used)))]
+    if (length(alike) > 0) {
+      refuse("column \"", name, "\" has levels such as \"", alike[1], "\" that differ only in letter case or spaces, which a model cannot tell apart; rename or merge them")
+    }
+  }
   column
 }
 

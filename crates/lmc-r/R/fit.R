@@ -4,8 +4,9 @@
 #' The same table gives the same model as the `lmc` command.
 #'
 #' Factors, text, logicals and haven's labelled vectors need no preparing. A row with a missing
-#' feature is kept, and one with a missing outcome is dropped with a warning. Dates are categories,
-#' as they are to the command, so write `as.numeric(date)` for a trend. A `difftime` counts in days.
+#' feature is kept, and one with a missing outcome is dropped with a warning. Letter case does not
+#' count in text. Dates are categories, as they are to the command, and are dropped if nearly all
+#' differ, so write `as.numeric(date)` for a trend. A `difftime` counts in days.
 #'
 #' Warnings have the class `lmc_warning`, and errors `lmc_error`. The option `lmc.threads` limits
 #' the threads, which change no result.
@@ -22,7 +23,8 @@
 #' @param subject What tells which rows are one subject's. It is looked up in `data`.
 #' @param subset The rows to use.
 #' @param horizon The time by which the risk is wanted.
-#' @param positive The outcomes whose risk is wanted. By default it is 1, `TRUE`, yes, or a factor's second level.
+#' @param positive The outcomes whose risk is wanted. By default it is 1, `TRUE` or yes, in whatever
+#'   order a factor has those, and otherwise a factor's second level.
 #' @param competing The statuses after which the event cannot happen.
 #' @param prevalence The population's share of positive cases, for a case-control sample.
 #' @param missing Values that mean missing, or a named list of them by column.
@@ -178,6 +180,6 @@ note_derived_columns <- function(fit) {
   check_fit(fit)
   derived <- names(Filter(is.call, fit$recipes[intersect(fit$columns, names(fit$recipes))]))
   if (length(derived) > 0) {
-    message("Outside R, a table needs these columns under these very names: ", paste(derived, collapse = ", "))
+    message("Outside R, a table needs these columns under these very names: ", paste(derived, collapse = ", "), ". In R, saveRDS() keeps any formula.")
   }
 }

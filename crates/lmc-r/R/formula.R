@@ -70,7 +70,8 @@ follow_up_of <- function(response, value, data, env, positive, competing) {
     status <- arguments[["event"]] %||% arguments[["time2"]] %||% refuse("give Surv() a status")
     named_recipes(list(status, arguments[["time"]]))
   } else {
-    named_recipes(list(bquote(unclass(.(response))[, 2]), bquote(unclass(.(response))[, 1])))
+    parts <- lapply(2:1, function(k) bquote(unclass(.(response))[, .(k)]))
+    stats::setNames(parts, paste0(c("status(", "time("), name_of(response), ")"))
   }
   statuses <- eval(recipes[[1]], data, env)
   if (inherits(statuses, "haven_labelled")) statuses <- as.vector(unclass(statuses))
@@ -84,10 +85,11 @@ follow_up_of <- function(response, value, data, env, positive, competing) {
 # The functions that a column's name may call, in a model that came from a file.
 plain_functions <- function() {
   names <- c(
-    "log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "pmin", "pmax", "I", "factor", "as.numeric", "is.na",
+    "log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "pmin", "pmax", "I", "factor", "ordered", "as.numeric", "is.na",
     "(", "+", "-", "*", "/", "^", "==", "!=", "<", ">", "<=", ">=", "&", "|", "!"
   )
-  list2env(mget(names, envir = baseenv()), parent = emptyenv())
+  own <- list(`:` = `*`, status = function(y) unclass(y)[, 2], time = function(y) unclass(y)[, 1])
+  list2env(c(mget(names, envir = baseenv()), own), parent = emptyenv())
 }
 
 # NULL if the data lack what the column is made from.
@@ -95,7 +97,10 @@ make_column <- function(name, fit, data) {
   recipe <- fit$recipes[[name]]
   if (inherits(recipe, "lmc_fixed")) return(NULL)
   if (!is.null(recipe) && all(intersect(all.vars(recipe), fit$variables) %in% names(data))) {
-    return(eval(recipe, data, environment(fit$formula)))
+    # A spline fails if it has no number at all to work on.
+    is_blank <- any(vapply(data[intersect(all.vars(recipe), names(data))], function(own) all(is.na(own)), NA))
+    blank <- function(error) if (is_blank) rep(NA_real_, nrow(data)) else stop(error)
+    return(tryCatch(eval(recipe, data, environment(fit$formula)), error = blank))
   }
   # The command matches names whatever their case.
   place <- c(which(names(data) == name), which(tolower(trimws(names(data))) == tolower(name)))

@@ -65,7 +65,17 @@ augment.risk_groups <- function(x, data = NULL, newdata = NULL, ...) {
   data
 }
 
-#' @importFrom stats nobs predict
+#' @export
+coef.risk_groups <- function(object, ...) {
+  terms <- tidy(object)
+  if (terms$measure[1] == "importance") refuse("this model has curves, and no coefficients; see tidy() and explain()")
+  stats::setNames(terms$estimate, ifelse(is.na(terms$level), terms$term, paste0(terms$term, ": ", terms$level)))
+}
+
+#' @export
+fitted.risk_groups <- function(object, ...) stats::predict(object, type = "probability")
+
+#' @importFrom stats coef fitted nobs predict
 #' @export
 nobs.risk_groups <- function(object, ...) jsonlite::parse_json(object$json)$training$rows
 

@@ -31,6 +31,12 @@ plot.risk_groups <- function(x, type = c("groups", "terms"), newdata = NULL, ...
   invisible(x)
 }
 
+# The user's arguments replace ours.
+draw <- function(x, y, usual, ...) {
+  arguments <- utils::modifyList(usual, list(...))
+  do.call(function(...) plot(x, y, ...), arguments)
+}
+
 plot_effects <- function(fit, data, ...) {
   columns <- make_columns(fit, data, fit$columns)
   effects <- explain(fit, data)
@@ -42,7 +48,7 @@ plot_effects <- function(fit, data, ...) {
   for (name in names(effects)) {
     values <- columns[[name]]
     values <- if (is.numeric(values)) as.double(unclass(values)) else factor(values)
-    plot(values, effects[[name]], xlab = name, ylab = "Effect on the score", ylim = range(effects), col = BLUE, pch = 20, ...)
+    draw(values, effects[[name]], list(xlab = name, ylab = "Effect on the score", ylim = range(effects), col = BLUE, pch = 20), ...)
     graphics::abline(h = 0, lty = 3)
   }
 }
@@ -52,7 +58,7 @@ plot_effects <- function(fit, data, ...) {
 plot.lmc_evaluation <- function(x, ...) {
   groups <- x$groups
   at <- groups$group
-  plot(range(at) + c(-0.5, 0.5), 0:1, type = "n", xaxt = "n", xlab = "Risk group", ylab = "Share with the outcome", ...)
+  draw(range(at) + c(-0.5, 0.5), 0:1, list(type = "n", xaxt = "n", xlab = "Risk group", ylab = "Share with the outcome"), ...)
   graphics::axis(1, at)
   graphics::rect(at - 0.4, groups$p_low, at + 0.4, groups$p_high, col = "grey90", border = NA)
   colours <- ifelse(groups$flagged, RED, BLUE)
@@ -66,7 +72,7 @@ plot.lmc_evaluation <- function(x, ...) {
 #' @export
 plot.lmc_validation <- function(x, ...) {
   if (!is.null(x$cases)) {
-    plot(x$cases$score, x$cases$changed, xlab = "Score", ylab = "Share of refits in another group", ylim = 0:1, col = BLUE, pch = 20, ...)
+    draw(x$cases$score, x$cases$changed, list(xlab = "Score", ylab = "Share of refits in another group", ylim = 0:1, col = BLUE, pch = 20), ...)
     return(invisible(x))
   }
   pooled <- x$pooled[x$pooled$measure == "auc", ]
@@ -77,9 +83,9 @@ plot.lmc_validation <- function(x, ...) {
   colours <- c(ifelse(x$sites$too_small, "grey60", BLUE), "black", RED)
   former <- graphics::par(mar = c(4, 2 + min(max(nchar(names)), 24) / 2, 2, 1))
   on.exit(graphics::par(former))
-  plot(c(x$sites[["auc"]], pooled$estimate, NA)[seq_along(at)], at,
-    xlim = range(0.5, low, high, na.rm = TRUE), yaxt = "n", xlab = "AUC, with 95% interval", ylab = "", pch = 15, col = colours, ...
-  )
+  draw(c(x$sites[["auc"]], pooled$estimate, NA)[seq_along(at)], at, list(
+    xlim = range(0.5, low, high, na.rm = TRUE), yaxt = "n", xlab = "AUC, with 95% interval", ylab = "", pch = 15, col = colours
+  ), ...)
   graphics::axis(2, at, names, las = 1)
   graphics::segments(low, at, high, at, col = colours, lwd = 2)
   graphics::abline(v = 0.5, lty = 2)

@@ -58,7 +58,8 @@ or a few yes-or-no lines with whole points.}
 
 \item{horizon}{The time by which the risk is wanted.}
 
-\item{positive}{The outcomes whose risk is wanted. By default it is 1, \code{TRUE}, yes, or a factor's second level.}
+\item{positive}{The outcomes whose risk is wanted. By default it is 1, \code{TRUE} or yes, in whatever
+order a factor has those, and otherwise a factor's second level.}
 
 \item{competing}{The statuses after which the event cannot happen.}
 
@@ -96,8 +97,9 @@ The same table gives the same model as the \code{lmc} command.
 }
 \details{
 Factors, text, logicals and haven's labelled vectors need no preparing. A row with a missing
-feature is kept, and one with a missing outcome is dropped with a warning. Dates are categories,
-as they are to the command, so write \code{as.numeric(date)} for a trend. A \code{difftime} counts in days.
+feature is kept, and one with a missing outcome is dropped with a warning. Letter case does not
+count in text. Dates are categories, as they are to the command, and are dropped if nearly all
+differ, so write \code{as.numeric(date)} for a trend. A \code{difftime} counts in days.
 
 Warnings have the class \code{lmc_warning}, and errors \code{lmc_error}. The option \code{lmc.threads} limits
 the threads, which change no result.

@@ -60,7 +60,7 @@ test_that("a factor's second level is the event, and a dot leaves out the weight
 
 test_that("a saved fit works in a new session, and a loaded one remakes plain terms", {
   data <- na.omit(patients())
-  fit <- quietly(risk_groups(y ~ age + log(dose), data))
+  fit <- quietly(risk_groups(y ~ age * log(dose), data))
   saveRDS(list(fit, data), path <- tempfile())
   code <- sprintf("library(lmc); own <- readRDS('%s'); cat(predict(own[[1]], own[[2]]))", path)
   found <- system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), stdout = TRUE)
@@ -75,6 +75,7 @@ test_that("conditions are R's own, in R's words", {
   expect_error(risk_groups(y ~ age, data, folds = 2.5), "`folds`", class = "lmc_error")
   expect_warning(risk_groups(y ~ dose, data, lambda = 1, cuts = "auto"), "missing", class = "lmc_warning")
   fit <- quietly(risk_groups(y ~ age, data))
+  expect_error(risk_groups(y ~ factor(c("aa", "Aa")[smokes + 1]), data), "letter case", class = "lmc_error")
   age <- data$age
   expect_error(predict(fit, data["dose"]), "lack the column", class = "lmc_error")
   expect_error(predict(fit, data, type = "probability"), "logistic", class = "lmc_error")

@@ -53,7 +53,7 @@ test_that("periods, resamples, drift, plots and exports give their results", {
 
   pdf(NULL)
   on.exit(dev.off())
-  for (own in list(fit, periods, resampled)) expect_invisible(plot(own))
+  for (own in list(fit, periods, resampled)) expect_invisible(plot(own, xlab = "mine"))
   expect_invisible(plot(fit, type = "terms"))
   expect_match(paste(readLines(save_report(periods, tempfile())), collapse = ""), "<svg")
 
