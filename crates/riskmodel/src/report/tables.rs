@@ -84,6 +84,9 @@ pub(crate) fn model_lines(model: &RiskModel) -> Vec<String> {
     }
     let chosen = match &training.tuning {
         None => "as given".into(),
+        Some(tuning) if tuning.curve.is_empty() && model.kind() == ModelKind::Linear => {
+            "as given".into()
+        }
         Some(tuning) if tuning.curve.is_empty() => {
             "with each term's own shrinkage learnt by marginal likelihood".into()
         }

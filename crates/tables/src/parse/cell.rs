@@ -106,7 +106,9 @@ pub(crate) fn is_date(word: &str) -> bool {
     }
     let is_clock = |run: &&str| ["t", "z", "am", "pm", "utc"].contains(run);
     let has_separators = ['-', '/', '.'].iter().any(|&mark| word.matches(mark).count() >= 2);
+    // An interval such as (20.5,25.5] has the digits and the points of one.
     letters.iter().all(is_clock)
+        && !word.starts_with(['(', '['])
         && match lengths[..] {
             [4, 1..=2, 1..=2, ..] | [1..=2, 1..=2, 4 | 2, ..] => has_separators,
             [4, 2] => word.contains('-') && digits[1] <= "12" && ("19".."21").contains(&digits[0]),
