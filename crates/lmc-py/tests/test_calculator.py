@@ -70,7 +70,7 @@ def test_it_gives_the_predictions(command, calculator, fit):
     for column, words in [("ruled_out", "Ruled out"), ("ruled_in", "Ruled in")]:
         assert found.text.str.contains(words).tolist() == expected[column].astype(bool).tolist()
     assert "has not seen" in found.text[0]
-    assert "dose: 50 is outside the training range" in found.text[1]
+    assert "dose: 50.0 is outside the training range" in found.text[1]
 
 
 def test_it_works_by_keyboard_and_refuses_what_is_no_number(command, calculator):
