@@ -14,7 +14,7 @@ copy() {
 copy "$stage" crates/lmc-r
 copy "$stage/workspace" Cargo.toml Cargo.lock LICENSE-MIT LICENSE-APACHE crates/lmc-r/{Cargo.toml,src/rust} \
   crates/{charts,lmcore,readout,riskmodel,tables,wholefile} ':!crates/*/tests/*'
-tar -C "$stage" -czf "$stage/crates/lmc-r/src/workspace.tar.gz" workspace
+tar -C "$stage" -czf "$stage/crates/lmc-r/tools/workspace.tar.gz" workspace
 
 # Building the vignette installs the package, as does the check. They share compiled dependencies.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"

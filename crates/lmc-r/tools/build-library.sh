@@ -6,8 +6,8 @@ if [ -z "${LMC_R_LIBRARY:-}" ]; then
   PATH="$PATH:$HOME/.cargo/bin"
   command -v cargo >/dev/null || { echo "lmc needs Rust to build; see https://rustup.rs" >&2; exit 1; }
   # A source tarball carries the crates that it needs. A checkout has them around it.
-  if [ -f workspace.tar.gz ]; then
-    tar -xzf workspace.tar.gz
+  if [ -f ../tools/workspace.tar.gz ]; then
+    tar -xzf ../tools/workspace.tar.gz
     root=workspace
   elif [ -f ../../riskmodel/Cargo.toml ]; then
     root=../../..
