@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::counted;
 use super::tables::class_name;
 use super::{Checked, Page, tables as text};
 use crate::Result;
@@ -74,8 +75,10 @@ impl fmt::Display for Usage {
             classes,
             follow_up,
         } = self;
-        let features = features.map_or(String::new(), |count| format!(" as {count} features"));
-        writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns} columns{features}.")?;
+        let columns = counted(*columns, "column");
+        let features =
+            features.map_or(String::new(), |count| format!(" as {}", counted(count, "feature")));
+        writeln!(formatter, "Used {rows} of {table_rows} rows, and {columns}{features}.")?;
         if let Some((horizon, counts)) = follow_up {
             return writeln!(formatter, "{}", super::follow_up::standing(classes, horizon, counts));
         }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use lmcore::Kernel;
 use readout::short_number;
 
+use super::counted;
 use super::{ReportFigure, additive, blend, coefficient_path, linear, points};
 use crate::kinds::Kind;
 use crate::model::RiskModel;
@@ -28,9 +29,6 @@ pub(super) fn shape(kind: &Kind) -> String {
         }
         Kind::Additive(model) => {
             let pairs = model.terms.iter().filter(|term| term.axes.len() == 2).count();
-            let counted = |count: usize, noun: &str| {
-                format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-            };
             format!(
                 "additive, with {} and {}",
                 counted(model.terms.len() - pairs, "curve"),
