@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -93,3 +94,11 @@ def test_a_model_of_the_first_class_is_scored_as_it_evaluates(data):
         loss = model.evaluate(*data).theoretical_loss["value"]
     assert theoretical_loss_scorer()(make_pipeline(model), *data) == pytest.approx(-loss)
     assert model.score(*data) > 0.7
+
+
+def test_a_scorer_pickled_as_a_subclass_of_scikit_learns_still_scores(data):
+    X, y = data
+    stored = pickle.loads((Path(__file__).parent / "scorer-format-1.pickle").read_bytes())
+    model = RiskGroupClassifier(loss="logistic", cuts=[0.2, 0.6]).fit(X, y)
+    assert stored(model, X, y) == theoretical_loss_scorer([0.2, 0.6])(model, X, y)
+    assert stored.get_metadata_routing().score.requests == {"sample_weight": True}
