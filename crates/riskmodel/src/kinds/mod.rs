@@ -70,6 +70,21 @@ pub(crate) struct Learnt {
     pub uncertainty: Option<uncertainty::Uncertainty>,
 }
 
+impl Learnt {
+    /// With none of the parts that only some kinds have.
+    pub fn new(kind: Kind, solution: Solution, validation: Option<CrossValidation>) -> Self {
+        Self {
+            kind,
+            solution,
+            validation,
+            path: None,
+            hints: Vec::new(),
+            other_lengths: Vec::new(),
+            uncertainty: None,
+        }
+    }
+}
+
 /// What the solver reached in a model's last fit.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Solution {

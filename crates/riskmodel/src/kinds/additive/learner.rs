@@ -267,12 +267,7 @@ impl Learner for AdditiveLearner<'_> {
             });
             return Ok(Learnt {
                 uncertainty: uncertainty.flatten(),
-                kind: Kind::Additive(model.into()),
-                solution,
-                validation,
-                path: None,
-                hints: Vec::new(),
-                other_lengths: Vec::new(),
+                ..Learnt::new(Kind::Additive(model.into()), solution, validation)
             });
         }
         // The folds share the grid of all cases.
@@ -293,13 +288,8 @@ impl Learner for AdditiveLearner<'_> {
             Some(CoefficientPath::new(self.l1_ratio, lambdas.values(), best, names, &values));
         let (model, solution) = models.swap_remove(best);
         Ok(Learnt {
-            kind: Kind::Additive(model.pruned().into()),
-            solution,
-            validation,
             path,
-            hints: Vec::new(),
-            other_lengths: Vec::new(),
-            uncertainty: None,
+            ..Learnt::new(Kind::Additive(model.pruned().into()), solution, validation)
         })
     }
 }

@@ -243,15 +243,7 @@ impl Learner for BlendLearner<'_> {
                 Purpose::Show => Some(self.nested(study, seed, tick)?),
             };
             let kind = Kind::Blend(Box::new(blend));
-            return Ok(Learnt {
-                kind,
-                solution,
-                validation,
-                path: None,
-                hints: Vec::new(),
-                other_lengths: Vec::new(),
-                uncertainty: None,
-            });
+            return Ok(Learnt::new(kind, solution, validation));
         }
         let schema = study.schema()?;
         let (dealt, folds) = study.dealt(self.own_folds(), seed)?;
@@ -292,14 +284,6 @@ impl Learner for BlendLearner<'_> {
         tick();
 
         let kind = Kind::Blend(Box::new(Blend { weights, additive, forest, rbf }));
-        Ok(Learnt {
-            kind,
-            solution,
-            validation,
-            path: None,
-            hints: Vec::new(),
-            other_lengths: Vec::new(),
-            uncertainty: None,
-        })
+        Ok(Learnt::new(kind, solution, validation))
     }
 }

@@ -192,14 +192,6 @@ impl Learner for Search {
         tick();
         let solution = Solution::of(&fit);
         let kind = Kind::Linear(Box::new(Linear::new(preparation, fit.model)));
-        Ok(Learnt {
-            kind,
-            solution,
-            validation,
-            path,
-            hints,
-            other_lengths: Vec::new(),
-            uncertainty: None,
-        })
+        Ok(Learnt { path, hints, ..Learnt::new(kind, solution, validation) })
     }
 }

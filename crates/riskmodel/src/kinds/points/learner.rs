@@ -170,21 +170,17 @@ impl Learner for PointsLearner<'_> {
         };
         let card = |selection| Kind::Points(self.card(&frame, &problem, selection).into());
         tick();
+        // No penalised problem is solved, so there is no gap to certify.
+        let solution = Solution {
+            lambda: 0.0,
+            status: Status::Converged,
+            objective: last.loss,
+            gap: 0.0,
+            iterations: last.lines.len(),
+        };
         Ok(Learnt {
-            kind: card(last),
             other_lengths: (1..=self.longest_shown).filter_map(of_length).map(card).collect(),
-            // No penalised problem is solved, so there is no gap to certify.
-            solution: Solution {
-                lambda: 0.0,
-                status: Status::Converged,
-                objective: last.loss,
-                gap: 0.0,
-                iterations: last.lines.len(),
-            },
-            validation: None,
-            path: None,
-            hints: Vec::new(),
-            uncertainty: None,
+            ..Learnt::new(card(last), solution, None)
         })
     }
 }
