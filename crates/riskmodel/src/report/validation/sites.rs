@@ -54,10 +54,10 @@ pub(super) fn findings(validation: &Validation) -> Findings {
         let note = "By random effects. The interval is for the average, and the range is where 95% of new ones would truly lie.";
         sections.insert(0, section("Pooled", pooled, note));
     }
-    let groups = (0..validation.cuts.group_count())
-        .map(|group| (Measure::Group(group), format!("risk in group {group}")));
-    let measures = own.measures().map(|(measure, name)| (measure, name.into())).chain(groups);
-    let figures = measures.filter_map(|(measure, name)| own.forest(measure, &name)).collect();
+    let figures = own
+        .measures_and_groups()
+        .filter_map(|(measure, name)| own.forest(measure, &name))
+        .collect();
     Findings { opening: own.opening(), sections, figures }
 }
 
@@ -76,6 +76,12 @@ impl Results<'_> {
         } else {
             1
         })
+    }
+
+    fn measures_and_groups(&self) -> impl Iterator<Item = (Measure, String)> {
+        let groups = (0..self.validation.cuts.group_count())
+            .map(|group| (Measure::Group(group), format!("risk in group {group}")));
+        self.measures().map(|(measure, name)| (measure, name.into())).chain(groups)
     }
 
     fn opening(&self) -> Vec<String> {
@@ -193,11 +199,7 @@ impl Results<'_> {
             &format!("range for a new {}", self.noun),
             &format!("{}s", self.noun),
         ]);
-        let groups = (0..self.validation.cuts.group_count())
-            .map(|group| (Measure::Group(group), format!("risk in group {group}")));
-        for (measure, name) in
-            self.measures().map(|(measure, name)| (measure, name.into())).chain(groups)
-        {
+        for (measure, name) in self.measures_and_groups() {
             let Some(PooledMeasure { estimate, prediction_interval, sites, .. }) =
                 self.pooled(measure)
             else {
