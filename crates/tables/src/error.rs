@@ -46,7 +46,7 @@ pub(crate) fn listed<T: AsRef<str>>(items: impl ExactSizeIterator<Item = T>) -> 
 }
 
 /// "1 row", "2 rows".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

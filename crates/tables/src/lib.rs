@@ -37,6 +37,7 @@ pub use table::tally::Tally;
 pub mod internal {
     pub use crate::encode::codebook::{Codebook, Coding, Request, Scale};
     pub use crate::encode::row_hashes::stir;
+    pub use crate::error::counted;
     pub use crate::parse::cell::{fold, same_header};
     pub use crate::parse::flags::{FLAG_SPELLINGS, truth};
     pub use crate::parse::floats::shortest_decimal;

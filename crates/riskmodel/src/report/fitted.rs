@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::counted;
+use tables::internal::counted;
+
 use super::tables::class_name;
 use super::{Checked, Page, tables as text};
 use crate::Result;

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use lmcore::Kernel;
 use readout::short_number;
+use tables::internal::counted;
 
-use super::counted;
 use super::{ReportFigure, additive, blend, coefficient_path, linear, points};
 use crate::kinds::Kind;
 use crate::model::RiskModel;

@@ -51,8 +51,3 @@ pub(crate) fn outcome_title(model: &crate::model::RiskModel) -> String {
     let positives = Vec::from_iter(model.labels.of_class(true)).join(" or ");
     format!("{} = {positives}{by}", model.labels.column)
 }
-
-/// "1 column", or "2 columns".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
