@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use riskmodel::{GuaranteeOptions, Promise};
+use riskmodel::{GuaranteeOptions, Promise, RecalibrationOptions};
 
 use super::*;
 
@@ -45,6 +45,14 @@ fn counts_are_repeats() {
             numbers(&json)
         });
         assert!(largest_difference(&results[0], &results[1]) < 1e-9, "{name}");
+
+        let mut local = RecalibrationOptions::default();
+        local.slope = true;
+        let changes = [later.table(), counted(&later).table()].map(|table| {
+            let change = model.recalibrate(&table, &local, &Monitor::default()).unwrap();
+            [vec![change.intercept, change.slope], change.thresholds].concat()
+        });
+        assert!(largest_difference(&changes[0], &changes[1]) < 1e-9, "{name}: {changes:?}");
 
         options.sampling_weights = Some("w".into());
         let surveyed = [1, 1_000].map(|scale| {
