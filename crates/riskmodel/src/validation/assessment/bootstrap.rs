@@ -81,9 +81,13 @@ impl Estimate {
 }
 
 fn units(values: &[f64], cases: &[Case]) -> Vec<Unit> {
-    let (mut counts, mut subjects) = (BTreeMap::new(), BTreeMap::<usize, [f64; 2]>::new());
-    let mut add =
-        |unit: [f64; 2], count: f64| *counts.entry(unit.map(f64::to_bits)).or_insert(0.0) += count;
+    let (mut units, mut subjects) = (BTreeMap::new(), BTreeMap::<usize, [f64; 2]>::new());
+    // A count's share of its weight can differ from a row's own weight in the last digits.
+    let key = |number: f64| number.to_bits().wrapping_add(1 << 11) >> 12;
+    let mut add = |[sum, weight]: [f64; 2], count: f64| {
+        let unit = Unit { sum, weight, count: 0.0 };
+        units.entry([key(sum), key(weight)]).or_insert(unit).count += count;
+    };
     for (&value, case) in values.iter().zip(cases) {
         match case.subject {
             Some(subject) => {
@@ -94,14 +98,7 @@ fn units(values: &[f64], cases: &[Case]) -> Vec<Unit> {
         }
     }
     subjects.into_values().for_each(|totals| add(totals, 1.0));
-    counts
-        .into_iter()
-        .map(|(bits, count)| Unit {
-            sum: f64::from_bits(bits[0]),
-            weight: f64::from_bits(bits[1]),
-            count,
-        })
-        .collect()
+    units.into_values().collect()
 }
 
 #[cfg(test)]
