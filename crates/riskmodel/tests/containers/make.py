@@ -23,8 +23,11 @@ codes = pd.DataFrame(
 )
 log_odds = 2 * codes.smoker + 0.5 * codes.falls - 2 * codes.dose - (codes.health == 3)
 codes["y"] = (rng.logistic(size=ROWS) < log_odds - 0.5).astype(int)
+codes["years"] = np.where(
+    codes.y, rng.choice([1.3, 4.1, 6.2], ROWS), rng.choice([2.7, 4.1, 6.2, 8], ROWS)
+)
 HEALTH = {1: "Poor", 2: "Fair", 3: "Good", 9: "Refused"}
-SHORT = {"bmi": "float32", "dose": "float32"}
+SHORT = {"bmi": "float32", "dose": "float32", "years": "float32"}
 
 
 def spelt(no, yes):

@@ -29,8 +29,8 @@ fn coding_is_no_information() {
             options.lambdas = Some(riskmodel::Lambdas::new([0.01]).unwrap());
         }
         let results = [
-            [&training, &later].map(Rows::table),
-            [&training, &later].map(|rows| recoded(rows).table()),
+            [&training, &later].map(|rows| rows.for_outcome_of(&options).table()),
+            [&training, &later].map(|rows| recoded(&rows.for_outcome_of(&options)).table()),
         ]
         .map(|[training, later]| {
             let model = fit(&training, &options).model;
@@ -58,7 +58,7 @@ fn coding_is_no_information() {
         assert!(largest_difference(&own.0, &other.0) < 1e-9 && own.1 == other.1, "{name}");
         let difference = largest_difference(&own.2, &other.2);
         // A random learner may differ about as much as it does from one seed to the next.
-        let table = training.table();
+        let table = training.for_outcome_of(&options).table();
         let reseeded = (1..6).filter(|_| options.model == ModelKind::Blend).map(|seed| {
             let mut options = options.clone();
             options.seed = seed;

@@ -19,6 +19,7 @@ fn fit_file(path: &Path, options: &Options) -> RiskModel {
     let mut options = options.clone();
     options.missing = vec!["bmi=99.9".into(), "refused".into()];
     options.categorical = vec!["dose".into()];
+    options.drop.extend(options.time.is_none().then(|| TIME.into()));
     if options.model == ModelKind::Linear {
         options.lambdas = Some(Lambdas::new([0.03]).unwrap());
     }

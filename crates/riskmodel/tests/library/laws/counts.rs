@@ -13,9 +13,10 @@ fn counted(rows: &Rows) -> Rows {
 
 #[test]
 fn counts_are_repeats() {
-    let (rows, later) = (Rows::discrete(2_000, 1, 1.0), Rows::discrete(600, 2, 1.0));
-    let (written_out, counts) = (rows.table(), counted(&rows).table());
     for (name, mut options) in every_model() {
+        let [rows, later] = [(2_000, 1), (600, 2)]
+            .map(|(count, seed)| Rows::discrete(count, seed, 1.0).for_outcome_of(&options));
+        let (written_out, counts) = (rows.table(), counted(&rows).table());
         let plain = fit(&written_out, &options);
         options.weights = Some("n".into());
         let weighted = fit(&counts, &options);
@@ -38,7 +39,7 @@ fn counts_are_repeats() {
 
         let results = [later.table(), counted(&later).table()].map(|table| {
             let promises =
-                GuaranteeOptions::new([Promise::Sensitivity(0.8), Promise::RiskAbove(0.6)]);
+                GuaranteeOptions::new([Promise::Sensitivity(0.8), Promise::RiskAbove(0.4)]);
             let ruled = model.with_guarantee(&table, &promises, &Monitor::default()).unwrap();
             let mut json = evaluation(&ruled, &table, &Default::default());
             json["rows"].take();

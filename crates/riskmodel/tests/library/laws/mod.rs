@@ -17,7 +17,12 @@ use serde_json::Value;
 
 use crate::data::*;
 
-/// Options for every kind of model, and for the forms that a linear one can take, with their names.
+/// The column of follow-up times, and a horizon that no 4-byte float holds exactly.
+const TIME: &str = "years";
+const HORIZON: f64 = 4.1;
+
+/// Options for every kind of model with every kind of outcome, and for the forms that a linear
+/// model can take, with their names.
 fn every_model() -> Vec<(String, Options)> {
     let mut all = Vec::from_iter(ModelKind::ALL.map(|kind| (format!("{kind:?}"), options(kind))));
     let (mut kernel, mut lasso) = (options(ModelKind::Linear), options(ModelKind::Linear));
@@ -25,6 +30,11 @@ fn every_model() -> Vec<(String, Options)> {
     kernel.lambdas = Some(riskmodel::Lambdas::new([0.1, 0.01]).unwrap());
     (lasso.loss, lasso.l1_ratio) = (Some(Loss::Logistic), 1.0);
     all.extend([("RBF".into(), kernel), ("lasso".into(), lasso)]);
+    all.extend(ModelKind::ALL.map(|kind| {
+        let mut options = options(kind);
+        (options.time, options.horizon) = (Some(TIME.into()), Some(HORIZON));
+        (format!("{kind:?} by a horizon"), options)
+    }));
     all
 }
 
@@ -70,12 +80,25 @@ impl Rows {
         changed
     }
 
+    /// With follow-up times, if these options ask for them. Some negative cases are then lost.
+    fn for_outcome_of(&self, options: &Options) -> Self {
+        if options.time.is_none() {
+            return self.clone();
+        }
+        self.with(TIME, |number, row| follow_up_time(number, row[3] == "1").to_string())
+    }
+
     fn table(&self) -> Table {
         let column = |(k, name): (usize, &&str)| {
             Column::from_cells(*name, self.cells.iter().map(|row| &row[k]))
         };
         table(self.header.iter().enumerate().map(column).collect())
     }
+}
+
+fn follow_up_time(row: usize, has_event: bool) -> f64 {
+    let times = if has_event { [1.0, 1.0, 3.0, HORIZON, 6.0] } else { [2.0, 6.0, 6.0, 6.0, 6.0] };
+    times[row % times.len()]
 }
 
 fn evaluation(model: &RiskModel, table: &Table, options: &EvaluationOptions) -> Value {

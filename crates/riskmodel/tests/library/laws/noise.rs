@@ -1,5 +1,13 @@
 use super::*;
 
+fn noise(rows: usize, seed: u64, options: &Options) -> Table {
+    let mut all = columns(rows, 12, seed, |_| -0.5);
+    let labels = values(&all[12], rows).into_iter().enumerate();
+    let times = labels.map(|(row, label)| follow_up_time(row, label == 1.0)).collect();
+    all.extend(options.time.as_ref().map(|name| Column::from_numbers(name, times)));
+    table(all)
+}
+
 #[test]
 fn on_pure_noise_nothing_beats_chance() {
     const TABLES: u64 = 24;
@@ -10,8 +18,7 @@ fn on_pure_noise_nothing_beats_chance() {
             options.max_columns = most;
             let (mut auc, mut ratio) = (0.0, 0.0);
             for seed in 0..TABLES {
-                let judged =
-                    fit(&table(columns(100, 12, seed, |_| -0.5)), &options).out_of_fold.unwrap();
+                let judged = fit(&noise(100, seed, &options), &options).out_of_fold.unwrap();
                 auc += judged.auc.unwrap() / TABLES as f64;
                 ratio +=
                     judged.theoretical_loss.value / judged.base_rate_loss.value / TABLES as f64;

@@ -8,9 +8,11 @@ use super::*;
 #[test]
 fn a_rule_copied_from_the_screen_covers_the_same_cases() {
     for (name, options) in every_model() {
-        let model = fit(&Rows::discrete(300, 1, 1.0).table(), &options).model;
+        let sample =
+            |count, seed| Rows::discrete(count, seed, 1.0).for_outcome_of(&options).table();
+        let model = fit(&sample(300, 1), &options).model;
         for seed in 2..10 {
-            let later = Rows::discrete(400, seed, 1.0).table();
+            let later = sample(400, seed);
             let promises =
                 GuaranteeOptions::new([Promise::Sensitivity(0.85), Promise::Specificity(0.85)]);
             let ruled = model.with_guarantee(&later, &promises, &Monitor::default()).unwrap();

@@ -11,11 +11,6 @@ fn said<T>(job: impl FnOnce(&Monitor) -> riskmodel::Result<T>) -> String {
 
 #[test]
 fn nothing_is_ignored_in_silence() {
-    let rows = Rows::discrete(200, 1, 1.0);
-    let full =
-        rows.with("w", |row, _| (1 + row % 2).to_string()).with("s", |row, _| row.to_string());
-    let mut all_but_one = rows.clone();
-    all_but_one.cells.pop();
     type Change = fn(&mut Options);
     let idle: [(Change, &str); 6] = [
         (|options| options.missing = vec!["-999".into()], "matches no cell"),
@@ -26,6 +21,11 @@ fn nothing_is_ignored_in_silence() {
         (|options| options.categorical = vec!["y".into()], "no effect"),
     ];
     for (name, options) in every_model() {
+        let rows = Rows::discrete(200, 1, 1.0).for_outcome_of(&options);
+        let full =
+            rows.with("w", |row, _| (1 + row % 2).to_string()).with("s", |row, _| row.to_string());
+        let mut all_but_one = rows.clone();
+        all_but_one.cells.pop();
         for (change, expected) in idle {
             let mut options = options.clone();
             change(&mut options);
