@@ -63,3 +63,29 @@ fn counts_are_repeats() {
         assert!(largest_difference(&surveyed[0], &surveyed[1]) < 1e-9, "{name}");
     }
 }
+
+#[test]
+fn counts_are_repeats_in_a_validation() {
+    for (name, mut options) in every_model() {
+        if options.model == ModelKind::Linear {
+            options.lambdas = Some(riskmodel::Lambdas::new([0.01]).unwrap());
+        }
+        let rows = Rows::discrete(900, 3, 1.0).for_outcome_of(&options);
+        let rows = rows.with("place", |row, _| (row / 300).to_string());
+        let mut weighted = options.clone();
+        weighted.weights = Some("n".into());
+        for scheme in every_scheme("place") {
+            let [own, other] = [(rows.table(), &options), (counted(&rows).table(), &weighted)].map(
+                |(table, options)| {
+                    let found = validation(&table, options, &scheme);
+                    let sites = found.sites.iter().map(|site| &site.results.assessment);
+                    let results =
+                        sites.flat_map(|site| [site.auc.unwrap(), site.theoretical_loss.value]);
+                    Vec::from_iter(results.chain(found.stability.map(|found| found.changed)))
+                },
+            );
+            let noise = if matches!(scheme, Scheme::Bootstrap(_)) { 0.05 } else { 0.02 };
+            assert!(largest_difference(&own, &other) < noise, "{name}: {own:?}, {other:?}");
+        }
+    }
+}

@@ -11,7 +11,8 @@ mod silence;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use riskmodel::{
-    Column, EvaluationOptions, KernelKind, Loss, ModelKind, Monitor, Options, RiskModel, Table,
+    Column, EvaluationOptions, KernelKind, Loss, ModelKind, Monitor, Options, RiskModel, Scheme,
+    Table, Validation,
 };
 use serde_json::Value;
 
@@ -99,6 +100,14 @@ impl Rows {
 fn follow_up_time(row: usize, has_event: bool) -> f64 {
     let times = if has_event { [1.0, 1.0, 3.0, HORIZON, 6.0] } else { [2.0, 6.0, 6.0, 6.0, 6.0] };
     times[row % times.len()]
+}
+
+fn every_scheme(column: &str) -> [Scheme; 3] {
+    [Scheme::Site(column.into()), Scheme::Period(column.into()), Scheme::Bootstrap(20)]
+}
+
+fn validation(table: &Table, options: &Options, scheme: &Scheme) -> Validation {
+    riskmodel::validate(table, options, scheme, &Monitor::default()).unwrap()
 }
 
 fn evaluation(model: &RiskModel, table: &Table, options: &EvaluationOptions) -> Value {

@@ -31,3 +31,18 @@ fn on_pure_noise_nothing_beats_chance() {
     }
     assert!(failures.is_empty(), "{failures:#?}");
 }
+
+#[test]
+fn on_pure_noise_no_site_or_period_beats_chance() {
+    const ROWS: usize = 600;
+    let place = Column::from_numbers("place", (0..ROWS).map(|row| (row / 200) as f64).collect());
+    for (name, mut options) in every_model() {
+        options.max_columns = Some(2);
+        let all = [noise(ROWS, 0, &options).columns(), std::slice::from_ref(&place)].concat();
+        for scheme in [Scheme::Site, Scheme::Period].map(|scheme| scheme("place".into())) {
+            let overall = validation(&table(all.clone()), &options, &scheme).overall.unwrap();
+            let (low, _) = overall.assessment.auc_interval.unwrap();
+            assert!(low <= 0.5, "{name}, {scheme:?}: {low}");
+        }
+    }
+}
