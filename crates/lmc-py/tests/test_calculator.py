@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
-from test_exports import FITS, draw
+from test_exports import FITS, draw, fit_and_guarantee
 
 MARKUP = "</script><img src=x onerror=alert(1)><!--"
 
@@ -53,12 +53,10 @@ ENTER = """(rows) => rows.map((row) => {
 @pytest.mark.parametrize("fit", FITS)
 def test_it_gives_the_predictions(command, calculator, fit):
     draw(1200, 0).rename(columns={"ward": MARKUP}).to_csv("train.csv", index=False)
-    flags = f"--label y --id order --missing 99.9 {fit} -o m.json"
-    command(f"fit train.csv {flags} --categorical", MARKUP)
     new = draw(200, 1).rename(columns={"ward": MARKUP})
     new.loc[0, "town"], new.loc[1, "dose"] = "Paris", 50
     new.to_csv("new.csv", index=False)
-    command("guarantee m.json new.csv --sensitivity 0.8 --specificity 0.8 -o m.json")
+    fit_and_guarantee(command, fit, MARKUP)
     command("predict m.json new.csv -o out.csv")
     expected = pd.read_csv("out.csv")
 

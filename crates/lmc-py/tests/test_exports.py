@@ -13,6 +13,7 @@ from lmc import _core
 EXPORTS = [(name, "--format sql") for name in LIGHT]
 EXPORTS += [(name, f"--format sql --dialect {name}") for name in _core.RiskModel.sql_dialects()]
 EXPORTS += [("pmml", "--format pmml")]
+# The flags of `fit`, and after a bar those of a recalibration.
 FITS = [
     "--missing-indicators",
     "--loss logistic --l1-ratio 1 --lambda 0.005",
@@ -21,6 +22,10 @@ FITS = [
     "--loss dwd --lambda 0.1",
     "--model additive --loss logistic --monotone severity:up",
     "--model points --lines 14 --monotone severity:up --keep town grade dose",
+    "--model additive --loss logistic --time years --horizon 4",
+    "--model points --lines 14 --keep town grade dose --time years --horizon 4 | --slope",
+    "--model additive --loss logistic | --slope",
+    "--lambda 0.01 |",
 ]
 HOSTILE = 'it\'s `<x>` "&"; -- /*\\'
 TOWNS = ["İzmir", "izmir", "résumé", "resume", "a\u3000b", "O'Neil\\", "${x}", "a\nb", "<&>", None]
@@ -50,7 +55,20 @@ def draw(rows, seed):
             "treated": pd.Series(treated, dtype="boolean"),
             "y": (rng.logistic(size=rows) < score).astype(int),
         }
-    )
+    ).assign(years=lambda frame: rng.uniform(0, np.where(frame.y, 5, 30)))
+
+
+def fit_and_guarantee(command, fit, categorical):
+    """Writes m.json from train.csv, with its guarantee from new.csv."""
+    fit, recalibrates, local = fit.partition("|")
+    fit += "" if "--time" in fit else " --drop years"
+    flags = f"--label y --id order --missing 99.9 {fit} -o m.json --categorical"
+    command(f"fit train.csv {flags}", categorical)
+    if recalibrates:
+        elsewhere = draw(600, 2).rename(columns={"ward": categorical})
+        elsewhere.query("y == 1 or order % 2 == 0").to_csv("local.csv", index=False)
+        command(f"recalibrate m.json local.csv {local} -o m.json")
+    command("guarantee m.json new.csv --sensitivity 0.8 --specificity 0.8 -o m.json")
 
 
 @pytest.mark.parametrize("fit", FITS)
@@ -60,12 +78,11 @@ def test_an_export_gives_the_predictions_or_names_the_column(command, start, eng
     train = draw(1200, 0)
     train["smokes"] = train.smokes.map({True: "yes", False: "no"})
     train.astype({"treated": int}).to_csv("train.csv", index=False)
-    command(f"fit train.csv --label y --id order --categorical ward --missing 99.9 {fit} -o m.json")
     new = draw(200, 1)
     new.loc[:1, "town"] = ["Paris", "İZMIR2"]
     new.loc[2:3, "grade"] = ["++++", "+0+"]
     new.to_csv("new.csv", index=False)
-    command("guarantee m.json new.csv --sensitivity 0.8 --specificity 0.8 -o m.json")
+    fit_and_guarantee(command, fit, "ward")
     command("predict m.json new.csv -o out.csv")
     expected = pd.read_csv("out.csv")
 
@@ -94,7 +111,7 @@ def test_an_export_gives_the_predictions_or_names_the_column(command, start, eng
 
 
 def test_python_writes_what_the_command_does(command):
-    frame = draw(200, 0).drop(columns="order")
+    frame = draw(200, 0).drop(columns=["order", "years"])
     model = lmc.RiskGroupModel(alpha=1).fit(frame.drop(columns="y"), frame.y)
     model.save("m.json")
     assert model.to_sql(dialect="spark") == command("export m.json --format sql --dialect spark")
