@@ -66,9 +66,12 @@ impl RiskModel {
         }
 
         let label = &self.labels.column;
+        // The user means this table's codes, which are about to become those of training.
+        let [positive, competing] = [&options.positive, &options.competing]
+            .map(|values| table.find(label).map_or(values.clone(), |own| own.by_label(values)));
         let table = tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;
         let weighted = WeightedRows::new(&table, Some(label), weights.as_deref(), monitor)?;
-        let positives = Vec::from_iter(options.positive.iter().map(String::as_str));
+        let positives = Vec::from_iter(positive.iter().map(String::as_str));
         let classes = match positives[..] {
             [] => self.labels.clone(),
             _ if self.horizon.is_some() => {
@@ -83,7 +86,7 @@ impl RiskModel {
         );
         if let Some(mut horizon) = self.horizon.clone() {
             if !options.competing.is_empty() {
-                horizon.competing = options.competing.clone();
+                horizon.competing = competing;
                 horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
             } else if !options.positive.is_empty() {
                 // Where the event has another code, the model's codes for the rest cannot be trusted.

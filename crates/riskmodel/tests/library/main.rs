@@ -16,4 +16,5 @@ mod layers;
 mod monotone;
 mod options;
 mod points;
+mod recoded;
 mod workflow;

@@ -158,6 +158,23 @@ impl Column {
         column
     }
 
+    /// These values, or lists of them, with each of this column's codes replaced by its label.
+    #[doc(hidden)]
+    pub fn by_label(&self, values: &[String]) -> Vec<String> {
+        let index = LabelIndex::new(&self.labels);
+        let label = |value: &str| {
+            let coded = index.with_code(&cell::key(value)).filter(|one| !one.missing);
+            coded.filter(|_| index.named(value).is_none()).map(|one| index.name(one))
+        };
+        let renamed = |list: &String| {
+            if index.named(list).is_some() || list.split(',').all(|one| label(one).is_none()) {
+                return vec![list.clone()];
+            }
+            list.split(',').map(|one| label(one).unwrap_or(one.into())).collect()
+        };
+        values.iter().flat_map(renamed).collect()
+    }
+
     /// The file's label of a word, without the code that tells it from a namesake.
     pub(crate) fn label_of(&self, word: &Word) -> Option<&ValueLabel> {
         let code = word.code.as_ref()?;

@@ -1,0 +1,56 @@
+//! Later tables that give the training table's labels other codes.
+
+use riskmodel::{Column, EvaluationOptions, ModelKind, Monitor, RiskModel, Table};
+use tables::internal::ValueLabel;
+
+use crate::data::*;
+
+const ROWS: usize = 400;
+const STATUSES: [&str; 3] = ["alive", "relapse", "died"];
+
+/// A column in which each of `labels` has the code at its place in `codes`.
+fn coded(name: &str, places: &[usize], labels: [&str; 3], codes: [u8; 3]) -> Column {
+    let labels =
+        codes.iter().zip(labels).map(|(code, own)| ValueLabel::new(&code.to_string(), own));
+    Column::from_numbers(name, places.iter().map(|&place| codes[place].into()).collect())
+        .with_labels(labels.collect())
+}
+
+fn cohort(seed: u64, status: impl Fn(&[usize]) -> Column) -> Table {
+    let mut all = columns(ROWS, 2, seed, |x| 2.0 * x[0]);
+    let relapses = values(&all.pop().unwrap(), ROWS).into_iter().enumerate();
+    let places = relapses.map(|(row, y)| if y == 1.0 { 1 } else { 2 * usize::from(row % 3 == 0) });
+    all.push(status(&Vec::from_iter(places)));
+    all.push(Column::from_numbers("years", (0..ROWS).map(|row| (1 + row % 7) as f64).collect()));
+    table(all)
+}
+
+fn relapse_model() -> RiskModel {
+    let mut options = options(ModelKind::Linear);
+    (options.time, options.horizon) = (Some("years".into()), Some(5.0));
+    (options.positive, options.competing) = (vec!["1".into()], vec!["2".into()]);
+    fit(&cohort(0, |places| coded("y", places, STATUSES, [0, 1, 2])), &options).model
+}
+
+fn naming(positive: &str, competing: &str) -> EvaluationOptions {
+    let mut options = EvaluationOptions::default();
+    options.positive.extend(positive.split_terminator(' ').map(String::from));
+    options.competing.extend(competing.split_terminator(' ').map(String::from));
+    options
+}
+
+fn auc(model: &RiskModel, table: &Table, options: &EvaluationOptions) -> f64 {
+    model.evaluate(table, options, &Monitor::default()).unwrap().assessment.auc.unwrap()
+}
+
+#[test]
+fn an_outcome_is_named_by_the_codes_of_its_own_table() {
+    let model = relapse_model();
+    let [same, swapped] =
+        [[0, 1, 2], [0, 2, 1]].map(|codes| cohort(1, |places| coded("y", places, STATUSES, codes)));
+    let expected = auc(&model, &same, &naming("", ""));
+    for (positive, competing) in [("", ""), ("2", "1"), ("relapse", "1"), ("", "1")] {
+        assert_eq!(auc(&model, &swapped, &naming(positive, competing)), expected);
+    }
+    assert!(expected > 0.6 && auc(&model, &swapped, &naming("1", "2")) < 0.5);
+}
