@@ -71,7 +71,11 @@ impl RiskModel {
             .map(|values| table.find(label).map_or(values.clone(), |own| own.by_label(values)));
         let table = tidied(self.interpret(table, monitor)?, label, weights.as_deref())?;
         let weighted = WeightedRows::new(&table, Some(label), weights.as_deref(), monitor)?;
-        let positives = Vec::from_iter(positive.iter().map(String::as_str));
+        let mut positives = Vec::from_iter(positive.iter().map(String::as_str));
+        if positives.is_empty() && !competing.is_empty() && self.horizon.is_some() {
+            // The model may not know these competing events, so the statuses are found afresh.
+            positives.extend(self.labels.of_class(true));
+        }
         let classes = match positives[..] {
             [] => self.labels.clone(),
             _ if self.horizon.is_some() => {

@@ -54,3 +54,11 @@ fn an_outcome_is_named_by_the_codes_of_its_own_table() {
     }
     assert!(expected > 0.6 && auc(&model, &swapped, &naming("1", "2")) < 0.5);
 }
+
+#[test]
+fn a_competing_event_that_is_new_to_the_model_needs_only_its_name() {
+    let model = relapse_model();
+    let [known, new] = [STATUSES, ["alive", "relapse", "death"]]
+        .map(|labels| cohort(1, |places| coded("y", places, labels, [0, 1, 2])));
+    assert_eq!(auc(&model, &new, &naming("", "death")), auc(&model, &known, &naming("", "")));
+}
