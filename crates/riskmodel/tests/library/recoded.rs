@@ -62,3 +62,23 @@ fn a_competing_event_that_is_new_to_the_model_needs_only_its_name() {
         .map(|labels| cohort(1, |places| coded("y", places, labels, [0, 1, 2])));
     assert_eq!(auc(&model, &new, &naming("", "death")), auc(&model, &known, &naming("", "")));
 }
+
+#[test]
+fn a_missing_code_blanks_only_what_it_means_in_its_own_table() {
+    let survey = |codes| {
+        let places = Vec::from_iter((0..ROWS).map(|row| row % 3));
+        let y = Column::from_numbers("y", (0..ROWS).map(|row| f64::from(row % 6 == 1)).collect());
+        table(vec![coded("health", &places, ["Good", "Poor", "Refused"], codes), y])
+    };
+    let (training, swapped) = (survey([1, 2, 9]), survey([1, 9, 2]));
+    let mut options = options(ModelKind::Linear);
+    let model = fit(&training, &options).model;
+    assert_eq!(
+        scores(&model, &swapped.without_codes(&["2".into()])),
+        scores(&model, &training.without_codes(&["9".into()]))
+    );
+
+    options.missing = vec!["9".into()];
+    let refusal = fit(&training, &options).model.predict(&swapped, &Monitor::default());
+    assert!(refusal.unwrap_err().to_string().contains("here it is the code for \"Poor\""));
+}

@@ -156,6 +156,20 @@ impl Coding {
         Ok(relabelled)
     }
 
+    /// A label of a known answer, to which the column gives a code that meant missing in training.
+    fn lost_answer<'c>(
+        &self,
+        column: &'c Column,
+        missing: &MissingCodes,
+    ) -> Option<&'c ValueLabel> {
+        let known = LabelIndex::new(&self.labels);
+        column.labels.iter().find(|own| {
+            missing.has_text(&own.code)
+                && known.with_code(&own.code).is_some_and(|one| one.missing)
+                && matches!(known.with_label(&own.label), [one] if !one.missing)
+        })
+    }
+
     fn reads_as_flag(&self, word: &Word) -> bool {
         self.scale == Scale::Flag && truth(&word.text).is_some()
     }
@@ -186,6 +200,9 @@ impl Coding {
         if column.is_verbatim() && self.scale == Scale::Nominal || column.numbers.is_sparse() {
             return Ok(None);
         }
+        // A column with labels has lost its own missing codes already, and is about to get others.
+        let mut missing = missing.clone();
+        missing.numbers.retain(|_| column.labels.is_empty());
         if !self.labels.is_empty() {
             column = Cow::Owned(self.relabelled(&column)?);
         }
@@ -309,11 +326,21 @@ impl Codebook {
         for (name, coding) in &self.0 {
             let Some(place) = table.position(name) else { continue };
             let before = &table.columns[place];
-            let applied = coding.apply(before, &MissingCodes::of(&codes, name)).map_err(|row| {
-    let key = before.key(row);
-    let label = coding.labels.iter().find(|one| one.code == key).map_or("", |one| &one.label);
-    table.error_at(row, before, format!("{key} may mean itself, or be the training file's code for {label:?}, and no other cell tells which; write the labels, or use a file that has them"))
-})?;
+            let missing = MissingCodes::of(&codes, name);
+            if let Some(ValueLabel { code, label, .. }) = coding.lost_answer(before, &missing) {
+                return Err(table.error(format!(
+                    "column {name:?}: the model takes {code} as missing, but here it is the code for {label:?}; recode the column, or fit with the label after --missing"
+                )));
+            }
+            let applied = coding.apply(before, &missing).map_err(|row| {
+                let key = before.key(row);
+                let known = coding.labels.iter().find(|one| one.code == key);
+                let label = known.map_or("", |one| &one.label);
+                let problem = format!(
+                    "{key} may mean itself, or be the training file's code for {label:?}, and no other cell tells which; write the labels, or use a file that has them"
+                );
+                table.error_at(row, before, problem)
+            })?;
             let Some((column, has_code)) = applied else {
                 continue;
             };
