@@ -181,7 +181,7 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         frame = Frame(X)
         options = self._training(frame, y)[0]
         count = None if bootstrap is None else _inputs.count("bootstrap", bootstrap)
-        job = frame.for_core([self.id, self.subject, site], None), effective_n_jobs(self.n_jobs)
+        job = frame.for_core([self.id, self.subject], None), effective_n_jobs(self.n_jobs)
         numbers, text, page = relayed(_core.RiskModel.validate(job, options, site, period, count))
         return Validation(numbers, text, page, frame.backend)
 

@@ -84,11 +84,8 @@ pub fn answer(request: &str, model: &str, inputs: Vec<Input>, monitor: &Monitor)
             json!({ "model": about(&fitted.model), "numbers": fitted.out_of_fold, "text": text, "html": fitted.to_html()? })
         }
         Request::Validate { options, scheme } => {
-            let mut reading = options.read_options();
-            if let Scheme::Site(column) = &scheme {
-                reading.verbatim.push(column.clone());
-            }
-            let validation = riskmodel::validate(&table(reading)?, &options, &scheme, monitor)?;
+            let table = table(options.read_options())?;
+            let validation = riskmodel::validate(&table, &options, &scheme, monitor)?;
             with(shown(&validation), "html", validation.to_html()?)
         }
         Request::Load(path) => json!({ "model": about(&RiskModel::load(path)?) }),

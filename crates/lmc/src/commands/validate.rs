@@ -13,9 +13,7 @@ pub(crate) fn validate(arguments: &ValidateArguments) -> Result<()> {
         _ => Scheme::Bootstrap(bootstrap.unwrap_or_default()),
     };
     let options = flags.options()?;
-    let mut reading = options.read_options();
-    reading.verbatim.extend(site.clone());
-    let validation =
-        riskmodel::validate(&flags.source.read(reading)?, &options, &scheme, &monitor())?;
+    let table = flags.source.read(options.read_options())?;
+    let validation = riskmodel::validate(&table, &options, &scheme, &monitor())?;
     super::show(&validation, *json, report.as_deref(), || validation.to_html())
 }

@@ -79,7 +79,7 @@ impl Strata {
         let mut texts = BTreeMap::new();
         for case in cases {
             // The least spelling, so that row order does not choose it.
-            let text = column.text(case.row);
+            let text = column.written(case.row);
             let first = texts
                 .entry(ranks[case.row])
                 .or_insert_with(|| (text.clone(), column.number(case.row)));

@@ -1,0 +1,27 @@
+//! How `validate` and `recalibrate` read sites, periods and local tables.
+
+use crate::scratch::*;
+
+/// With a column `place` that holds these cells in turn.
+fn places(cells: &[&str]) -> Scratch {
+    Scratch::new(&table("a,place,y", 600, |k, a, _, y| {
+        format!("{a},{},{y}", cells[k % cells.len()])
+    }))
+}
+
+/// The names of the sites or periods, and the warnings.
+fn validated(cells: &[&str], flags: &str) -> (Vec<String>, String) {
+    let Printed { out, err } =
+        places(cells).ok(&format!("validate data.csv --label y --json {flags}"));
+    let json: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let sites = json["sites"].as_array().unwrap().iter();
+    (sites.map(|site| site["value"].as_str().unwrap().into()).collect(), err)
+}
+
+#[test]
+fn a_missing_site_is_no_site_however_it_is_written() {
+    let cells = ["007", "012", "NA", "NULL", "-999", ""];
+    let (names, said) = validated(&cells, "--site place --missing=-999");
+    assert_eq!(names, ["007", "012"]);
+    assert!(said.contains("400 rows have no site") && !said.contains("matches no cell"), "{said}");
+}
