@@ -25,3 +25,18 @@ fn a_missing_site_is_no_site_however_it_is_written() {
     assert_eq!(names, ["007", "012"]);
     assert!(said.contains("400 rows have no site") && !said.contains("matches no cell"), "{said}");
 }
+
+#[test]
+fn a_flags_spellings_are_one_level_and_a_numbers_can_be_told_apart() {
+    assert_eq!(validated(&["yes", "Y", "true", "no", "N"], "--site place").0, ["N", "Y"]);
+    let (names, said) = validated(&["1", "1.0", "2"], "--site place");
+    assert_eq!(names, ["1", "1.0", "2"]);
+    assert!(said.contains(r#"["1", "1.0"] are taken as two sites"#), "{said}");
+
+    for (cells, expected) in [(["2", "2.0"], ["2", "2.0"]), (["1.0", "2.0"], ["1", "2"])] {
+        let scratch = places(&cells);
+        scratch.ok("fit data.csv --label y --drop place -o model.json");
+        let levels = &scratch.json("evaluate model.json data.csv --by place")["by"]["levels"];
+        assert_eq!([0, 1].map(|level| &levels[level]["value"]), expected);
+    }
+}

@@ -67,10 +67,14 @@ impl Refitter<'_, '_> {
                 .caveats
                 .push(format!("{} rows have no {noun}, and were left out", blank.len()));
         }
-        let Strata { names, of_case } = match is_in_time {
+        let strata = match is_in_time {
             true => periods::of(table, column, &cases)?,
-            false => Strata::of_values_up_to(MAX_SITES, table, column, &cases)?,
+            false => Strata::as_written(MAX_SITES, table, column, &cases)?,
         };
+        validation.caveats.extend(strata.lookalikes().map(|pair| {
+            format!("{pair:?} are taken as two {noun}s; if they are one, write it in one way, or each is scored by a model that has seen it")
+        }));
+        let Strata { names, of_case } = strata;
         let present = Vec::from_iter((0..names.len()).filter(|site| of_case.contains(site)));
         require!(
             present.len() >= 2,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use tables::internal::truth;
 use tables::{Column, Table};
 
 use super::ReadAs;
@@ -63,27 +64,40 @@ pub(super) fn are_measured(values: &[f64]) -> bool {
     })
 }
 
+/// As [`Column::ranks`], with all spellings of yes as one. None unless the column is a flag.
+fn flag_ranks(column: &Column, rows: usize) -> Option<Vec<usize>> {
+    let rank = |row| match column.text(row) {
+        Some(text) => truth(&text).map(|yes| 1 + usize::from(yes)),
+        None => Some(0),
+    };
+    (0..rows).map(rank).collect()
+}
+
 impl Strata {
     /// A level for each value, with numbers rising and missing last.
     pub fn of_values(table: &Table, column: &Column, cases: &[Case]) -> Result<Self> {
-        Self::of_values_up_to(MAX_LEVELS, table, column, cases)
+        let mut strata = Self::as_written(MAX_LEVELS, table, column, cases)?;
+        if strata.lookalikes().is_none() {
+            for (case, &level) in cases.iter().zip(&strata.of_case) {
+                if column.written(case.row).is_some_and(|own| own == strata.names[level]) {
+                    strata.names[level] = column.text(case.row).unwrap_or_default().into();
+                }
+            }
+        }
+        Ok(strata)
     }
 
-    pub fn of_values_up_to(
-        most: usize,
-        table: &Table,
-        column: &Column,
-        cases: &[Case],
-    ) -> Result<Self> {
-        let ranks = column.ranks();
+    /// The same for up to `most` values, where a number's name keeps its zeros.
+    pub fn as_written(most: usize, table: &Table, column: &Column, cases: &[Case]) -> Result<Self> {
+        let ranks = flag_ranks(column, table.row_count()).unwrap_or_else(|| column.ranks());
         let mut texts = BTreeMap::new();
         for case in cases {
             // The least spelling, so that row order does not choose it.
-            let text = column.written(case.row);
-            let first = texts
-                .entry(ranks[case.row])
-                .or_insert_with(|| (text.clone(), column.number(case.row)));
-            first.0 = first.0.take().min(text);
+            let own = (column.written(case.row), column.number(case.row));
+            let first = texts.entry(ranks[case.row]).or_insert_with(|| own.clone());
+            if own.0 < first.0 {
+                *first = own;
+            }
         }
         if texts.len() > most {
             let (name, count) = (column.name(), texts.len());
@@ -104,6 +118,11 @@ impl Strata {
                 .collect(),
             of_case: cases.iter().map(|case| places[&ranks[case.row]]).collect(),
         })
+    }
+
+    /// Two levels that are one number in two spellings, such as 1 and 1.0.
+    pub fn lookalikes(&self) -> Option<&[String]> {
+        self.names.windows(2).find(|pair| tables::same_value(&pair[0], &pair[1]))
     }
 
     /// A level for each stretch between rising edges, which belong to the one below, then missing.
