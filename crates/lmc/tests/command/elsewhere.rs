@@ -40,3 +40,13 @@ fn a_flags_spellings_are_one_level_and_a_numbers_can_be_told_apart() {
         assert_eq!([0, 1].map(|level| &levels[level]["value"]), expected);
     }
 }
+
+#[test]
+fn periods_follow_the_calendar_and_a_missing_code_draws_a_warning() {
+    let names = validated(&["03.2020", "11.2019", "01.2021"], "--period place").0;
+    assert_eq!(names, ["2020", "2021"]);
+    let said = validated(&["2015", "2016", "-999"], "--period place").1;
+    assert!(said.contains("add --missing=-999"), "{said}");
+    places(&["1/4/21", "1/5/21"])
+        .refuses("validate data.csv --label y --period place", "four digits");
+}

@@ -50,7 +50,7 @@ pub(crate) fn of_columns(features: &Features<'_>, cases: &[Case], imputes: bool)
             surprise,
         };
         [
-            seen.missing_code(),
+            (!is_categorical).then(|| missing_code(name, &seen.values)).flatten(),
             seen.telling_absence().filter(|_| imputes && !seen.is_flag()),
             seen.separation(),
         ]
@@ -76,39 +76,35 @@ fn is_large_code(value: f64) -> bool {
     LARGE_CODES.contains(&size) || (2..=10).any(|digits| size + 1.0 == 10f64.powi(digits))
 }
 
-impl ObservedColumn<'_> {
-    /// A customary code at one end of the column, well apart from its other numbers.
-    fn missing_code(&self) -> Option<String> {
-        let values = || self.values.iter().copied();
-        let (least, greatest) = ends(values());
-        let stands_out = |code: &f64| {
-            let others = || values().filter(|&value| value != *code && !is_large_code(value));
-            let (low, high) = ends(others());
-            let is_apart =
-                is_large_code(*code) && low < high && (low - code).max(code - high) > high - low;
-            let is_measured = || {
-                let mut distinct = Vec::new();
-                others().filter(|value| !value.is_nan()).any(|value| {
-                    distinct.extend((!distinct.contains(&value)).then_some(value));
-                    distinct.len() >= MEASURED_VALUES
-                })
-            };
-            // A scale such as −1, 0, 1, … runs on through 0, so −1 is a code only across a gap.
-            is_apart || (*code < 0.0 && low >= 0.0 && low - code > 1.0 && is_measured())
+/// A warning of a customary code at one end of a column, well apart from its other numbers.
+pub(crate) fn missing_code(name: &str, values: &[f64]) -> Option<String> {
+    let values = || values.iter().copied();
+    let (least, greatest) = ends(values());
+    let stands_out = |code: &f64| {
+        let others = || values().filter(|&value| value != *code && !is_large_code(value));
+        let (low, high) = ends(others());
+        let is_apart =
+            is_large_code(*code) && low < high && (low - code).max(code - high) > high - low;
+        let is_measured = || {
+            let mut distinct = Vec::new();
+            others().filter(|value| !value.is_nan()).any(|value| {
+                distinct.extend((!distinct.contains(&value)).then_some(value));
+                distinct.len() >= MEASURED_VALUES
+            })
         };
-        let is_code = |value: &f64| is_large_code(*value) || SMALL_CODES.contains(value);
-        let code = [least, greatest]
-            .into_iter()
-            .filter(|end| !self.is_categorical && is_code(end))
-            .find(stands_out)?;
-        let count = values().filter(|&value| value == code).count();
-        Some(format!(
-            "column {:?} has {code} in {count} of the rows, apart from its other values, and it \
-             is used as a number; if it means missing, add --missing={code}",
-            self.name
-        ))
-    }
+        // A scale such as −1, 0, 1, … runs on through 0, so −1 is a code only across a gap.
+        is_apart || (*code < 0.0 && low >= 0.0 && low - code > 1.0 && is_measured())
+    };
+    let is_code = |value: &f64| is_large_code(*value) || SMALL_CODES.contains(value);
+    let code = [least, greatest].into_iter().filter(is_code).find(stands_out)?;
+    let count = values().filter(|&value| value == code).count();
+    Some(format!(
+        "column {name:?} has {code} in {count} of the rows, apart from its other values, and it \
+         is used as a number; if it means missing, add --missing={code}"
+    ))
+}
 
+impl ObservedColumn<'_> {
     fn is_flag(&self) -> bool {
         self.values.iter().all(|value| [0.0, 1.0].contains(value) || value.is_nan())
     }

@@ -6,6 +6,7 @@ use tables::{Column, Table};
 
 use crate::Result;
 use crate::data::cases::Case;
+use crate::data::checks;
 use crate::validation::assessment::strata::{self, Strata};
 
 /// With more values than these, numbers are divided into fifths, and dates go by the calendar.
@@ -21,10 +22,19 @@ const MONTHS: [&str; 12] =
 type Date = [u32; 3];
 
 /// Of cases that all have a value.
-pub(super) fn of(table: &Table, column: &Column, cases: &[Case]) -> Result<Strata> {
+pub(super) fn of(
+    table: &Table,
+    column: &Column,
+    cases: &[Case],
+    caveats: &mut Vec<String>,
+) -> Result<Strata> {
     let numbers =
         strata::numbers(table, column, cases).filter(|all| all.iter().all(|own| !own.is_nan()));
     if let Some(numbers) = numbers {
+        if let Some(months) = Option::<Vec<_>>::from_iter(numbers.iter().map(month_and_year)) {
+            return Ok(by_calendar(&months));
+        }
+        caveats.extend(checks::missing_code(column.name(), &numbers));
         if BTreeSet::from_iter(numbers.iter().map(|own| own.to_bits())).len() <= MOST_NUMBERS {
             return Strata::of_values(table, column, cases);
         }
@@ -32,23 +42,37 @@ pub(super) fn of(table: &Table, column: &Column, cases: &[Case]) -> Result<Strat
         edges.dedup();
         return Ok(Strata::of_stretches(&numbers, &edges));
     }
+    Ok(by_calendar(&dates(table, column, cases)?))
+}
+
+/// Of a number such as 03.2016, which a reader takes for a decimal.
+fn month_and_year(&number: &f64) -> Option<Date> {
+    let year = 10_000.0 * number.fract();
+    let is_year = (year - year.round()).abs() < 1e-6 && (1900.0..2100.0).contains(&year.round());
+    (is_year && (1.0..13.0).contains(&number)).then(|| [year.round() as u32, number as u32, 1])
+}
+
+fn dates(table: &Table, column: &Column, cases: &[Case]) -> Result<Vec<Date>> {
     let texts = Vec::from_iter(cases.iter().map(|case| column.text(case.row).unwrap_or_default()));
     let read = |is_day_first| {
         Option::<Vec<_>>::from_iter(texts.iter().map(|text| date(text, is_day_first)))
     };
-    let dates = match [true, false].map(read) {
+    match [true, false].map(read) {
         [Some(first), Some(second)] if first != second => {
             let problem = "its dates may have the day or the month first; write them as 2024-01-31";
-            return Err(table.error(format!("column {:?}: {problem}", column.name())).into());
+            Err(table.error(format!("column {:?}: {problem}", column.name())).into())
         }
-        [Some(dates), _] | [_, Some(dates)] => dates,
+        [Some(dates), _] | [_, Some(dates)] => Ok(dates),
         [None, None] => {
             let is_odd = |text: &str| date(text, true).or(date(text, false)).is_none();
             let row = cases[texts.iter().position(|text| is_odd(text)).unwrap_or(0)].row;
-            let problem = "periods must all be numbers, or all dates of one form, such as 2024-01-31, 2024-01 or 2024Q1";
-            return Err(table.error_at(row, column, problem).into());
+            let problem = "periods must all be numbers, or all dates of one form with four digits to the year, such as 2024-01-31, 2024-01 or 2024Q1";
+            Err(table.error_at(row, column, problem).into())
         }
-    };
+    }
+}
+
+fn by_calendar(dates: &[Date]) -> Strata {
     let units: [fn(&Date) -> String; 4] = [
         |[year, ..]| year.to_string(),
         |[year, month, _]| format!("{year} Q{}", month.div_ceil(3)),
@@ -63,7 +87,7 @@ pub(super) fn of(table: &Table, column: &Column, cases: &[Case]) -> Result<Strat
     let places = BTreeMap::from_iter(
         distinct.iter().map(|own| (own, names.partition_point(|name| *name < unit(own)))),
     );
-    Ok(Strata { of_case: dates.iter().map(|own| places[own]).collect(), names })
+    Strata { of_case: dates.iter().map(|own| places[own]).collect(), names }
 }
 
 /// The year must have four digits. A time of day is passed over.

@@ -68,7 +68,7 @@ impl Refitter<'_, '_> {
                 .push(format!("{} rows have no {noun}, and were left out", blank.len()));
         }
         let strata = match is_in_time {
-            true => periods::of(table, column, &cases)?,
+            true => periods::of(table, column, &cases, &mut validation.caveats)?,
             false => Strata::as_written(MAX_SITES, table, column, &cases)?,
         };
         validation.caveats.extend(strata.lookalikes().map(|pair| {
