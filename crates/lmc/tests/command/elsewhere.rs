@@ -50,3 +50,14 @@ fn periods_follow_the_calendar_and_a_missing_code_draws_a_warning() {
     places(&["1/4/21", "1/5/21"])
         .refuses("validate data.csv --label y --period place", "four digits");
 }
+
+#[test]
+fn a_subject_that_looks_missing_draws_a_warning() {
+    for (code, flags) in [("NA", ""), ("-9", "--missing=-9")] {
+        let subject = |k: usize| if k < 20 { code.into() } else { k.to_string() };
+        let scratch =
+            Scratch::new(&table("a,s,y", 200, |k, a, _, y| format!("{a},{},{y}", subject(k))));
+        let said = scratch.ok(&format!("fit data.csv --label y --subject s -o m.json {flags}")).err;
+        assert!(said.contains(&format!("with the subject {code:?} are taken as one")), "{said}");
+    }
+}

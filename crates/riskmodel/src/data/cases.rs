@@ -156,6 +156,10 @@ impl<'t> WeightedRows<'t> {
         let table = self.table;
         let labels = classes.labels(table, &self.rows)?;
         let subjects = subject.map(|name| table.column(name)).transpose()?;
+        let doubtful = subjects.and_then(|column| table.missing_as_written(column));
+        monitor.warn_of(table, doubtful.map(|text| {
+            format!("all rows with the subject {text:?} are taken as one subject's; if it means missing, fill them in")
+        }));
         let ranks = subjects.map(|column| column.ranks());
         let mut cases = Vec::new();
         for ((&row, &weight), label) in self.rows.iter().zip(&self.weights).zip(labels) {

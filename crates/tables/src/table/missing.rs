@@ -98,6 +98,21 @@ impl Table {
         table
     }
 
+    /// The codes that it was given.
+    #[doc(hidden)]
+    pub fn given_codes(&self) -> Vec<String> {
+        self.missing_codes.keys().cloned().collect()
+    }
+
+    /// A text that would be missing in this column, were the column not kept as written.
+    #[doc(hidden)]
+    pub fn missing_as_written<'c>(&self, column: &'c Column) -> Option<&'c str> {
+        let codes = MissingCodes::of(&self.given_codes(), column.name());
+        let texts = column.words.iter().map(|word| word.text.as_str());
+        let is_missing = |text: &&str| cell::parse(text) == Cell::Missing || codes.has_text(text);
+        texts.filter(|_| column.is_verbatim()).find(is_missing)
+    }
+
     /// Notes which of the codes that it was given matched a cell, apart from the `excused` ones.
     #[doc(hidden)]
     pub fn tally_codes(&self, excused: &[String], tally: &mut Tally) {
