@@ -231,7 +231,7 @@ pub(crate) struct Source {
     /// The sheet to read, if a workbook has several
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     pub sheet: Option<String>,
-    /// Values that mean missing, such as -999; COL=VALUE holds for one column. A model keeps them
+    /// Values that mean missing, such as -999; COL=VALUE holds for one column. `fit` and `recalibrate` save them in the model
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = "Reading")]
     pub missing: Vec<String>,
     /// The first row is data, and the columns are named 1, 2, …

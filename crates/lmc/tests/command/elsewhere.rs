@@ -61,3 +61,16 @@ fn a_subject_that_looks_missing_draws_a_warning() {
         assert!(said.contains(&format!("with the subject {code:?} are taken as one")), "{said}");
     }
 }
+
+#[test]
+fn local_missing_codes_are_kept_by_a_recalibration_and_named_by_a_guarantee() {
+    let scratch = Scratch::fitted(&plain(200), "--loss logistic");
+    let cell = |k: usize, a: f64| if k % 5 == 0 { 7.0 } else { a + 0.001 };
+    scratch
+        .write("local.csv", &table("a,b,y", 600, |k, a, b, y| format!("{},{b},{y}", cell(k, a))));
+    let said =
+        scratch.ok("guarantee model.json local.csv --missing a=7 --sensitivity 0.8 -o g.json").err;
+    assert!(said.contains("does not keep --missing=a=7"), "{said}");
+    scratch.ok("recalibrate model.json local.csv --missing a=7 -o model.json");
+    assert_eq!(scratch.scores("local.csv"), scratch.scores("local.csv --missing a=7"));
+}

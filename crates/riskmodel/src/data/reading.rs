@@ -36,6 +36,11 @@ impl Reading {
         Self { missing: missing.into(), indices: runs(&table.sparse_indices()), codebook, notation }
     }
 
+    /// The missing codes that this table was read with, and that training did not have.
+    pub fn further_codes(&self, table: &Table) -> Vec<String> {
+        table.given_codes().into_iter().filter(|code| !self.missing.contains(code)).collect()
+    }
+
     /// The table with its missing codes blank, and its cells and indices as training meant them.
     ///
     /// `columns` are those that the model reads, which stand in for the indices of an older model.

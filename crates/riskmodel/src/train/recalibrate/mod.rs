@@ -77,6 +77,7 @@ impl RiskModel {
         if let (Some(old), None) = (model.sampling.prevalence.take(), options.rows.prevalence) {
             monitor.warn_of(table, [format!("the model was fitted for a prevalence of {old}, but these rows are taken as they are; if they are a case-control sample, give --prevalence")]);
         }
+        model.reading.missing.extend(self.reading.further_codes(table));
         let labelled = model.labelled(table, &options.rows, monitor)?;
         let Labelled { table, sampling, notes, overlap: seen, .. } = &labelled;
         monitor.warn_of(table, notes);

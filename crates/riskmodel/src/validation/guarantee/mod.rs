@@ -76,6 +76,9 @@ impl RiskModel {
         let labelled = self.labelled(table, &options.rows, monitor)?;
         self.require_independent(&labelled).at(table.source())?;
         monitor.warn_of(table, &labelled.notes);
+        monitor.warn_of(table, self.reading.further_codes(table).iter().map(|code| {
+            format!("the model does not keep --missing={code}, so its guarantee holds only for tables that are read with it too")
+        }));
         let Labelled { cases, scores, sampling, fingerprint, .. } = &labelled;
         let counts = counts(&labelled).at(table.source())?;
         let rows = counts.iter().sum();
