@@ -6,6 +6,7 @@ use tables::{Classes, Table};
 
 use super::evaluate::EvaluationOptions;
 use crate::data::cases::{Case, WeightedRows, tidied};
+use crate::data::horizon::Horizon;
 use crate::data::sampling::Sampling;
 use crate::error::require;
 use crate::kinds::scores;
@@ -15,6 +16,9 @@ use crate::{Monitor, Result};
 
 pub(crate) struct Labelled<'t> {
     pub table: Cow<'t, Table>,
+    /// The outcome as this table has it.
+    pub classes: Classes,
+    pub horizon: Option<Horizon>,
     pub cases: Vec<Case>,
     pub scores: Vec<f64>,
     pub sampling: Sampling,
@@ -88,10 +92,11 @@ impl RiskModel {
             self.horizon.is_some() || options.competing.is_empty(),
             "--competing needs a model that was fitted with --time"
         );
-        if let Some(mut horizon) = self.horizon.clone() {
+        let mut horizon = self.horizon.clone();
+        if let Some(horizon) = &mut horizon {
             if !options.competing.is_empty() {
                 horizon.competing = competing;
-                horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
+                *horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
             } else if !options.positive.is_empty() {
                 // Where the event has another code, the model's codes for the rest cannot be trusted.
                 let is_same = self.labels.of_class(true).eq(classes.of_class(true));
@@ -103,7 +108,7 @@ impl RiskModel {
                 horizon.competing.retain(|own| {
                     is_same && classes.of_class(false).any(|one| tables::same_value(own, one))
                 });
-                horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
+                *horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
             }
             require!(
                 sampling.prevalence.is_none(),
@@ -122,6 +127,8 @@ impl RiskModel {
         drop(bound);
         Ok(Labelled {
             table,
+            classes,
+            horizon,
             cases,
             scores,
             sampling,

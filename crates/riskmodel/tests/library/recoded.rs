@@ -82,3 +82,19 @@ fn a_missing_code_blanks_only_what_it_means_in_its_own_table() {
     let refusal = fit(&training, &options).model.predict(&swapped, &Monitor::default());
     assert!(refusal.unwrap_err().to_string().contains("here it is the code for \"Poor\""));
 }
+
+#[test]
+fn a_recalibrated_model_reads_local_tables_as_its_recalibration_did() {
+    let bare = |places: &[usize]| {
+        Column::from_numbers("y", places.iter().map(|&place| [0.0, 2.0, 1.0][place]).collect())
+    };
+    let weights = Column::from_numbers("w", (0..ROWS).map(|row| 0.5 + (row % 4) as f64).collect());
+    let local = table([cohort(1, bare).columns(), &[weights]].concat());
+    let mut options = riskmodel::RecalibrationOptions::default();
+    options.rows = naming("2", "1");
+    options.rows.sampling_weights = Some("w".into());
+    let change = relapse_model().recalibrate(&local, &options, &Monitor::default()).unwrap();
+    let model = RiskModel::from_json(&change.model.to_json()).unwrap();
+    assert!((auc(&model, &local, &naming("", "")) - change.before.auc.unwrap()).abs() < 1e-9);
+    assert_eq!(model.labels().positive, "2");
+}

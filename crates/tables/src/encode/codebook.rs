@@ -302,6 +302,11 @@ impl Codebook {
         self
     }
 
+    /// Leaves this column to be read as each table has it.
+    pub fn forget(&mut self, column: &str) {
+        self.0.remove(column);
+    }
+
     /// Whether it has no column.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

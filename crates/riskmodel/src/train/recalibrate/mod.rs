@@ -79,6 +79,7 @@ impl RiskModel {
         }
         model.reading.missing.extend(self.reading.further_codes(table));
         let labelled = model.labelled(table, &options.rows, monitor)?;
+        model.adopt(table, &labelled, &options.rows);
         let Labelled { table, sampling, notes, overlap: seen, .. } = &labelled;
         monitor.warn_of(table, notes);
         monitor.warn_of(
@@ -166,6 +167,27 @@ impl RiskModel {
             before,
             after,
         })
+    }
+
+    /// Takes over how the local table codes its outcome, and its columns of weights and subjects.
+    fn adopt(&mut self, table: &Table, local: &Labelled<'_>, options: &EvaluationOptions) {
+        if !self.labels.of_class(true).eq(local.classes.of_class(true)) {
+            // Training's labels for the outcome's codes no longer hold, unless the user named those.
+            let mut unlabelled = self.clone();
+            unlabelled.reading.codebook.forget(&self.labels.column);
+            if let Ok(own) = unlabelled.labelled(table, options, &Monitor::default()) {
+                *self = Self { labels: own.classes, horizon: own.horizon, ..unlabelled };
+            } else {
+                (self.labels, self.horizon) = (local.classes.clone(), local.horizon.clone());
+            }
+        } else if self.horizon != local.horizon {
+            (self.labels, self.horizon) = (local.classes.clone(), local.horizon.clone());
+        }
+        if local.weights.is_some() {
+            (self.roles.weights, self.sampling.survey) =
+                (local.weights.clone(), local.sampling.survey);
+        }
+        self.roles.subject = local.subject.clone().or(self.roles.subject.take());
     }
 
     fn check_local_cases(
