@@ -132,3 +132,22 @@ fn a_card_keeps_a_codes_zeros_and_finds_a_jump_just_above_0() {
     let card = scratch.ok("export model.json --format points").out;
     assert!(card.contains("| ward | 007 |") && card.contains("| debt | over 0 |"), "{card}");
 }
+
+#[test]
+fn a_total_that_no_training_row_reached_gets_the_models_group() {
+    // The two columns are never high together.
+    let data = table("a,b,y", 2_000, |k, a, _, y| {
+        format!(
+            "{a},{},{}",
+            u8::from(a < 0.0 && k % 3 == 0),
+            u8::from(k % 7 == 0 && (y == 1 || k % 3 == 0))
+        )
+    });
+    let scratch = Scratch::fitted(&data, "--loss logistic --cuts 0.25,0.9,0.99");
+    scratch.write("worst.csv", "a,b\n3,1\n");
+    let group = column(&scratch.ok("predict model.json worst.csv").out, "group")[0];
+    scratch.ok("export model.json --format points -o card.csv");
+    let card = scratch.read("card.csv");
+    let highest = card.lines().rfind(|line| line.starts_with("group")).unwrap();
+    assert_eq!(highest.split(',').nth(6).unwrap(), group.to_string(), "{card}");
+}

@@ -12,6 +12,7 @@ use tables::internal::Codebook;
 use self::bands::Bands;
 use crate::Result;
 use crate::data::cases::Case;
+use crate::data::sampling_design::SamplingDesign;
 use crate::kinds::Kind;
 use crate::kinds::additive::axis::Grid;
 use crate::kinds::formula::{Formula, Part};
@@ -105,26 +106,29 @@ fn totals(terms: &[Banded], columns: &Columns, rows: usize) -> Vec<usize> {
 }
 
 /// For each group but the first, the total at which it begins, so that the fewest rows cross a cut.
+/// Where no row decides, as above the highest total seen, it is the nearest to the `expected` one.
 fn starts(
     totals: &[usize],
     groups: &[usize],
     weights: &[f64],
-    count: usize,
+    expected: impl Iterator<Item = f64>,
     most: usize,
 ) -> Vec<usize> {
     let mut earliest = 0;
-    let start = |group: usize| {
+    let start = |(group, expected): (usize, f64)| {
         // What it costs to put each total below the start.
         let mut costs = vec![0.0; most + 1];
         for ((&total, &own), weight) in totals.iter().zip(groups).zip(weights) {
             costs[total] += if own >= group { *weight } else { -weight };
         }
-        let cost = |start: &usize| costs[..*start].iter().sum::<f64>();
-        earliest =
-            (earliest..=most + 1).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(earliest);
+        let cost = |start: usize| costs[..start].iter().fold(0.0, |sum, cost| sum + cost);
+        let distance = |start: usize| (start as f64 - 0.5 - expected).abs();
+        let best = (earliest..=most + 1)
+            .min_by(|&a, &b| cost(a).total_cmp(&cost(b)).then(distance(a).total_cmp(&distance(b))));
+        earliest = best.unwrap_or(earliest);
         earliest
     };
-    (1..count).map(start).collect()
+    (1..).zip(expected).map(start).collect()
 }
 
 fn group(starts: &[usize], total: usize) -> usize {
@@ -171,18 +175,19 @@ fn card(
     let widest =
         banded.iter().map(|term| term.range().1 - term.range().0).fold(f64::MIN_POSITIVE, f64::max);
     let cuts = surrogate.cuts();
+    let mean = |value: &dyn Fn(usize) -> f64| SamplingDesign::new(&sample, false).mean(value).value;
 
     let designs = WIDEST.map(|points| {
-        let mut terms = Vec::from_iter(banded.iter().map(|term| term.rounded(widest / points)));
+        let unit = widest / points;
+        let mut terms = Vec::from_iter(banded.iter().map(|term| term.rounded(unit)));
         terms.retain(|term| term.range().1 > 0.0);
         let most = terms.iter().map(|term| term.range().1 as usize).sum();
         let totals = totals(&terms, &columns, sample.len());
-        let starts = starts(&totals, &groups, &weights, cuts.group_count(), most);
-        let moved: f64 = (0..sample.len())
-            .filter(|&k| group(&starts, totals[k]) != groups[k])
-            .map(|k| weights[k])
-            .sum();
-        (moved / weights.iter().sum::<f64>(), terms, starts, most)
+        let at_zero = mean(&|k| scores[k * stride] - unit * totals[k] as f64);
+        let expected = surrogate.thresholds().iter().map(|limit| (limit - at_zero) / unit);
+        let starts = starts(&totals, &groups, &weights, expected, most);
+        let moved = mean(&|k| f64::from(group(&starts, totals[k]) != groups[k]));
+        (moved, terms, starts, most)
     });
     let best = designs.iter().map(|design| design.0).fold(1.0, f64::min);
     let (_, terms, starts, most) =
