@@ -151,3 +151,28 @@ fn a_total_that_no_training_row_reached_gets_the_models_group() {
     let highest = card.lines().rfind(|line| line.starts_with("group")).unwrap();
     assert_eq!(highest.split(',').nth(6).unwrap(), group.to_string(), "{card}");
 }
+
+#[test]
+fn a_points_models_scorecard_keeps_every_group() {
+    let scratch = Scratch::fitted(&mixed(600), "--model points");
+    let groups = column(&scratch.ok("predict model.json data.csv").out, "group");
+    let mut exact = 0;
+    for pdo in 2..40 {
+        let export = format!("export model.json --format points --pdo {pdo} -o card.csv");
+        if !scratch.ok(&export).out.contains("every case keeps") {
+            continue;
+        }
+        let card = scratch.read("card.csv");
+        let tiers = card.lines().filter(|line| line.starts_with("group"));
+        let tiers = Vec::from_iter(tiers.map(|line| Vec::from_iter(line.split(','))));
+        for (total, group) in totals(&card, 600).into_iter().zip(&groups) {
+            let reaches = |tier: &&Vec<&str>| {
+                tier[2].ends_with("less")
+                    || total >= tier[2].split(' ').next().unwrap().parse().unwrap()
+            };
+            assert_eq!(tiers.iter().find(reaches).unwrap()[6], group.to_string(), "{card}");
+        }
+        exact += 1;
+    }
+    assert!((25..38).contains(&exact), "{exact}");
+}

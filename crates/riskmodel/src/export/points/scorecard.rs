@@ -44,19 +44,28 @@ impl ScorecardScale {
         self.at + self.change(score + self.odds.ln())
     }
 
-    /// A sheet that starts from the total for `baseline`.
+    /// The least total of each group but the riskiest.
+    fn floors(self, model: &RiskModel) -> Vec<i64> {
+        model
+            .surrogate()
+            .thresholds()
+            .iter()
+            .map(|&limit| self.total(limit).ceil() as i64)
+            .collect()
+    }
+
+    fn base(self, baseline: f64) -> i64 {
+        self.total(baseline).round() as i64
+    }
+
     fn sheet<'m>(
         self,
         model: &'m RiskModel,
-        baseline: f64,
+        (base, floors): (i64, Vec<i64>),
         terms: Terms,
         how: &str,
         note: String,
     ) -> Sheet<'m> {
-        // The least total of each group but the riskiest.
-        let floors =
-            model.surrogate().thresholds().iter().map(|&limit| self.total(limit).ceil() as i64);
-        let floors = Vec::from_iter(floors);
         let tiers = (0..=floors.len()).filter_map(|group| {
             let totals =
                 match (floors.get(group), group.checked_sub(1).map(|safer| floors[safer] - 1)) {
@@ -66,7 +75,7 @@ impl ScorecardScale {
                 };
             Some((totals, group))
         });
-        let (tiers, base) = (Vec::from_iter(tiers), self.total(baseline).round() as i64);
+        let tiers = Vec::from_iter(tiers);
         let Self { pdo, odds, at } = self;
         let instruction = format!(
             "Start from {base} points. {how} More points mean less risk: at {at} the odds against the outcome are {odds} to 1, and every {pdo} points double them."
@@ -102,7 +111,7 @@ impl ScorecardScale {
         );
         self.sheet(
             model,
-            own.baseline,
+            (self.base(own.baseline), self.floors(model)),
             Terms::Tables(items),
             "Add the points from one line of each table.",
             note,
@@ -114,14 +123,31 @@ impl ScorecardScale {
         model: &'m RiskModel,
         card: &crate::kinds::points::Points,
     ) -> Sheet<'m> {
-        let terms = lines(model, card, |points| self.whole(card.slope * f64::from(points)));
-        let mut note =
-            "Each line is rounded to whole points, so a case next to a boundary may change group."
-                .to_string();
+        let scaled = |points: i32| self.whole(card.slope * f64::from(points));
+        let (base, totals) = (self.base(card.intercept), card.totals_beside(scaled));
+        let (mut floors, mut is_exact) = (self.floors(model), true);
+        // Many cases share a total, so a floor must not fall on the wrong side of one by rounding.
+        for (group, floor) in floors.iter_mut().enumerate() {
+            let side = |is_safer: bool| {
+                let is_on_it = move |own: &&(i32, i64)| {
+                    is_safer == (model.surrogate().group(card.score(own.0)) <= group)
+                };
+                totals.iter().filter(is_on_it).map(|own| base + own.1)
+            };
+            let least = side(false).max().map_or(i64::MIN, |riskier| riskier + 1);
+            let most = side(true).min().unwrap_or(i64::MAX);
+            is_exact &= least <= most;
+            *floor = (*floor).clamp(least.min(most), least.max(most));
+        }
+        let mut note = match is_exact {
+            true => "Each line is rounded to whole points, and every case keeps the model's group.",
+            false => "Each line is rounded to whole points, so cases next to a boundary may change group. A larger --pdo avoids that.",
+        }
+        .to_string();
         if model.guarantee.rules().next().is_some() {
             note += " The model's guarantee is stated on its own card, and not on this scale.";
         }
-        self.sheet(model, card.intercept, terms, INSTRUCTION, note)
+        self.sheet(model, (base, floors), lines(model, card, scaled), INSTRUCTION, note)
     }
 }
 

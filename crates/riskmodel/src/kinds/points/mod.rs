@@ -87,17 +87,25 @@ impl Points {
 
     /// Every total that some case could have, rising.
     pub fn totals(&self) -> Vec<i32> {
-        let totals = self.lines_by_column().fold(BTreeSet::from([0]), |totals, lines| {
+        self.totals_beside(|_| 0).into_iter().map(|total| total.0).collect()
+    }
+
+    /// The same, each with every sum that it can have when a line's points are `scaled`.
+    pub fn totals_beside(&self, scaled: impl Fn(i32) -> i64) -> BTreeSet<(i32, i64)> {
+        self.lines_by_column().fold(BTreeSet::from([(0, 0)]), |totals, lines| {
             let telling = lines.iter().flat_map(|line| match &line.condition {
                 Condition::Among(places) => places.iter().map(|&place| place as f64).collect(),
                 other => other
                     .threshold()
                     .map_or(Vec::new(), |at| vec![at.next_down(), at, at.next_up()]),
             });
-            let own = telling.chain([f64::NAN]).map(|value| points_of(lines, value));
-            own.flat_map(|points| totals.iter().map(move |total| total + points)).collect()
-        });
-        Vec::from_iter(totals)
+            let own = telling.chain([f64::NAN]).map(|value| {
+                let held = lines.iter().filter(|line| line.condition.holds(value));
+                (points_of(lines, value), held.map(|line| scaled(line.points)).sum::<i64>())
+            });
+            own.flat_map(|own| totals.iter().map(move |sum| (sum.0 + own.0, sum.1 + own.1)))
+                .collect()
+        })
     }
 
     /// A sentence on the groups that no total gives, if there are any.
