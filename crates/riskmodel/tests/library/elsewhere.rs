@@ -185,3 +185,19 @@ fn only_a_table_with_few_events_is_told_so() {
         }
     }
 }
+
+#[test]
+fn folds_that_support_no_slope_are_reported() {
+    let mut options = options(ModelKind::Linear);
+    options.loss = Some(Loss::Logistic);
+    let model = fit(&table(columns(500, 2, 3, risk)), &options).model;
+    let mut both = RecalibrationOptions::default();
+    both.slope = true;
+    let is_reported = |logit: fn(&[f64]) -> f64, seed| {
+        let monitor = Monitor::default();
+        let change = model.recalibrate(&table(columns(400, 2, seed, logit)), &both, &monitor);
+        change.is_ok() && format!("{:?}", monitor.take_warnings()).contains("of the 5 folds")
+    };
+    assert!((10..30).any(|seed| is_reported(|_| 0.0, seed)));
+    assert!(!(10..30).any(|seed| is_reported(risk, seed)));
+}

@@ -99,17 +99,21 @@ impl RiskModel {
         cases.iter().zip(&scores).for_each(|(case, &score)| by_row[case.row] = score);
         let (mut dealt, folds) = folds::deal(&cases, FOLDS, seed).at(table.source())?;
         let mut judged = Vec::from_iter(dealt.iter().map(|case| by_row[case.row]));
-        let former = judged.clone();
+        let (former, mut unchanged) = (judged.clone(), 0);
         for (training, held_out) in (0..FOLDS).map(|fold| folds.split(fold)) {
             monitor.check_cancelled()?;
             // Where the other folds support no change, this one keeps its scores.
             let Ok(own) = adjust(&pick(&former, &training), &pick(&dealt, &training)) else {
+                unchanged += 1;
                 continue;
             };
             held_out
                 .into_iter()
                 .for_each(|k| judged[k] = own.apply(former[k], surrogate.thresholds()));
         }
+        monitor.warn_of(table, (unchanged > 0).then(|| format!(
+            "in {unchanged} of the {FOLDS} folds no slope or threshold could be set, so the results after keep the old scores there; the score may tell little on these rows, so consider a new model"
+        )));
         dealt.iter_mut().for_each(|case| case.fold = 0);
         let before = Assessment::new(surrogate, &scores, sampling.design(&cases), seed);
         let mut after = Assessment::new(surrogate, &judged, sampling.design(&dealt), seed);
@@ -210,7 +214,7 @@ impl RiskModel {
         let rarer = count(true).min(count(false)) + 0.0;
         require!(
             rarer >= FOLDS as f64,
-            "only {rarer} cases have the rarer outcome, and recalibrating takes at least {FOLDS}"
+            "recalibrating takes at least {FOLDS} cases of the rarer outcome, and it has {rarer}"
         );
         let enough =
             if is_piecewise || options.slope { ENOUGH_FOR_MORE } else { ENOUGH_FOR_AN_INTERCEPT };
