@@ -14,8 +14,11 @@ feature_recipes <- function(formula, data, reserved) {
   if (length(attr(terms, "term.labels")) == 0) refuse("the formula names no column to learn from")
   variables <- as.list(attr(terms, "variables"))[-1]
   recipes <- lapply(seq_along(attr(terms, "term.labels")), function(term) {
-    parts <- lapply(variables[attr(terms, "factors")[, term] > 0], variable_recipes, data, environment(formula))
-    Reduce(function(left, right) crossed(left, right, data, environment(formula)), parts)
+    # A 2 marks a variable that needs all of its levels, since the rest of the term is not in the model.
+    marks <- attr(terms, "factors")[, term]
+    parts <- lapply(variables[marks > 0], variable_recipes, data, environment(formula))
+    if (length(parts) == 1) return(parts[[1]])
+    Reduce(crossed, Map(as_numbers, parts, marks[marks > 0] == 2, list(data), list(environment(formula))))
   })
   do.call(c, recipes)
 }
@@ -33,18 +36,18 @@ variable_recipes <- function(variable, data, env) {
   stats::setNames(lapply(places, function(k) bquote(.(recipe)[, .(k)])), paste0(name_of(variable), places))
 }
 
-# An interaction: the products of numbers, and of an indicator for each level of anything else.
-crossed <- function(left, right, data, env) {
-  as_numbers <- function(recipes) {
-    do.call(c, unname(Map(function(recipe, name) {
-      value <- eval(recipe, data, env)
-      if (is.numeric(value) || is.logical(value)) return(stats::setNames(list(recipe), name))
-      levels <- levels(factor(value))[-1]
-      stats::setNames(lapply(levels, function(level) bquote((.(recipe) == .(level)))), paste0(name, levels))
-    }, recipes, names(recipes))))
-  }
-  left <- as_numbers(left)
-  right <- as_numbers(right)
+# Numbers as they are, and an indicator for each level of anything else.
+as_numbers <- function(recipes, has_first_level, data, env) {
+  do.call(c, unname(Map(function(recipe, name) {
+    value <- eval(recipe, data, env)
+    if (is.numeric(value) || is.logical(value) && !has_first_level) return(stats::setNames(list(recipe), name))
+    levels <- levels(factor(value))
+    if (!has_first_level) levels <- levels[-1]
+    stats::setNames(lapply(levels, function(level) bquote((.(recipe) == .(level)))), paste0(name, levels))
+  }, recipes, names(recipes))))
+}
+
+crossed <- function(left, right) {
   pairs <- expand.grid(left = names(left), right = names(right), stringsAsFactors = FALSE)
   products <- Map(function(a, b) bquote(as.double(.(left[[a]])) * .(right[[b]])), pairs$left, pairs$right)
   stats::setNames(products, paste(pairs$left, pairs$right, sep = ":"))
