@@ -65,7 +65,10 @@ risk_groups <- function(formula, data, model = c("linear", "additive", "blend", 
   roles <- Filter(Negate(is.null), lapply(roles, role_recipe, data, parent.frame()))
   outcome <- outcome_of(formula[[2]], data, env, positive, competing)
   if (length(outcome$recipes) == 2 && is.null(horizon)) refuse("give the `horizon` by which the risk is wanted")
-  features <- feature_recipes(formula, data, unlist(lapply(roles, function(role) all.vars(role[[1]]))))
+  reserved <- unlist(lapply(roles, function(role) all.vars(role[[1]])))
+  features <- feature_recipes(formula, as_trained(data, names(data), texts(missing)), reserved)
+  # These reach the model unused, so that their missing codes are found.
+  in_terms_only <- if (length(missing) > 0) setdiff(intersect(unlist(lapply(features, all.vars)), names(data)), c(names(features), names(outcome$recipes), reserved))
   role_name <- function(role) names(roles[[role]])
 
   check_numbers(lines = lines, pairs = pairs, max_columns = max_columns, degree = degree, folds = folds, seed = seed, whole = TRUE)
@@ -76,22 +79,34 @@ risk_groups <- function(formula, data, model = c("linear", "additive", "blend", 
     positive = texts(outcome$positive), competing = texts(outcome$competing), horizon = horizon,
     model = match.arg(model), cuts = if (is.numeric(cuts)) several(cuts) else cuts, loss = loss,
     weights = role_name("weights"), sampling_weights = role_name("sampling_weights"), subject = role_name("subject"),
-    prevalence = prevalence, missing = texts(missing), missing_indicators = isTRUE(missing_indicators),
+    prevalence = prevalence, missing = texts(missing), drop = texts(in_terms_only), missing_indicators = isTRUE(missing_indicators),
     lines = lines, pairs = pairs, max_columns = max_columns, l1_ratio = l1_ratio, keep = texts(keep),
     monotone = unname(Map(c, as.character(names(monotone)), unname(monotone))), lambdas = several(lambda),
     kernel = match.arg(kernel), gammas = several(gamma), degree = degree, standardize = isTRUE(standardize),
     folds = folds, seed = seed, tolerance = tolerance
   )
-  recipes <- c(outcome$recipes, do.call(c, unname(roles)), features)
+  recipes <- c(outcome$recipes, do.call(c, unname(roles)), features, named_recipes(lapply(in_terms_only, as.symbol)))
   fit <- list(
     call = match.call(), formula = formula, recipes = recipes[!duplicated(names(recipes))], variables = names(data),
     options = options, data = data, rows = chosen_rows(eval(substitute(subset), data, parent.frame()), data)
   )
-  answer <- run(list(fit = options), columns = training_columns(fit))$value
+  columns <- training_columns(fit)
+  check_missing_in_terms(columns[names(Filter(is.call, features))], options[["missing"]])
+  answer <- run(list(fit = options), columns = columns)$value
   fit$out_of_fold <- if (!is.null(answer$numbers)) as_result(answer, "lmc_evaluation", assessment_frames(answer$numbers))
   fit$text <- answer$text
   fit$html <- answer$html
   with_model(fit, answer$model)
+}
+
+# The model would blank a term's own value, such as a product of 0, if that is a code for every column.
+check_missing_in_terms <- function(terms, missing) {
+  for (name in names(terms)) {
+    code <- intersect(missing, as_text(codes_of(terms[[name]])))
+    if (length(code) > 0) {
+      refuse("the term ", name, " takes the value ", code[1], "; name the columns in which that means missing, as in missing = list(bmi = ", code[1], ")")
+    }
+  }
 }
 
 # A role may be a column, its name in quotes, an expression of columns, or a vector from elsewhere.

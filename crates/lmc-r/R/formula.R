@@ -40,10 +40,17 @@ variable_recipes <- function(variable, data, env) {
 as_numbers <- function(recipes, has_first_level, data, env) {
   do.call(c, unname(Map(function(recipe, name) {
     value <- eval(recipe, data, env)
-    if (is.numeric(value) || is.logical(value) && !has_first_level) return(stats::setNames(list(recipe), name))
-    levels <- levels(factor(value))
-    if (!has_first_level) levels <- levels[-1]
-    stats::setNames(lapply(levels, function(level) bquote((.(recipe) == .(level)))), paste0(name, levels))
+    is_number <- is.numeric(codes_of(value)) && !has_labelled_categories(value)
+    if (is_number || is.logical(value) && !has_first_level) return(stats::setNames(list(recipe), name))
+    codes <- codes_of(value)
+    levels <- if (is.numeric(codes)) sort(unique(codes)) else levels(factor(codes))
+    labels <- if (is_labelled(value)) labels_of(value)[match(levels, codes)] else levels
+    # Spellings of one category share its indicator.
+    keys <- if (is_labelled(value)) levels else keys_of(levels)
+    tests <- lapply(levels, function(level) bquote((.(recipe) == .(level))))
+    tests <- lapply(split(tests, factor(keys, unique(keys))), Reduce, f = function(a, b) bquote((.(a) | .(b))))
+    names(tests) <- paste0(name, labels[!duplicated(keys)])
+    if (has_first_level) tests else tests[-1]
   }, recipes, names(recipes))))
 }
 
@@ -100,6 +107,7 @@ make_column <- function(name, fit, data) {
   recipe <- fit$recipes[[name]]
   if (inherits(recipe, "lmc_fixed")) return(NULL)
   if (!is.null(recipe) && all(intersect(all.vars(recipe), fit$variables) %in% names(data))) {
+    if (is.call(recipe)) data <- as_trained(data, all.vars(recipe), fit$options[["missing"]], fit$data)
     # A spline fails if it has no number at all to work on.
     is_blank <- any(vapply(data[intersect(all.vars(recipe), names(data))], function(own) all(is.na(own)), NA))
     blank <- function(error) if (is_blank) rep(NA_real_, nrow(data)) else stop(error)
@@ -108,7 +116,11 @@ make_column <- function(name, fit, data) {
   # The command matches names whatever their case.
   place <- c(which(names(data) == name), which(tolower(trimws(names(data))) == tolower(name)))
   if (length(place) > 0) return(data[[place[1]]])
-  if (is.null(recipe)) tryCatch(eval(str2lang(name), data, plain_functions()), error = function(error) NULL)
+  if (!is.null(recipe)) return(NULL)
+  recipe <- tryCatch(str2lang(name), error = function(error) NULL)
+  if (!is.call(recipe)) return(NULL)
+  data <- as_trained(data, all.vars(recipe), jsonlite::parse_json(fit$json %||% "{}")$reading$missing)
+  tryCatch(eval(recipe, data, plain_functions()), error = function(error) NULL)
 }
 
 # The `wanted` columns, and those of the `optional` ones that the data have.

@@ -10,3 +10,41 @@ test_that("an interaction without its main effect has glm's columns", {
     expect_equal(risks(unpenalised(formula, data), data), unname(fitted(glm(formula, binomial, data))), tolerance = 1e-4)
   }
 })
+
+test_that("a term reads spellings, labels and levels as a main effect does", {
+  skip_if_not_installed("haven")
+  data <- na.omit(patients())
+  words <- ifelse(data$smokes, "yes", "no")
+  forms <- list(
+    data$smokes, words, toupper(words), factor(words, c("yes", "no")), as.double(data$smokes),
+    replace(words, 1:99, toupper(words[1:99])),
+    haven::labelled(1 + data$smokes, c(no = 1, yes = 2)), haven::labelled(2 - data$smokes, c(yes = 1, no = 2))
+  )
+  expected <- unname(fitted(glm(y ~ age * smokes, binomial, data)))
+  for (trained in forms) {
+    fit <- unpenalised(y ~ age * smokes, replace(data, "smokes", list(trained)))
+    for (later in forms) expect_equal(risks(fit, replace(data, "smokes", list(later))), expected, tolerance = 1e-4)
+  }
+
+  coded <- transform(data, stage = haven::labelled(c(5, 1, 2)[stage], c(early = 5, later = 1, last = 2)))
+  expected <- unname(fitted(glm(y ~ age * stage, binomial, data)))
+  fit <- unpenalised(y ~ age * stage, coded)
+  for (later in list(coded, data)) expect_equal(risks(fit, later), expected, tolerance = 1e-4)
+  fit <- unpenalised(y ~ as.integer(stage), data)
+  expect_equal(risks(fit, transform(data, stage = factor(as.character(stage)))), risks(fit, data))
+})
+
+test_that("a missing code is missing inside a term too", {
+  skip_if_not_installed("haven")
+  data <- patients()
+  coded <- transform(data, dose = replace(dose, is.na(dose), 999))
+  declared <- transform(coded, dose = haven::labelled_spss(dose, c(unknown = 999), na_values = 999))
+  for (formula in c(y ~ age * dose, y ~ dose + I(dose^2), y ~ age + log(dose))) {
+    expected <- risks(unpenalised(formula, data), data)
+    expect_equal(risks(unpenalised(formula, declared), declared), expected)
+    for (code in list(999, list(dose = 999))) expect_equal(risks(unpenalised(formula, coded, missing = code), coded), expected)
+  }
+  suppressMessages(save_model(unpenalised(formula, coded, missing = 999), path <- tempfile()))
+  expect_equal(risks(load_model(path), coded), expected)
+  expect_error(unpenalised(y ~ age * ward, transform(data, y = y + 1), positive = 2, missing = 0), "takes the value 0")
+})
