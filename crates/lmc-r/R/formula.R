@@ -72,6 +72,11 @@ outcome_of <- function(response, data, env, positive, competing) {
   list(recipes = named_recipes(list(response)), positive = positive, competing = competing)
 }
 
+# A stored Surv numbers its states by a factor's levels, which another table may order otherwise.
+stored_status <- function(y) if (is.null(attr(y, "states"))) unclass(y)[, 2] else c("(censored)", attr(y, "states"))[unclass(y)[, 2] + 1]
+
+stored_time <- function(y) unclass(y)[, 1]
+
 # The status keeps its own codes, so that the model can read the same table from a file.
 follow_up_of <- function(response, value, data, env, positive, competing) {
   if (!attr(value, "type") %in% c("right", "mright")) refuse("only Surv(time, status) is supported, with no start times or intervals")
@@ -80,7 +85,7 @@ follow_up_of <- function(response, value, data, env, positive, competing) {
     status <- arguments[["event"]] %||% arguments[["time2"]] %||% refuse("give Surv() a status")
     named_recipes(list(status, arguments[["time"]]))
   } else {
-    parts <- lapply(2:1, function(k) bquote(unclass(.(response))[, .(k)]))
+    parts <- lapply(list(stored_status, stored_time), function(part) do.call(substitute, list(body(part), list(y = response))))
     stats::setNames(parts, paste0(c("status(", "time("), name_of(response), ")"))
   }
   statuses <- eval(recipes[[1]], data, env)
@@ -98,7 +103,7 @@ plain_functions <- function() {
     "log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "pmin", "pmax", "I", "factor", "ordered", "as.numeric", "is.na",
     "(", "+", "-", "*", "/", "^", "==", "!=", "<", ">", "<=", ">=", "&", "|", "!"
   )
-  own <- list(`:` = `*`, status = function(y) unclass(y)[, 2], time = function(y) unclass(y)[, 1])
+  own <- list(`:` = `*`, status = stored_status, time = stored_time)
   list2env(c(mget(names, envir = baseenv()), own), parent = emptyenv())
 }
 

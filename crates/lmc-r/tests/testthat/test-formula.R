@@ -48,3 +48,15 @@ test_that("a missing code is missing inside a term too", {
   expect_equal(risks(load_model(path), coded), expected)
   expect_error(unpenalised(y ~ age * ward, transform(data, y = y + 1), positive = 2, missing = 0), "takes the value 0")
 })
+
+test_that("a stored Surv's events are known by their names", {
+  data <- survival::pbc[c("time", "status", "bili")]
+  endings <- c("alive", "transplant", "dead")[data$status + 1]
+  data$outcome <- survival::Surv(data$time, factor(endings, c("alive", "dead", "transplant")))
+  fit <- unpenalised(outcome ~ bili, data, horizon = 1826)
+  expected <- quietly(evaluate(fit, data))$measures
+  data$outcome <- survival::Surv(data$time, factor(endings, c("alive", "transplant", "dead")))
+  expect_equal(quietly(evaluate(fit, data))$measures, expected)
+  save_model(fit, path <- tempfile())
+  expect_equal(quietly(evaluate(load_model(path), data))$measures, expected)
+})
