@@ -62,6 +62,12 @@ crossed <- function(left, right) {
 
 # The recipes of the label and any time, and the options that they imply.
 outcome_of <- function(response, data, env, positive, competing) {
+  # Surv() takes only two numbers as statuses, and would blank the rest.
+  parts <- surv_parts(response)
+  codes <- if (!is.null(parts)) codes_of(eval(parts[[1]], data, env))
+  if (is.numeric(codes) && length(unique(stats::na.omit(codes))) > 2 && length(response) == 3) {
+    return(list(recipes = parts, positive = positive %||% if (0 %in% codes) 1, competing = competing))
+  }
   value <- eval(response, data, env)
   if (inherits(value, "Surv")) return(follow_up_of(response, value, data, env, positive, competing))
   if (NCOL(value) > 1) refuse("the outcome must be one column; for counts, give a row for each outcome and `weights`")
@@ -72,6 +78,14 @@ outcome_of <- function(response, data, env, positive, competing) {
   list(recipes = named_recipes(list(response)), positive = positive, competing = competing)
 }
 
+# The recipes of the status and the time. NULL unless the response is a call of Surv().
+surv_parts <- function(response) {
+  if (!is.call(response) || sub(".*::", "", name_of(response[[1]])) != "Surv") return(NULL)
+  arguments <- as.list(match.call(survival::Surv, response))
+  status <- arguments[["event"]] %||% arguments[["time2"]] %||% refuse("give Surv() a status")
+  named_recipes(list(status, arguments[["time"]]))
+}
+
 # A stored Surv numbers its states by a factor's levels, which another table may order otherwise.
 stored_status <- function(y) if (is.null(attr(y, "states"))) unclass(y)[, 2] else c("(censored)", attr(y, "states"))[unclass(y)[, 2] + 1]
 
@@ -80,11 +94,7 @@ stored_time <- function(y) unclass(y)[, 1]
 # The status keeps its own codes, so that the model can read the same table from a file.
 follow_up_of <- function(response, value, data, env, positive, competing) {
   if (!attr(value, "type") %in% c("right", "mright")) refuse("only Surv(time, status) is supported, with no start times or intervals")
-  recipes <- if (is.call(response) && sub(".*::", "", name_of(response[[1]])) == "Surv") {
-    arguments <- as.list(match.call(survival::Surv, response))
-    status <- arguments[["event"]] %||% arguments[["time2"]] %||% refuse("give Surv() a status")
-    named_recipes(list(status, arguments[["time"]]))
-  } else {
+  recipes <- surv_parts(response) %||% {
     parts <- lapply(list(stored_status, stored_time), function(part) do.call(substitute, list(body(part), list(y = response))))
     stats::setNames(parts, paste0(c("status(", "time("), name_of(response), ")"))
   }

@@ -60,3 +60,9 @@ test_that("a stored Surv's events are known by their names", {
   save_model(fit, path <- tempfile())
   expect_equal(quietly(evaluate(load_model(path), data))$measures, expected)
 })
+
+test_that("of the statuses 0, 1 and 2, the event is 1", {
+  by_number <- expect_no_warning(unpenalised(survival::Surv(time, status) ~ bili, survival::pbc, horizon = 1826, competing = 2))
+  by_level <- unpenalised(survival::Surv(time, factor(status)) ~ bili, survival::pbc, horizon = 1826)
+  expect_equal(risks(by_number, survival::pbc), risks(by_level, survival::pbc))
+})
