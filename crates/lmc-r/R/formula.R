@@ -117,11 +117,18 @@ plain_functions <- function() {
   list2env(c(mget(names, envir = baseenv()), own), parent = emptyenv())
 }
 
+# Whether a recipe such as d$y gives the training rows' values whatever the data. With as many new rows, nothing else would tell.
+reads_other_rows <- function(recipe, fit, data) {
+  if (NROW(fit$data) != nrow(data) || identical(data, fit$data)) return(FALSE)
+  fewer <- tryCatch(suppressWarnings(eval(recipe, data[-1, , drop = FALSE], environment(fit$formula))), error = function(error) NULL)
+  NROW(fewer) == nrow(data)
+}
+
 # NULL if the data lack what the column is made from.
 make_column <- function(name, fit, data) {
   recipe <- fit$recipes[[name]]
   if (inherits(recipe, "lmc_fixed")) return(NULL)
-  if (!is.null(recipe) && all(intersect(all.vars(recipe), fit$variables) %in% names(data))) {
+  if (!is.null(recipe) && all(intersect(all.vars(recipe), fit$variables) %in% names(data)) && !reads_other_rows(recipe, fit, data)) {
     if (is.call(recipe)) data <- as_trained(data, all.vars(recipe), fit$options[["missing"]], fit$data)
     # A spline fails if it has no number at all to work on.
     is_blank <- any(vapply(data[intersect(all.vars(recipe), names(data))], function(own) all(is.na(own)), NA))

@@ -66,3 +66,14 @@ test_that("of the statuses 0, 1 and 2, the event is 1", {
   by_level <- unpenalised(survival::Surv(time, factor(status)) ~ bili, survival::pbc, horizon = 1826)
   expect_equal(risks(by_number, survival::pbc), risks(by_level, survival::pbc))
 })
+
+test_that("new rows are never paired with a vector of the training rows", {
+  data <- patients()
+  later <- patients(seed = 2)
+  outcome <- data$y
+  for (formula in c(data$y ~ age, outcome ~ age, y ~ I(age * data$dose))) {
+    expect_error(evaluate(unpenalised(formula, data), later), "lack the column", class = "lmc_error")
+  }
+  limit <- 60
+  expect_equal(risks(fit <- unpenalised(y ~ I(age > limit), data), later)[1:9], risks(fit, later[1:9, ]))
+})
