@@ -74,6 +74,7 @@ risk_groups <- function(formula, data, model = c("linear", "additive", "blend", 
   check_numbers(lines = lines, pairs = pairs, max_columns = max_columns, degree = degree, folds = folds, seed = seed, whole = TRUE)
   check_numbers(horizon = horizon, prevalence = prevalence, l1_ratio = l1_ratio, tolerance = tolerance)
   if (length(monotone) > 0 && is.null(names(monotone))) refuse("`monotone` must be named, as in c(age = \"up\")")
+  check_monotone(names(monotone), features, names(data))
   options <- given(
     label = names(outcome$recipes)[1], time = if (length(outcome$recipes) == 2) names(outcome$recipes)[2],
     positive = texts(outcome$positive), competing = texts(outcome$competing), horizon = horizon,
@@ -97,6 +98,14 @@ risk_groups <- function(formula, data, model = c("linear", "additive", "blend", 
   fit$text <- answer$text
   fit$html <- answer$html
   with_model(fit, answer$model)
+}
+
+check_monotone <- function(names, features, variables) {
+  for (name in intersect(names, names(features))) {
+    own <- intersect(all.vars(features[[name]]), variables)
+    others <- Filter(function(other) any(all.vars(other) %in% own), features[names(features) != name])
+    if (length(others) > 0) refuse("`monotone` cannot hold for ", name, ", since the term ", names(others)[1], " could turn its effect around; leave that term out")
+  }
 }
 
 # The model would blank a term's own value, such as a product of 0, if that is a code for every column.

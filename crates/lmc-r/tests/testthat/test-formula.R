@@ -77,3 +77,9 @@ test_that("new rows are never paired with a vector of the training rows", {
   limit <- 60
   expect_equal(risks(fit <- unpenalised(y ~ I(age > limit), data), later)[1:9], risks(fit, later[1:9, ]))
 })
+
+test_that("a monotone column may be in no other term", {
+  for (formula in c(y ~ age * ward, y ~ age + I(age^2))) {
+    expect_error(risk_groups(formula, patients(), monotone = c(age = "down")), "turn its effect around", class = "lmc_error")
+  }
+})
