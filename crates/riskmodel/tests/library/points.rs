@@ -41,3 +41,13 @@ fn it_says_when_a_group_cannot_be_reached() {
     riskmodel::fit(&weak, &options(ModelKind::Points), &monitor).unwrap();
     assert!(format!("{:?}", monitor.take_warnings()).contains("no total reaches group 0 or 3"));
 }
+
+#[test]
+fn a_line_goes_where_the_risk_crosses_the_cut_and_not_where_it_jumps_most() {
+    let steps = |x: &[f64]| -6.0 + 5.3 * f64::from(x[0] > -0.3) + 1.4 * f64::from(x[0] > 0.7);
+    let mut options = options(ModelKind::Points);
+    (options.lines, options.cuts) = (Some(1), riskmodel::Cuts::new([0.5]).unwrap().into());
+    let model = fit(&table(columns(4_000, 2, 4, steps)), &options).model;
+    let line = &stored(&model)["points"]["lines"][0]["condition"];
+    assert!((line["at_least"].as_f64().unwrap() - 0.7).abs() < 0.11, "{line}");
+}

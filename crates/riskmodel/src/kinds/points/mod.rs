@@ -1,11 +1,12 @@
 //! A short score: a few yes-or-no lines with whole points, whose total gives the log-odds.
 //!
 //! [`candidates`] lists the possible lines, [`selection`] chooses among them under the logistic loss,
-//! and [`whole_points`] rounds them and puts the totals in groups under the theoretical loss.
+//! [`whole_points`] rounds them, and [`local_search`] improves the card under the theoretical loss.
 
 mod candidates;
 pub(crate) mod condition;
 mod learner;
+mod local_search;
 mod selection;
 mod whole_points;
 mod wording;

@@ -44,7 +44,7 @@ fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-fn allows(sign: Sign, value: f64) -> bool {
+pub(super) fn allows(sign: Sign, value: f64) -> bool {
     match sign {
         Sign::Free => true,
         Sign::NonNegative => value >= 0.0,

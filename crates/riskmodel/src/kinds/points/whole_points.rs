@@ -27,16 +27,28 @@ pub(super) struct Draft {
     by_total: Vec<Observation<2>>,
 }
 
+/// Each row's.
+pub(super) fn totals(problem: &Problem, lines: &[(Choice, i32)]) -> Vec<i32> {
+    let mut totals = vec![0; problem.weights.len()];
+    for &(choice, points) in lines {
+        totals
+            .iter_mut()
+            .zip(problem.answers(choice))
+            .for_each(|(total, yes)| *total += points * i32::from(yes));
+    }
+    totals
+}
+
+/// What a card minimises, for a case with this label and these log-odds.
+pub(super) fn card_loss(cuts: &Cuts, positive: bool, score: f64) -> f64 {
+    cuts.theoretical_loss(positive, cuts.bayes_group(sigmoid(score)))
+        + LOG_LOSS_WEIGHT * log_loss(positive, score)
+}
+
 impl Draft {
-    fn new(problem: &Problem, lines: Vec<(Choice, i32)>) -> Self {
+    pub fn new(problem: &Problem, lines: Vec<(Choice, i32)>) -> Self {
         let least = -MOST_POINTS * lines.len() as i32;
-        let mut totals = vec![0; problem.weights.len()];
-        for &(choice, points) in &lines {
-            totals
-                .iter_mut()
-                .zip(problem.answers(choice))
-                .for_each(|(total, yes)| *total += points * i32::from(yes));
-        }
+        let totals = totals(problem, &lines);
         let both = |total: i32| {
             [false, true].map(|positive| Observation {
                 inputs: [1.0, total.into()],
@@ -90,20 +102,16 @@ impl Draft {
             .unwrap_or([logit(rate), LEAST_SLOPE])
     }
 
-    /// The log-odds at a total of 0, and those of one point: near the logistic fit, and such that
-    /// the totals fall into the groups with the least theoretical loss.
-    pub fn calibration(&self, cuts: &Cuts) -> [f64; 2] {
+    /// The least [`card_loss`] near the logistic fit, with its log-odds at a total of 0 and per point.
+    pub fn calibrated(&self, cuts: &Cuts) -> (f64, [f64; 2]) {
         let [intercept, slope] = self.logistic_line();
-        let loss = |positive: bool, score: f64| {
-            cuts.theoretical_loss(positive, cuts.bayes_group(sigmoid(score)))
-                + LOG_LOSS_WEIGHT * log_loss(positive, score)
-        };
+        let loss = |positive: bool, score: f64| card_loss(cuts, positive, score);
         let steps = || (-STEPS..=STEPS).map(f64::from);
         let lines = steps().flat_map(|i| {
             steps().map(move |j| [intercept + INTERCEPT_STEP * i, slope * (1.0 + SLOPE_STEP * j)])
         });
         let best =
             lines.map(|line| (self.mean(line, loss), line)).min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map_or([intercept, slope], |best| best.1)
+        best.expect("there are steps to try")
     }
 }
