@@ -98,3 +98,13 @@ fn a_recalibrated_model_reads_local_tables_as_its_recalibration_did() {
     assert!((auc(&model, &local, &naming("", "")) - change.before.auc.unwrap()).abs() < 1e-9);
     assert_eq!(model.labels().positive, "2");
 }
+
+#[test]
+fn a_recalibration_on_other_codes_says_that_they_are_not_kept() {
+    for (codes, is_told) in [([0, 1, 2], false), ([0, 2, 1], true)] {
+        let (local, monitor) =
+            (cohort(1, |own| coded("y", own, STATUSES, codes)), Monitor::default());
+        relapse_model().recalibrate(&local, &Default::default(), &monitor).unwrap();
+        assert_eq!(format!("{:?}", monitor.take_warnings()).contains("other codes"), is_told);
+    }
+}

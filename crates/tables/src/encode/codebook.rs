@@ -302,6 +302,16 @@ impl Codebook {
         self
     }
 
+    /// The columns in which this table gives a label another code than training did.
+    pub fn recoded_in(&self, table: &Table) -> Vec<&str> {
+        let is_recoded = |(name, coding): &(&String, &Coding)| {
+            let known = LabelIndex::new(&coding.labels);
+            let mut labels = table.find(name).into_iter().flat_map(|column| &column.labels);
+            labels.any(|own| matches!(known.with_label(&own.label), [one] if one.code != own.code))
+        };
+        self.0.iter().filter(is_recoded).map(|entry| entry.0.as_str()).collect()
+    }
+
     /// Leaves this column to be read as each table has it.
     pub fn forget(&mut self, column: &str) {
         self.0.remove(column);

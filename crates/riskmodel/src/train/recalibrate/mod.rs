@@ -80,6 +80,10 @@ impl RiskModel {
         model.reading.missing.extend(self.reading.further_codes(table));
         let labelled = model.labelled(table, &options.rows, monitor)?;
         model.adopt(table, &labelled, &options.rows);
+        let recoded = model.reading.codebook.recoded_in(table);
+        monitor.warn_of(table, (!recoded.is_empty()).then(|| format!(
+            "the columns {recoded:?} have other codes than in training; the saved model and its exports still read a bare number as training's code, so give them labels and not this table's codes"
+        )));
         let Labelled { table, sampling, notes, overlap: seen, .. } = &labelled;
         monitor.warn_of(table, notes);
         monitor.warn_of(
