@@ -176,3 +176,12 @@ fn a_points_models_scorecard_keeps_every_group() {
     }
     assert!((25..38).contains(&exact), "{exact}");
 }
+
+#[test]
+fn a_scorecard_says_when_its_scale_is_too_coarse() {
+    let scratch = Scratch::fitted(&mixed(600), "--loss logistic");
+    for (pdo, is_told) in [(2, true), (40, false)] {
+        let card = scratch.ok(&format!("export model.json --format points --pdo {pdo}")).out;
+        assert_eq!(card.contains("more rows may change group"), is_told, "{card}");
+    }
+}

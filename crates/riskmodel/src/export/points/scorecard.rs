@@ -104,10 +104,17 @@ impl ScorecardScale {
             let (least, most) = (item.points.iter().min(), item.points.iter().max());
             (item.columns.len(), least.zip(most).map(|(least, most)| least.saturating_sub(*most)))
         });
+        // Each table's rounding, and the base's, is uniform over one point.
+        let (banding, rounding) =
+            (self.change(own.error).abs(), ((own.items.len() + 1) as f64 / 12.0).sqrt());
+        let advice = match rounding > banding / 2.0 {
+            true => ", so many more rows may change group; a larger --pdo avoids that",
+            false => "",
+        };
         let note = format!(
-            "{} A total is typically {} points from the model's own, and whole points add a little to that.",
+            "{} It leaves a total typically {} points from the model's own. Rounding to whole points, which is not in that count, adds an error of about {rounding:.1}{advice}.",
             cost(model, card, "Banding", own.changed_rows, own.loss),
-            short_number(self.change(own.error).abs()),
+            short_number(banding),
         );
         self.sheet(
             model,
