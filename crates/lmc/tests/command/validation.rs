@@ -64,6 +64,7 @@ fn a_prevalence_shifts_the_log_odds_and_every_rate() {
     let by_bayes = sensitivity / (sensitivity + 9.0 * (1.0 - specificity));
     assert_close(&[number(&json, "/base_rate"), ppv], &[0.1, by_bayes], 1e-9);
     population.refuses("evaluate model.json data.csv --prevalence 10", "between 0 and 1");
+    assert!(population.ok("drift model.json data.csv").err.contains("prevalence of 0.1"));
 }
 
 #[test]

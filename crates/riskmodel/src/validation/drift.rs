@@ -80,6 +80,9 @@ impl RiskModel {
         if !self.recalibrations.is_empty() {
             monitor.warn("the model was recalibrated, so \"training\" here means the rows of its last recalibration");
         }
+        if let Some(prevalence) = self.sampling.prevalence {
+            monitor.warn(format!("the training rows are weighted to a prevalence of {prevalence}, so they stand for the population; a case-control sample, even that one, will show a shift"));
+        }
         let table = &*self.interpret(table, monitor)?;
         let weighted =
             WeightedRows::new(table, None, self.weight_column(table, monitor).as_deref(), monitor)?;
