@@ -74,3 +74,12 @@ fn local_missing_codes_are_kept_by_a_recalibration_and_named_by_a_guarantee() {
     scratch.ok("recalibrate model.json local.csv --missing a=7 -o model.json");
     assert_eq!(scratch.scores("local.csv"), scratch.scores("local.csv --missing a=7"));
 }
+
+#[test]
+fn an_evaluation_says_when_its_outcome_has_the_models_name_and_another_code() {
+    let scratch = Scratch::fitted(&plain(200), "");
+    for (positive, is_told) in [(0, true), (1, false)] {
+        let said = scratch.ok(&format!("evaluate model.json data.csv --positive {positive}")).err;
+        assert_eq!(said.contains("that the results call [\"1\"]"), is_told, "{said}");
+    }
+}

@@ -151,6 +151,11 @@ impl RiskModel {
             table, cases, sampling, weights, subject, overlap, notes, fingerprint, ..
         } = labelled;
         let mut caveats = notes.clone();
+        let [own, local] =
+            [&self.labels, &labelled.classes].map(|own| Vec::from_iter(own.of_class(true)));
+        caveats.extend((own != local).then(|| {
+            format!("the outcome that the results call {own:?}, as the model does, is counted here from the rows that --positive names")
+        }));
         let out_of_fold = self.training.tuning.as_ref().map_or(String::new(), |tuning| {
             format!("; its out-of-fold loss was {:.4}", tuning.out_of_fold_loss)
         });
