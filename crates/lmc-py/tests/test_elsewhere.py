@@ -40,3 +40,14 @@ def test_validation_is_the_commands(command, scheme):
     assert (found.pooled, found.stability) == (expected["pooled"], expected["stability"])
     assert len(found.sites) == len(expected["sites"])
     assert "<svg" in found.to_html()
+
+
+@pytest.mark.parametrize(("ill", "well"), [(0, 1), ("A", "Z")])
+def test_a_recalibrated_model_predicts_the_local_labels(tmp_path, ill, well):
+    model = lmc.RiskGroupModel(loss="logistic").fit(patients(500, 0).astype({"y": int}), "y")
+    local = patients(800, 1, shift=-1)
+    y = np.where(local.pop("y"), ill, well)
+    model.recalibrate(local, y, positive=ill).save(tmp_path / "m.json")
+    assert model.positive_ == ill
+    assert model.score(local, y) > 0.7
+    assert_allclose(model.predict_proba(local), lmc.load(tmp_path / "m.json").predict_proba(local))

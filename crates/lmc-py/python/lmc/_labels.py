@@ -23,6 +23,12 @@ def value(text: str) -> Any:
     return int(number) if number.is_integer() else number
 
 
+def values(written: list[str]) -> NDArray[Any]:
+    """The same for all of a model's labels, which stay text if any is."""
+    found = [value(label) for label in written]
+    return np.array(written if any(isinstance(one, str) for one in found) else found)
+
+
 def is_among(label: object, others: list[str]) -> bool:
     def key(text: str) -> Any:
         return value(text.strip().lower())

@@ -423,7 +423,10 @@ class RiskGroupModel(ClassifierMixin, BaseEstimator):
         outcomes = outcomes._replace(seed=seed, competing=tuple(texts(competing)))
         frame, job = self._labelled(X, y, outcomes)
         model, (numbers, text) = relayed(self._fitted.recalibrate(job, outcomes, bool(slope)))
-        self._adopt(model)
+        # The model takes over the local labels, if they are others.
+        labels = About(**model.about()).labels
+        is_recoded = labels != self._about.labels
+        self._adopt(model, _labels.values(labels[0] + labels[1]) if is_recoded else None)
         self.recalibration_ = Recalibration(numbers, text, frame.backend)
         return self
 
@@ -508,9 +511,5 @@ def load(path: str | os.PathLike[str]) -> RiskGroupModel:
         about.kind, about.cuts, loss=about.loss, positive=about.labels[1], id=about.id
     )
     model.set_params(time=about.time, horizon=about.horizon, competing=about.competing)
-    written = about.labels[0] + about.labels[1]
-    values = [_labels.value(label) for label in written]
-    model._adopt(
-        fitted, np.array(written if any(isinstance(one, str) for one in values) else values)
-    )
+    model._adopt(fitted, _labels.values(about.labels[0] + about.labels[1]))
     return model
