@@ -131,6 +131,10 @@ impl Cells<'_> {
     pub fn values(&self, field: usize, rows: &[usize]) -> Vec<f64> {
         match &self.sources[field] {
             // Adding 0 turns −0 into 0.
+            FieldColumn::Numbers(column) if !column.numbers.is_sparse() => {
+                let numbers = column.numbers.as_slice();
+                rows.iter().map(|&row| numbers[row] + 0.0).collect()
+            }
             FieldColumn::Numbers(column) => {
                 rows.iter().map(|&row| column.numbers[row] + 0.0).collect()
             }

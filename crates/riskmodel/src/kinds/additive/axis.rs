@@ -32,6 +32,15 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    /// Of a number. It takes no branch on the value, which a processor could not predict.
+    #[inline]
+    pub fn among(knots: &[f64], value: f64) -> Self {
+        let slot = knots[1..].partition_point(|&knot| knot <= value);
+        let (low, high) = (knots[slot], knots[(slot + 1).min(knots.len() - 1)]);
+        let upper = (value.min(high).max(low) - low) / (high - low).max(f64::MIN_POSITIVE);
+        Self { slot, upper }
+    }
+
     /// Its slots and their shares, without a share of 0.
     #[inline]
     pub fn shares(self) -> impl Iterator<Item = (usize, f64)> + Clone {
@@ -72,14 +81,7 @@ impl Axis {
             Grid::Categories(listed) => {
                 at(listed.binary_search(&(value as usize)).unwrap_or(listed.len()))
             }
-            Grid::Knots(knots) => match knots.partition_point(|&knot| knot <= value) {
-                0 => at(0),
-                passed if passed == knots.len() => at(passed - 1),
-                passed => {
-                    let (low, high) = (knots[passed - 1], knots[passed]);
-                    Place { slot: passed - 1, upper: (value - low) / (high - low) }
-                }
-            },
+            Grid::Knots(knots) => Place::among(knots, value),
         }
     }
 

@@ -24,7 +24,7 @@ use tables::{Schema, Table};
 
 pub(crate) use self::columns::best_columns;
 pub(crate) use self::learner::AdditiveLearner;
-use self::term::{Term, are_moderate, read};
+use self::term::{Term, are_moderate};
 use super::frame::{ColumnScorer, Columns};
 use super::{Bound, Scorer, frame};
 use crate::Result;
@@ -77,8 +77,7 @@ impl ColumnScorer for Additive {
     fn scores(&self, columns: &Columns) -> Vec<f64> {
         let mut scores = vec![self.baseline; columns[0].len()];
         for term in &self.terms {
-            let effects = read(&term.axes, &term.effects, columns);
-            scores.iter_mut().zip(effects).for_each(|(score, effect)| *score += effect);
+            term.add_effects(columns, &mut scores);
         }
         scores
     }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use tables::Schema;
 
-use super::axis::{Axis, Grid};
+use super::axis::{Axis, Grid, Place};
 use crate::kinds::frame::Columns;
 
 /// A curve or a pair: an effect on the score at each cell of a grid, interpolated in between.
@@ -70,6 +70,22 @@ pub(crate) fn cell_count(axes: &[Axis]) -> usize {
 }
 
 impl Term {
+    /// Adds its effect on each row to that row's score.
+    pub fn add_effects(&self, columns: &Columns, scores: &mut [f64]) {
+        // Most terms are curves, which then get a loop with nothing else in it.
+        if let [Axis { column, grid: Grid::Knots(knots) }] = &self.axes[..] {
+            for (score, &value) in scores.iter_mut().zip(&columns[*column]) {
+                *score += match value.is_nan() {
+                    true => self.effects[knots.len()],
+                    false => Place::among(knots, value).read(&self.effects),
+                };
+            }
+            return;
+        }
+        let effects = read(&self.axes, &self.effects, columns);
+        scores.iter_mut().zip(effects).for_each(|(score, effect)| *score += effect);
+    }
+
     /// `age`, or `age × dose`.
     pub fn name(&self, schema: &Schema) -> String {
         let names = self.axes.iter().map(|axis| schema.fields()[axis.column].name.as_str());
