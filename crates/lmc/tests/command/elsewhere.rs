@@ -65,7 +65,7 @@ fn a_subject_that_looks_missing_draws_a_warning() {
 #[test]
 fn local_missing_codes_are_kept_by_a_recalibration_and_named_by_a_guarantee() {
     let scratch = Scratch::fitted(&plain(200), "--loss logistic");
-    let cell = |k: usize, a: f64| if k % 5 == 0 { 7.0 } else { a + 0.001 };
+    let cell = |k: usize, a: f64| if k.is_multiple_of(5) { 7.0 } else { a + 0.001 };
     scratch
         .write("local.csv", &table("a,b,y", 600, |k, a, b, y| format!("{},{b},{y}", cell(k, a))));
     let said =
