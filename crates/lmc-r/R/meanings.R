@@ -72,7 +72,10 @@ as_trained <- function(data, variables, missing, training = NULL) {
     values <- data[[name]]
     if (!is.atomic(values) || !is.null(dim(values))) next
     values <- without_missing(values, name, missing)
-    data[[name]] <- if (is.null(training[[name]])) values else spelt_like(values, training[[name]])
+    trained <- training[[name]]
+    if (!is.null(trained)) values <- spelt_like(values, trained)
+    # The codes that training declared missing still are.
+    data[[name]] <- without_missing(values, name, if (is_labelled(trained)) labelled_column(trained, name)$missing)
   }
   data
 }

@@ -41,7 +41,7 @@ test_that("a missing code is missing inside a term too", {
   declared <- transform(coded, dose = haven::labelled_spss(dose, c(unknown = 999), na_values = 999))
   for (formula in c(y ~ age * dose, y ~ dose + I(dose^2), y ~ age + log(dose))) {
     expected <- risks(unpenalised(formula, data), data)
-    expect_equal(risks(unpenalised(formula, declared), declared), expected)
+    for (later in list(declared, coded)) expect_equal(risks(unpenalised(formula, declared), later), expected)
     for (code in list(999, list(dose = 999))) expect_equal(risks(unpenalised(formula, coded, missing = code), coded), expected)
   }
   suppressMessages(save_model(unpenalised(formula, coded, missing = 999), path <- tempfile()))
