@@ -13,7 +13,8 @@ if ! command -v mariadbd >/dev/null || ! command -v java >/dev/null; then
   $sudo apt-get install -y mariadb-server-core mariadb-client-core default-jre-headless
 fi
 source target/python/bin/activate
-pip install --quiet pymysql pyspark jpmml-evaluator
+# Without pyarrow, the evaluator's Java bridge answers Spark's import of it.
+pip install --quiet pymysql pyspark pyarrow jpmml-evaluator
 
 LMC_HEAVY_ENGINES=1 PYTHONPATH="$PWD/crates/lmc-py/python" LMC_COMMAND="$PWD/target/debug/lmc" \
   pytest crates/lmc-py/tests/test_exports.py "$@"
