@@ -69,7 +69,9 @@ def postgresql(_):
             subprocess.run(command, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
 
         run("initdb", "--username=lmc", "--auth=trust", "--encoding=UTF8", "--locale=C.UTF-8")
-        run("pg_ctl", "start", "--log=log", "-o", f"-c listen_addresses='' -k {folder}")
+        # Compiling a long query takes a minute, and running it a second.
+        settings = f"-c listen_addresses='' -c jit=off -k {folder}"
+        run("pg_ctl", "start", "--log=log", "-o", settings)
         address = {"host": folder, "user": "lmc", "dbname": "postgres"}
         yield through(lambda: psycopg.connect(**address), slot="%s")
         run("pg_ctl", "stop", "--mode=immediate")
