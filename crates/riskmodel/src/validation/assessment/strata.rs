@@ -78,9 +78,12 @@ impl Strata {
     pub fn of_values(table: &Table, column: &Column, cases: &[Case]) -> Result<Self> {
         let mut strata = Self::as_written(MAX_LEVELS, table, column, cases)?;
         if strata.lookalikes().is_none() {
-            for (case, &level) in cases.iter().zip(&strata.of_case) {
-                if column.written(case.row).is_some_and(|own| own == strata.names[level]) {
-                    strata.names[level] = column.text(case.row).unwrap_or_default().into();
+            // No zeros are needed to tell the numbers apart, so each gets its shortest spelling.
+            for (level, name) in strata.names.iter_mut().enumerate() {
+                let members = cases.iter().zip(&strata.of_case).filter(|case| *case.1 == level);
+                let mut rows = members.map(|case| case.0.row);
+                if let Some(row) = rows.find(|&row| column.written(row).as_ref() == Some(name)) {
+                    *name = column.text(row).unwrap_or_default().into();
                 }
             }
         }
