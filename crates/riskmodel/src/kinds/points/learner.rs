@@ -72,8 +72,8 @@ impl<'m> PointsLearner<'m> {
 
     fn card(&self, frame: &Frame<'_>, problem: &Problem, selection: &Selection) -> Points {
         let surrogate = self.surrogate().clone();
-        let draft = Draft::rounded(problem, selection).improved(problem, surrogate.cuts());
-        let [intercept, slope] = draft.calibrated(surrogate.cuts()).1;
+        let (draft, [intercept, slope]) =
+            Draft::rounded(problem, selection).improved(problem, surrogate.cuts());
 
         let place = |column: usize| problem.columns[column].place;
         let used = BTreeSet::from_iter(draft.lines.iter().map(|line| place(line.0.column)));

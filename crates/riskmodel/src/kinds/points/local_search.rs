@@ -17,7 +17,8 @@ const MOVES: usize = 2 * REACH as usize + 1;
 
 impl Draft {
     /// Replaces each line in turn by the best line and points that could stand in its place.
-    pub fn improved(mut self, problem: &Problem, cuts: &Cuts) -> Self {
+    /// With the card come its log-odds at a total of 0 and per point.
+    pub fn improved(mut self, problem: &Problem, cuts: &Cuts) -> (Self, [f64; 2]) {
         let (count, mut unchanged) = (self.lines.len(), 0);
         let (mut loss, mut calibration) = self.calibrated(cuts);
         for place in (0..count).cycle().take(PASSES * count) {
@@ -36,7 +37,7 @@ impl Draft {
                 (self, loss, calibration, unchanged) = (other, lower, own, 0);
             }
         }
-        self
+        (self, calibration)
     }
 }
 
