@@ -337,7 +337,7 @@ impl Codebook {
 
     /// The table with its cells as the model means them.
     pub fn apply<'t>(&self, mut table: Cow<'t, Table>) -> crate::Result<Cow<'t, Table>> {
-        let codes = Vec::from_iter(table.missing_codes.keys().cloned());
+        let codes = table.given_codes();
         for (name, coding) in &self.0 {
             let Some(place) = table.position(name) else { continue };
             let before = &table.columns[place];
