@@ -151,9 +151,8 @@ impl RiskModel {
             table, cases, sampling, weights, subject, overlap, notes, fingerprint, ..
         } = labelled;
         let mut caveats = notes.clone();
-        let [own, local] =
-            [&self.labels, &labelled.classes].map(|own| Vec::from_iter(own.of_class(true)));
-        caveats.extend((own != local).then(|| {
+        caveats.extend((!self.has_positives_of(&labelled.classes)).then(|| {
+            let own = Vec::from_iter(self.labels.of_class(true));
             format!("the outcome that the results call {own:?}, as the model does, is counted here from the rows that --positive names")
         }));
         let out_of_fold = self.training.tuning.as_ref().map_or(String::new(), |tuning| {

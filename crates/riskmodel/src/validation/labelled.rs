@@ -37,6 +37,11 @@ impl RiskModel {
         stored.clone().filter(|name| table.find(name).is_some())
     }
 
+    /// Whether these classes have the model's own positive labels.
+    pub(crate) fn has_positives_of(&self, classes: &Classes) -> bool {
+        self.labels.of_class(true).eq(classes.of_class(true))
+    }
+
     /// The table's own column of weights, or else the model's.
     pub(crate) fn weight_column(&self, table: &Table, monitor: &Monitor) -> Option<String> {
         let own = table.weight_column().map(|column| column.name().to_string());
@@ -99,7 +104,7 @@ impl RiskModel {
                 *horizon = horizon.found_in(&table, &classes, &weighted.rows, monitor)?;
             } else if !options.positive.is_empty() {
                 // Where the event has another code, the model's codes for the rest cannot be trusted.
-                let is_same = self.labels.of_class(true).eq(classes.of_class(true));
+                let is_same = self.has_positives_of(&classes);
                 require!(
                     is_same || horizon.competing.is_empty() || classes.more_negative.is_empty(),
                     "the model has the competing events {:?}; with --positive, name this table's own with --competing",

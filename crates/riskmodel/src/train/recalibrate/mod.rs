@@ -179,7 +179,7 @@ impl RiskModel {
 
     /// Takes over how the local table codes its outcome, and its columns of weights and subjects.
     fn adopt(&mut self, table: &Table, local: &Labelled<'_>, options: &EvaluationOptions) {
-        if !self.labels.of_class(true).eq(local.classes.of_class(true)) {
+        if !self.has_positives_of(&local.classes) {
             // Training's labels for the outcome's codes no longer hold, unless the user named those.
             let mut unlabelled = self.clone();
             unlabelled.reading.codebook.forget(&self.labels.column);
