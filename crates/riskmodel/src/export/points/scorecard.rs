@@ -108,7 +108,7 @@ impl ScorecardScale {
         let (banding, rounding) =
             (self.change(own.error).abs(), ((own.items.len() + 1) as f64 / 12.0).sqrt());
         let advice = match rounding > banding / 2.0 {
-            true => ", so many more rows may change group; a larger --pdo avoids that",
+            true => ". Many more rows may change group because of it; a larger --pdo avoids that",
             false => "",
         };
         let note = format!(
